@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from solverpart.bounds import spreading
+from solverpart.bounds.fragments import bound as fragments
 from solverpart.core.arrays import Ints
 from solverpart.core.best import Best
 from solverpart.core.budget import Budget
@@ -17,6 +18,7 @@ from solverpart.heuristics import improving
 from solverpart.solving import repacking
 
 _LARGE = 1500  # elements: from here on a proof is unlikely, and solutions get most of the time
+_SLOW_PRICING = 400  # elements: from here on the fragments may beat exact pricing to a bound
 _SMALL = 60  # elements: with nets, CP-SAT proves little beyond
 _MOST_CPSAT_TERMS = 200_000
 POOL = 50
@@ -49,6 +51,9 @@ def plan(instance: Instance, budget: Budget, best: Best, r0: bool) -> Iterator[S
     yield Strand(solutions, shares.solutions)
     if instance.size > _LARGE and "max-nets" in instance.features:
         yield Strand(spreading.steps(instance, budget, best), 0.15)
+    if instance.size > _SLOW_PRICING and "max-pins" in instance.features:
+        share = 2.0 if instance.size > _LARGE else 0.4
+        yield Strand(fragments.steps(instance, budget, best), share, spent=share)
     if instance.size > _LARGE and r0:
         yield Strand(repacking.steps(instance, budget, best), 0.15, spent=0.15 * 3)
 

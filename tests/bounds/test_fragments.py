@@ -1,0 +1,87 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import solverpart as sp
+from solverpart.bounds.fragments import bound, market
+from solverpart.bounds.fragments.listing import list_fragments, new_search
+from solverpart.bounds.fragments.shapes import room_of
+from solverpart.core.best import best_for
+from solverpart.core.budget import Budget
+from solverpart.core.problems import instance_of
+from solverpart.core.strands import run_steps
+from tests.oracle import Case, cases
+
+
+def fragments_bound(problem):
+    instance, budget = instance_of(problem), Budget()
+    best = best_for(instance, budget)
+    run_steps(bound.steps(instance, budget, best), budget)
+    return best.bound
+
+
+def tight_case(seed):
+    """Few pins, and nets wide enough for fragments to share."""
+    rng = random.Random(seed)
+    size, scale = rng.randint(6, 9), rng.choice([1, 1, 40])
+    weights = [{"weight": rng.randint(scale // 2, scale)} for _ in range(size)]
+    nets = [
+        (
+            set(rng.sample(range(size), rng.choice([1, 2, 2, 3, 4, 6]))),
+            rng.randint(1, scale),
+            seed % 3 == e % 5,
+        )
+        for e in range(rng.randint(size // 2, size + 3))
+    ]
+    limits = {
+        "max_weight": {"weight": [rng.randint(2, 6) * scale]},
+        "max_pins": [rng.randint(2, 6) * (scale + 1) // 2],
+    }
+    return Case(weights, nets, None, "cut", limits)
+
+
+tight_cases = st.integers(0, 2**32).map(tight_case)
+
+
+@given(cases("pack") | tight_cases, st.sampled_from([1, 500]))
+def test_never_exceeds_the_optimum_on_a_shelf_of_any_size(case, rows):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(market, "_ROWS_PER_ELEMENT", rows)
+        patch.setattr(bound, "_FIRST_WIDEST", 2)
+        assert case.optimum is None or fragments_bound(case.problem) <= case.optimum
+
+
+@given(tight_cases, st.sampled_from([2, 3, 9]))
+def test_lists_each_connected_set_within_the_limits_once(case, widest):
+    size, expected = len(case.weights), []
+    for mask in range(1, 1 << size):
+        block = {v for v in range(size) if mask >> v & 1}
+        links = nx.empty_graph(block)
+        for members, _, external in case.nets:
+            if len(members) <= widest or (members <= block and not external):
+                nx.add_path(links, members & block)
+        if case.fits(block, 0) and nx.is_connected(links):
+            expected.append(sorted(block))
+
+    room = room_of(instance_of(case.problem), widest)
+    shelf, search, flag = market.Market(room).shelf, new_search(room), np.zeros(1, dtype=np.uint8)
+    first = shelf.count[0]
+    while not list_fragments(room, 0, room.max_pins, search, shelf, 50, flag):
+        pass
+    rows = range(first, shelf.count[0])
+    listed = [sorted(shelf.members[shelf.start[row] : shelf.start[row + 1]]) for row in rows]
+    assert sorted(listed) == sorted(expected)
+
+
+def test_a_mesh_needs_far_more_blocks_than_its_weight_shows():
+    """On a torus, 8 pins enclose at most a square of four, where the weight allows 16."""
+    mesh = sp.from_networkx(
+        nx.convert_node_labels_to_integers(nx.grid_2d_graph(22, 22, periodic=True))
+    )
+    with pytest.warns(sp.InputWarning, match="no external net"):
+        problem = sp.Pack(mesh, max_weight=16, max_pins=8)
+    assert fragments_bound(problem) == 22 * 22 // 4
