@@ -12,7 +12,7 @@ import numpy as np
 from solverpart.core.arrays import Ints
 from solverpart.core.errors import InputError
 
-TITLE, FORMAT = b"solverpart certificate ", 1
+TITLE, FORMAT = b"solverpart certificate ", 2  # format 1 only lacks two kinds of step
 NUMBER_BYTES = 9  # of seven bits each, lowest first: so every number is below 2**63
 _CHUNK_BYTES, _MOST_HEADER_BYTES = 1 << 20, 1 << 28
 
@@ -40,9 +40,10 @@ class Stream:
             title = self._counted(self._file.readline(len(TITLE) + 10))
             version = title.removeprefix(TITLE).strip()
             require(title.startswith(TITLE) and version.isdigit(), "this is no certificate")
-            if int(version) != FORMAT:
+            if not 1 <= int(version) <= FORMAT:
                 raise InputError(
-                    f"the certificate has format {int(version)}, but this release reads {FORMAT}"
+                    f"the certificate has format {int(version)}, "
+                    f"but this release reads up to {FORMAT}"
                 )
             line = self._counted(self._file.readline(min(self._most_bytes, _MOST_HEADER_BYTES)))
         try:

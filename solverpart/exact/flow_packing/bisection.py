@@ -1,9 +1,9 @@
 """A split in two as a selection: the selected set is block 1."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from solverpart.exact.flow_packing.selection import selection, tied
 from solverpart.exact.flow_packing.state import Space, root_path
 
 _SLICE_SECONDS = 0.03
-_NODES_TO_PREPARE = 12  # for each pigeonhole
 
 
 class Bisection:
@@ -50,11 +49,10 @@ class Bisection:
         self.spaces: dict[int, Space] = defaultdict(partial(new_space, self.problem, recording))
         self._tables = instance.tables(2)
 
-    def begin(self, cutoff: int, **changes: Any) -> "BisectionBranches":
+    def begin(self, cutoff: int) -> "BisectionBranches":
         journal = Journal() if self._recording else None
         path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
-        policy = POLICIES["bisection"]._replace(**changes)
-        return BisectionBranches(self, Searcher(self.problem, policy, path, journal))
+        return BisectionBranches(self, Searcher(self.problem, POLICIES["bisection"], path, journal))
 
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
         """The cut-off on the selection's cost, and the rules, for an objective below `cutoff`."""
@@ -74,25 +72,15 @@ class Bisection:
 class BisectionBranches:
     bisection: Bisection
     searcher: Searcher
-    tree_nodes: list[int] = field(default_factory=lambda: [0])  # shared by all parts of the tree
     finished: bool = False
 
     @property
     def left(self) -> float:
-        return share_left(self.searcher.path, self.searcher.policy.ordered)
+        return share_left(self.searcher.path)
 
     @property
     def is_even(self) -> bool:
-        return self.searcher.pigeonholes > 0
-
-    def rivals(self, cutoff: int) -> list["BisectionBranches"]:
-        """Two more careful ways to deal pigeonholes: either may be many times the faster.
-
-        They wait until this search has spent what their preparation would cost.
-        """
-        is_due = 0 < _NODES_TO_PREPARE * self.searcher.pigeonholes < self.tree_nodes[0]
-        ways = ("ordered", "appraised") if is_due else ()
-        return [self.bisection.begin(cutoff, **{way: True}) for way in ways]
+        return self.searcher.is_in_ring
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
         bisection, searcher = self.bisection, self.searcher
@@ -104,10 +92,9 @@ class BisectionBranches:
         if found is not None:
             bisection.best.offer(found, NAME)
         bisection.best.count("nodes", searcher.nodes)
-        self.tree_nodes[0] += searcher.nodes
         self.finished = searcher.finished
         return searcher.seconds
 
     def give_away(self) -> Self | None:
         share = self.searcher.give_away()
-        return None if share is None else type(self)(self.bisection, share, self.tree_nodes)
+        return None if share is None else type(self)(self.bisection, share)

@@ -4,7 +4,6 @@ import math
 
 from solverpart.core.arrays import Floats, Ints
 from solverpart.core.kernel import inlined, subroutine
-from solverpart.exact.flow_packing.pigeonholes import Holes, best_count
 from solverpart.exact.flow_packing.relaxation import Relaxation
 from solverpart.exact.flow_packing.selection import Selection
 from solverpart.exact.flow_packing.state import Policy
@@ -12,6 +11,7 @@ from solverpart.exact.flow_packing.wiring import Wiring
 
 _LEAST_GAIN = 0.02  # in nets; keeps a product of gains telling when one is 0
 _LEARNING_RATE = 0.2
+_SETTLED_WORTH, _NET_LEAD = 0.4, 2.5
 _GAIN_PER_POWER = 0.25  # half of the capacity can carry flow, and a side pays half of that
 
 
@@ -50,40 +50,32 @@ def learn(merit: Floats, element: int, side: int, ratio: float, pruned: bool) ->
 
 
 @subroutine
-def wider_branching(
-    problem: Selection,
-    policy: Policy,
-    wiring: Wiring,
-    holes: Holes,
-    fraction: Floats,
-    live: int,
-    gap: int,
-    levels: float,
-    gain: float,
-) -> tuple[int, int]:
-    """A live net to branch on, or -1; and a number of pigeonholes that would pay, or 0.
-
-    Branching on elements would take `levels` more, each with that `gain`. A net that outweighs
-    half a pigeonhole goes first: cut, it costs its branch nothing of the bound.
-    """
-    strongest = capacity = 0
+def weigh_nets(problem: Selection, wiring: Wiring, fraction: Floats, live: int, power: Floats) -> int:
+    """Give each net its power, mostly from the clusters in doubt. Returns the strongest live net."""
+    for net in range(len(power)):
+        power[net] = 0.0
+    strongest = 0
     for index in range(live):
-        cost = problem.net_cost[wiring.net[index]] * problem.scale
-        total = largest = 0.0
+        net = wiring.net[index]
+        cost, total, largest = problem.net_cost[net] * problem.scale, 0.0, 0.0
         for pin in range(wiring.start[index], wiring.start[index + 1]):
             cluster = wiring.ends[pin]
             degree = max(max(wiring.rise[0, cluster], wiring.rise[1, cluster]) - cost, 0)
-            in_doubt = 1e-6 < fraction[cluster] < 1 - 1e-6
-            gathered = degree * (1.0 if in_doubt else 0.2)
+            gathered = degree * (1.0 if 1e-6 < fraction[cluster] < 1 - 1e-6 else _SETTLED_WORTH)
             total, largest = total + gathered, max(largest, gathered)
-        holes.power[index] = total - (0.0 if wiring.touch[index] else largest) + 0.05 * cost
-        strongest = index if holes.power[index] > holes.power[strongest] else strongest
-        capacity += cost
+        power[net] = total - (0.0 if wiring.touch[index] else largest) + 0.05 * cost
+        strongest = index if power[net] > power[wiring.net[strongest]] else strongest
+    return strongest
 
-    count, power = best_count(holes, live, gap, capacity // live)
-    price, saved = math.log2(max(count, 1)), _GAIN_PER_POWER * power / gain
-    if levels < price + policy.spare_levels or saved < price + policy.saved_levels:
-        count, power = 0, 0.0
-    if holes.power[strongest] > max(power / 2, policy.net_levels * gain / _GAIN_PER_POWER):
-        return strongest, count
-    return -1, count
+
+@inlined
+def holes_pay(count: int, power: float, levels: float, gain: float, spare: float, saves: float) -> bool:
+    """Branching on elements would take `levels` more, each with that `gain`."""
+    price = math.log2(max(count, 1))
+    return count > 0 and levels >= price + spare and _GAIN_PER_POWER * power / gain >= price + saves
+
+
+@inlined
+def net_pays(policy: Policy, net_power: float, rival_power: float, gain: float) -> bool:
+    """It must outdo the elements, and by far a set: to cut it spends nothing of a quota."""
+    return net_power > max(_NET_LEAD * rival_power, policy.net_levels * gain / _GAIN_PER_POWER)

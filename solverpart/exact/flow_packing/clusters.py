@@ -7,9 +7,11 @@ import numpy as np
 from solverpart.core.arrays import Ints
 from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.flow_packing.selection import (
+    CUT,
     FREE,
     IN,
     OUT,
+    TOUCHES_BOTH,
     TOUCHES_IN,
     TOUCHES_OUT,
     WHOLE,
@@ -138,3 +140,12 @@ def _force_by_rows(clusters: Clusters, count: int) -> int:
         if changes:
             break
     return changes
+
+
+@inlined
+def is_cut(problem: Selection, decisions: Decisions, net: int) -> bool:
+    touch = TOUCHES_BOTH if decisions.state[net] == CUT else problem.net_touch[net]
+    for pin in range(problem.net_start[net], problem.net_start[net + 1]):
+        side = decisions.side[problem.members[pin]]
+        touch |= 0 if side == FREE else 1 << side
+    return bool(touch == TOUCHES_BOTH)

@@ -5,11 +5,12 @@ import math
 from solverpart.core.arrays import Flag, Ints
 from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.flow_packing import records
-from solverpart.exact.flow_packing.branching import best_cluster, wider_branching
+from solverpart.exact.flow_packing.branching import best_cluster
+from solverpart.exact.flow_packing.choice import Choice, choose
 from solverpart.exact.flow_packing.clusters import Decisions, assign
-from solverpart.exact.flow_packing.credit import take_credit
-from solverpart.exact.flow_packing.pigeonholes import deal
-from solverpart.exact.flow_packing.records import put, put_flow, put_holes
+from solverpart.exact.flow_packing.pigeonholes import FIRST, USES, deal
+from solverpart.exact.flow_packing.quotas import deal_quota
+from solverpart.exact.flow_packing.records import put, put_flow, put_quota, put_ring
 from solverpart.exact.flow_packing.relaxation import Sizes
 from solverpart.exact.flow_packing.selection import (
     CUT,
@@ -17,12 +18,10 @@ from solverpart.exact.flow_packing.selection import (
     IN,
     OPEN,
     OUT,
-    TOUCHES_IN,
     WHOLE,
     Selection,
 )
 from solverpart.exact.flow_packing.state import (
-    CUTOFF,
     DEPTH,
     END,
     FIRST_SIDE,
@@ -41,10 +40,9 @@ from solverpart.exact.flow_packing.state import (
     Policy,
     Space,
 )
-from solverpart.exact.flow_packing.wiring import Wiring, unused
+from solverpart.exact.flow_packing.wiring import unused
 
 _FADING = 0.7  # later branchings gain less than the best one now
-_FLOW_KEPT = 5
 
 
 @inlined
@@ -57,13 +55,10 @@ def open_frame(
     shortfall: int,
     hope: float,
     flag: Flag,
-) -> bool:
-    """Open a frame, or fix so much that the node is worth another look. Returns whether it has
-    pigeonholes that are still to be prepared and recorded.
+) -> None:
+    """Open a frame, or decide so much that the node is worth another look, or close the node.
 
     The flow falls short of pruning by `shortfall`, and the best flow by about `hope`.
-    Pigeonholes forgo the flow unless it narrows the gap `_FLOW_KEPT` times over: it takes the very
-    nets that would make them strong.
     """
     counters, wiring, holes, log = path.counters, space.wiring, space.holes, space.log
     depth, count, live = counters[DEPTH], sizes.clusters, sizes.live
@@ -72,71 +67,66 @@ def open_frame(
     for cluster in range(count):
         fixable += abs(space.network.balance[cluster]) > gap
     for index in range(live):
-        space.unused[index] = holes.usable[index] = unused(wiring, space.network, index)
+        space.unused[index] = unused(wiring, space.network, index)
         fixable += space.unused[index] > gap
     element, gain_out, gain_in = best_cluster(
         wiring, space.relaxation, path.merit, space.clusters.representative, count, problem.scale
     )
     merit = path.merit[element, 0] * path.merit[element, 1]
-    gain, hole_gap = _FADING * math.sqrt(gain_out * gain_in * merit), gap
-    look_again, is_bare, index, width = 10 * fixable > count, False, -1, 0
-    known = credit = 0
-    nesting = path.frames[depth - 1, NESTING] if depth else 0
+    gain = _FADING * math.sqrt(gain_out * gain_in * merit)
+    look_again, nesting = 10 * fixable > count, path.frames[depth - 1, NESTING] if depth else 0
     # In a pigeonhole, the first element to be placed costs one branch and wakes the bound.
     mirrored = counters[SYMMETRIC] and _all_free(path.decisions.side)
+    choice = Choice(-1, 0, 0, gap, False)
     if live and not look_again and not (mirrored and nesting) and hope / gain > policy.deep:
-        bare_gap = (counters[CUTOFF] - 1) * problem.scale - _paid(problem, wiring, sizes)
-        known, credit, bare_gap = take_credit(problem, path, bare_gap, policy.spared, space.owed)
-        is_bare = _FLOW_KEPT * hope > bare_gap >= 0
-        if is_bare:
-            hole_gap = bare_gap
-            for other in range(live):
-                net = wiring.net[other]
-                holes.usable[other] = problem.net_cost[net] * problem.scale - space.owed[net]
-        fraction = space.relaxation.fraction
-        index, width = wider_branching(
-            problem, policy, wiring, holes, fraction, live, hole_gap, hope / gain, gain
-        )
+        choice = choose(problem, policy, path, space, live, gap, hope, gain)
 
-    frame = path.frames[depth]
-    by_holes = width > 0 and index < 0 and nesting < policy.most_nested
-    is_draft = by_holes and (policy.ordered or policy.appraised) and not nesting
-    if by_holes or fixable:
-        multipliers, flowing = space.relaxation.multipliers, live
-        if by_holes and is_bare:
-            flowing = 0
-            for row in range(len(multipliers)):
-                multipliers[row] = 0
-        put_flow(log, counters, problem, wiring, space.network, multipliers, flowing, margin)
-    if by_holes:
-        toll, dealt = hole_gap // width + 1, path.dealt[nesting]
-        short = is_draft and policy.appraised
-        counters[WORK] += 12 * deal(holes, wiring, count, live, width, toll, short, dealt, flag)
-        if not is_draft:
-            put_holes(log, counters, width, toll, known * is_bare, credit, dealt)
-        frame[KIND], frame[SUBJECT], nesting = ON_HOLES, toll, nesting + 1
-    else:
-        if fixable:
+    frame, width, index = path.frames[depth], choice.width, choice.net
+    is_ring, is_broken = width > 0 and not nesting, choice.quota > 0 and not width
+    if is_ring or (fixable and not is_broken):
+        multipliers, kind = space.relaxation.multipliers, records.RING if is_ring else records.FLOW
+        for row in range(len(multipliers) * choice.is_bare):
+            multipliers[row] = 0
+        flowing = 0 if choice.is_bare else live
+        put_flow(log, counters, kind, problem, wiring, space.network, multipliers, flowing, margin)
+        if not is_ring:
             _fix(path, space, sizes, gap)
-        decided = path.decisions.side[element] != FREE if index < 0 else space.unused[index] > gap
-        if look_again or decided:
-            counters[PENDING] = 1
-            return False
-        width = 2
-        if index >= 0:
-            frame[KIND], frame[SUBJECT] = ON_NET, wiring.net[index]
-            put(log, counters, records.NET)
-            put(log, counters, wiring.net[index])
-        else:
-            frame[KIND], frame[SUBJECT] = ON_ELEMENT, element
-            frame[FIRST_SIDE] = IN if gain_in < gain_out else OUT
-            path.foreseen[depth, OUT], path.foreseen[depth, IN] = gain_out, gain_in
-            width -= counters[SYMMETRIC] and _all_free(path.decisions.side)
-            put(log, counters, records.ELEMENT if width == 2 else records.MIRROR)
-            put(log, counters, 2 * element + frame[FIRST_SIDE])
+    if is_ring:
+        toll = choice.gap // width + 1
+        counters[WORK] += 12 * deal(holes, wiring, count, live, width, toll, path.dealt[0], flag)
+        put_ring(log, counters, width, toll, path.dealt[0])
+    elif choice.quota:
+        if width:
+            deal_quota(space.quotas, holes.power, choice.quota, width, path.dealt[nesting])
+        put_quota(log, counters, choice.quota, width, path.dealt[nesting])
+        if is_broken:
+            return
+    if width == 1:
+        _keep_whole(path.decisions, path.dealt[nesting], 0, 1, depth)
+        look_again = True
+    elif width:
+        frame[KIND], nesting = ON_HOLES, nesting + 1
+    elif index >= 0:
+        look_again |= space.unused[index] > gap
+    else:
+        look_again |= path.decisions.side[element] != FREE
+    if look_again:
+        counters[PENDING] = 1
+        return
+
+    if index >= 0:
+        frame[KIND], frame[SUBJECT], width = ON_NET, wiring.net[index], 2
+        put(log, counters, records.NET)
+        put(log, counters, wiring.net[index])
+    elif not width:
+        frame[KIND], frame[SUBJECT] = ON_ELEMENT, element
+        frame[FIRST_SIDE] = IN if gain_in < gain_out else OUT
+        path.foreseen[depth, OUT], path.foreseen[depth, IN] = gain_out, gain_in
+        width = 2 - (counters[SYMMETRIC] and _all_free(path.decisions.side))
+        put(log, counters, records.ELEMENT if width == 2 else records.MIRROR)
+        put(log, counters, 2 * element + frame[FIRST_SIDE])
     frame[WIDTH], frame[NEXT], frame[END], frame[NESTING] = width, 0, width, nesting
     counters[DEPTH] = depth + 1
-    return is_draft
 
 
 @inlined
@@ -163,16 +153,6 @@ def _fix(path: Path, space: Space, sizes: Sizes, gap: int) -> None:
             assign(decisions, element, OUT if space.network.balance[cluster] > 0 else IN, depth)
             put(log, counters, 2 * element + decisions.side[element] + 1)
     put(log, counters, 0)
-
-
-@inlined
-def _paid(problem: Selection, wiring: Wiring, sizes: Sizes) -> int:
-    """The cost of the nets that are cut already."""
-    paid = sizes.constant
-    for index in range(sizes.live):
-        if wiring.touch[index] == TOUCHES_IN:
-            paid -= problem.net_cost[wiring.net[index]] * problem.scale
-    return paid
 
 
 @inlined
@@ -206,10 +186,16 @@ def enter_next_branch(decisions: Decisions, frames: Ints, dealt: Ints, counters:
     elif frame[KIND] == ON_NET:
         decisions.state[subject], decisions.state_depth[subject] = CUT if branch else WHOLE, depth
     else:
-        first, uses = dealt[frame[NESTING] - 1, 0], dealt[frame[NESTING] - 1, 1]
-        for net in range(len(uses)):
-            ahead = branch - first[net]
-            # `first` may be left over from a wider dealing where a net has no uses.
-            if 0 <= (ahead if ahead >= 0 else ahead + frame[WIDTH]) < uses[net]:
-                decisions.state[net], decisions.state_depth[net] = WHOLE, depth
+        _keep_whole(decisions, dealt[frame[NESTING] - 1], branch, frame[WIDTH], depth)
     return True
+
+
+@subroutine
+def _keep_whole(decisions: Decisions, dealt: Ints, hole: int, width: int, depth: int) -> None:
+    first, uses = dealt[FIRST], dealt[USES]
+    for net in range(len(uses)):
+        ahead = hole - first[net]
+        # `first` may be left over from a wider dealing where a net has no uses.
+        is_held = 0 <= (ahead if ahead >= 0 else ahead + width) < uses[net]
+        if is_held and decisions.state[net] == OPEN:
+            decisions.state[net], decisions.state_depth[net] = WHOLE, depth

@@ -8,7 +8,7 @@ from typing import Generic
 from solverpart.core.best import Best
 from solverpart.core.budget import Budget
 from solverpart.core.strands import Steps
-from solverpart.exact.flow_packing.rounds import Attempt, Round, Tree
+from solverpart.exact.flow_packing.rounds import Round, Tree
 
 NAME = "flow-packing"
 _GROWTH = 4.0  # of the effort from round to round, so that the early rounds cost little in all
@@ -22,8 +22,8 @@ _REACH = 40.0  # times the effort so far
 class Ladder(Generic[Tree]):
     """A round that finds nothing below its cut-off proves that cut-off as a bound.
 
-    The round at the best solution's objective, the summit, is tried alongside. While its pace puts
-    its end within reach, the rounds below it rest.
+    The round at the best solution's objective, the summit, may be tried alongside. While its pace
+    puts its end within reach, the rounds below it rest.
 
     Any number of strands may run `steps` at once; an idle one takes branches from a busy one.
     `on_proof` gets the round's root and its bound, just before that counts.
@@ -33,9 +33,11 @@ class Ladder(Generic[Tree]):
         self,
         begin: Callable[[int], Tree],
         best: Best,
+        tries_summit: bool,
         on_proof: Callable[[Tree, int], None] = lambda root, bound: None,
     ) -> None:
         self._begin, self._best, self._on_proof = begin, best, on_proof
+        self._tries_summit = tries_summit
         self._lock = threading.Lock()
         self._strands, self._effort = 0, 0.0
         self._current: Round[Tree] | None = None
@@ -54,24 +56,22 @@ class Ladder(Generic[Tree]):
                 budget.wait(_IDLE_SECONDS)
                 yield _IDLE_SECONDS
                 continue
-            round_, attempt, branches = turn
+            round_, branches = turn
             seconds = branches.advance(min(round_.target, best.cutoff), worker, budget)
             with self._lock:
                 self._effort += seconds
-                cutoff = min(round_.target, best.cutoff)
-                round_.put_back(attempt, branches, seconds, self._strands, cutoff)
+                round_.put_back(branches, seconds, self._strands)
                 self._review(round_)
             yield seconds
 
-    def _take(self, budget: Budget) -> tuple[Round[Tree], Attempt[Tree], Tree] | None:
+    def _take(self, budget: Budget) -> tuple[Round[Tree], Tree] | None:
         current = self._current = self._current or self._next_round()
         summit, rounds = self._summit_beside(current), [current]
         if summit:
             rounds.insert(not self._summit_is_due(summit, budget), summit)
         for round_ in rounds:
-            for attempt in round_.by_claim():
-                if attempt.waiting:
-                    return round_, attempt, attempt.waiting.pop()
+            if round_.waiting:
+                return round_, round_.waiting.pop()
         return None
 
     def _summit_beside(self, current: Round[Tree]) -> Round[Tree] | None:
@@ -79,7 +79,7 @@ class Ladder(Generic[Tree]):
         cutoff, summit = self._best.cutoff, self._summit
         if current.target >= cutoff or self._effort < _SUMMIT_AFTER:
             return None
-        if self._best.solution is None or not current.attempts[0].has_pace:
+        if self._best.solution is None or not self._tries_summit:
             return None
         if summit is None or (summit.target > cutoff and summit.foreseen > summit.effort):
             summit = self._summit = self._round(cutoff, math.inf)
@@ -97,9 +97,9 @@ class Ladder(Generic[Tree]):
     def _review(self, round_: Round[Tree]) -> None:
         best = self._best
         bound = min(round_.target, best.cutoff)
-        if round_.winner and bound > best.bound:
-            self._finished.append((bound, round_.winner.effort))
-            self._on_proof(round_.winner.root, bound)
+        if round_.finished and bound > best.bound:
+            self._finished.append((bound, round_.effort))
+            self._on_proof(round_.root, bound)
             best.prove(bound, NAME)
         is_far = bound - best.bound > max(2, bound // 6)  # else a round between saves too little
         if round_ is self._current and bound <= best.bound:
@@ -117,7 +117,7 @@ class Ladder(Generic[Tree]):
             growth = math.log(max(much / max(little, 1e-9), 1.0 + 1e-9))
             step = max(1, round((high - low) * min(2.0, math.log(_GROWTH) / growth)))
         patience = max(_PATIENCE * much, _LEAST_PATIENCE)
-        self._parked = [one for one in self._parked if not one.winner and one.target > bound]
+        self._parked = [one for one in self._parked if not one.finished and one.target > bound]
         if self._parked and self._parked[-1].target - bound <= 1.7 * step:
             resumed = self._parked.pop()
             resumed.patience = max(patience, _GROWTH * resumed.effort)
@@ -127,4 +127,4 @@ class Ladder(Generic[Tree]):
         return self._round(cutoff if cutoff - bound <= 2.2 * step else bound + step, patience)
 
     def _round(self, target: int, patience: float) -> Round[Tree]:
-        return Round(target, [Attempt(self._begin(target))], patience)
+        return Round(target, self._begin(target), patience)

@@ -30,7 +30,7 @@ def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
 
 def ladder(instance: Instance, best: Best) -> Ladder[Any]:
     search = Bisection(instance, best) if instance.k == 2 else Multiway(instance, best)
-    return Ladder(search.begin, best)
+    return Ladder(search.begin, best, tries_summit=instance.k == 2)
 
 
 def spreading_pays(instance: Instance) -> bool:

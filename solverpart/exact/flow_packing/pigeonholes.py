@@ -3,7 +3,7 @@
 If cutting any net of a set adds `toll` to the bound, and the tolls of all sets together exceed the
 gap, then a better solution leaves some set uncut. Each set is one branch, in which its nets are
 contracted. This is the decomposition of Delling et al., applied at any node to the capacity that
-its flow leaves unused.
+its flow leaves unused. The sets stand in a ring, for `quotas.py`.
 """
 
 from typing import NamedTuple
@@ -18,13 +18,15 @@ _MOST_HOLES = 4096
 _TRIED_COUNTS = 14
 _HORIZON_PER_HOLE, _MOST_VISITS = 50, 100_000_000
 _NETS_PER_WALK, _MOST_WALKS = 12, 3
-_NETS_PER_SHORT_WALK, _MOST_SHORT_WALKS = 2, 6
+_GOLDEN = (5**0.5 - 1) / 2
+FIRST, USES, RING, DEALT_FIELDS = range(4)
 
 
 class Holes(NamedTuple):
-    """Work space. By live net: the capacity `usable` for tolls, its `power` (what contracting it
-    gathers), the `earlier` net of its walk, and its `parent` in a search. By cluster: its live
-    `nets`. By walk: its `load` of power and its `last` net. By net: the walk that took it."""
+    """Work space. By live net: the capacity `usable` for tolls, the `earlier` net of its walk, and
+    its `parent` in a search. By net: its `power`, which is what contracting it gathers, or 0 unless
+    it is live. By cluster: its live `nets`. By walk: its `load` of power and its `last` net. In
+    the order of dealing: the nets `taken`, and the `rank` of their walks in the ring."""
 
     usable: Ints
     power: Floats
@@ -38,12 +40,14 @@ class Holes(NamedTuple):
     nets: Ints
     load: Floats
     last: Ints
-    walk_of: Ints
+    taken: Ints
+    rank: Ints
     random: Ints
 
 
 def empty_holes(size: int, net_count: int, pin_count: int) -> Holes:
     usable, earlier, parent, waiting, queue, net_visit = np.zeros((6, net_count), dtype=np.int64)
+    taken, rank = np.zeros((2, net_count), dtype=np.int64)
     cluster_visit, net_start = np.zeros((2, size + 2), dtype=np.int64)
     return Holes(
         usable,
@@ -56,15 +60,16 @@ def empty_holes(size: int, net_count: int, pin_count: int) -> Holes:
         cluster_visit,
         net_start,
         np.zeros(pin_count, dtype=np.int64),
-        np.zeros(_MOST_SHORT_WALKS * _MOST_HOLES),
-        np.zeros(_MOST_SHORT_WALKS * _MOST_HOLES, dtype=np.int64),
-        np.zeros(net_count, dtype=np.int64),
+        np.zeros(_MOST_WALKS * _MOST_HOLES),
+        np.zeros(_MOST_WALKS * _MOST_HOLES + 1, dtype=np.int64),
+        taken,
+        rank,
         np.zeros(1, dtype=np.int64),
     )
 
 
 @subroutine
-def best_count(holes: Holes, live: int, gap: int, typical: int) -> tuple[int, float]:
+def best_count(holes: Holes, wiring: Wiring, live: int, gap: int, typical: int) -> tuple[int, float]:
     """The number of sets that gives each the most power, and that power."""
     chosen, most = 0, 0.0
     count = min(gap // typical + 1, _MOST_HOLES)
@@ -74,7 +79,7 @@ def best_count(holes: Holes, live: int, gap: int, typical: int) -> tuple[int, fl
         toll, total = gap // count + 1, 0.0
         per_toll = 1.0 / toll
         for index in range(live):
-            total += holes.power[index] * min(int(holes.usable[index] * per_toll), count)
+            total += holes.power[wiring.net[index]] * min(int(holes.usable[index] * per_toll), count)
         if total / count > most * 1.03:
             chosen, most = count, total / count
         elif count > 1.3 * chosen + 1:
@@ -91,7 +96,6 @@ def deal(
     live: int,
     count: int,
     toll: int,
-    short: bool,
     dealt: Ints,
     flag: Flag,
 ) -> int:
@@ -99,20 +103,19 @@ def deal(
 
     Long straight paths are dear to enclose, and so raise the bound the most. A walk that is shut
     into a corner starts afresh, and a large set has several walks, so that it is not confined to
-    one module; `short` asks for more of them. Net e goes to `dealt[1, e]` sets, counting on from
-    set `dealt[0, e]`, round the end. Returns the nets visited.
+    one module. Net e goes to `dealt[USES, e]` sets, counting on from set `dealt[FIRST, e]`, round
+    the end. Returns the nets visited.
     """
     waiting = _shuffle_usable(holes, live, count, toll)
     _index_nets(holes, wiring, size, live)
     for net in range(dealt.shape[1]):
-        dealt[1, net] = 0
+        dealt[USES, net] = 0
     walks = count * min(1 + waiting // (count * _NETS_PER_WALK), _MOST_WALKS)
-    if short:
-        walks = count * min(1 + waiting // (count * _NETS_PER_SHORT_WALK), _MOST_SHORT_WALKS)
     for walk in range(walks):
-        holes.load[walk], holes.last[walk] = 0.0, -1
+        # The first to start get the best nets, so they are spread round the ring.
+        holes.load[walk], holes.last[walk] = walk // count + walk % count * _GOLDEN % 1, -1
     horizon = min(_HORIZON_PER_HOLE * count, _MOST_VISITS // live + 10)
-    longest, roomiest, visits = max(1, waiting // walks), 0.0, 0
+    longest, roomiest, visits, taken = max(1, waiting // walks), 0.0, 0, 0
     for turn in range(4 * waiting):
         if not waiting or stopped(flag):
             break
@@ -132,14 +135,33 @@ def deal(
         while index >= 0 and holes.usable[index]:
             uses, holes.usable[index] = holes.usable[index], 0
             holes.earlier[index], holes.last[walk] = holes.last[walk], index
-            dealt[0, wiring.net[index]], dealt[1, wiring.net[index]] = walk % count, uses
-            holes.walk_of[wiring.net[index]] = walk
+            net = holes.taken[taken] = wiring.net[index]
+            dealt[FIRST, net], dealt[USES, net] = walk % count, uses
+            holes.rank[taken], taken = walk % count * (walks // count) + walk // count, taken + 1
             for later in range(uses):
-                holes.load[(walk + later) % walks] += holes.power[index]
+                holes.load[(walk + later) % walks] += holes.power[net]
             index = holes.parent[index]
         while waiting and not holes.usable[holes.waiting[waiting - 1]]:
             waiting -= 1
+    _list_ring(holes, taken, walks, dealt[RING])
     return visits
+
+
+@inlined
+def _list_ring(holes: Holes, taken: int, walks: int, ring: Ints) -> None:
+    """The dealt nets by their first set, then by walk and along it, up to a -1."""
+    start = holes.last
+    for rank in range(walks + 1):
+        start[rank] = 0
+    for rank in holes.rank[:taken]:
+        start[rank + 1] += 1
+    for rank in range(walks):
+        start[rank + 1] += start[rank]
+    for place, rank in enumerate(holes.rank[:taken]):
+        ring[start[rank]] = holes.taken[place]
+        start[rank] += 1
+    if taken < len(ring):
+        ring[taken] = -1
 
 
 @inlined

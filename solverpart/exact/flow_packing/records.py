@@ -5,13 +5,14 @@ An empty log means that no proof is wanted.
 """
 
 from solverpart.core.arrays import Flag, Ints
-from solverpart.core.kernel import kernel, subroutine
+from solverpart.core.kernel import subroutine
+from solverpart.exact.flow_packing.pigeonholes import FIRST, USES
 from solverpart.exact.flow_packing.selection import Selection
 from solverpart.exact.flow_packing.state import WRITTEN
 from solverpart.exact.flow_packing.waves import Network
 from solverpart.exact.flow_packing.wiring import Wiring, pin_flow
 
-DEAD, ELEMENT, MIRROR, NET, FLOW = range(5)
+DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)
 
 
 @subroutine
@@ -19,10 +20,10 @@ def longest_step(problem: Selection) -> int:
     """No node writes more bytes."""
     return 10 * (
         2 * len(problem.members)
-        + 3 * len(problem.net_cost)
+        + 6 * len(problem.net_cost)
         + len(problem.rows)
         + len(problem.limits)
-        + 14
+        + 18
     )
 
 
@@ -40,6 +41,7 @@ def put(log: Flag, counters: Ints, number: int) -> None:
 def put_flow(
     log: Flag,
     counters: Ints,
+    kind: int,
     problem: Selection,
     wiring: Wiring,
     network: Network,
@@ -47,10 +49,10 @@ def put_flow(
     live: int,
     margin: int,
 ) -> None:
-    """The head of a FLOW step. Its flows lose as many low bits as cost at most `margin` in all."""
+    """The head of a FLOW or RING step. Flows lose as many low bits as cost `margin` in all."""
     if not len(log):
         return
-    put(log, counters, FLOW)
+    put(log, counters, kind)
     for multiplier in multipliers:
         put(log, counters, multiplier)
     bits = 0
@@ -71,24 +73,29 @@ def put_flow(
 
 
 @subroutine
-def put_holes(
-    log: Flag, counters: Ints, width: int, toll: int, known: int, credit: int, dealt: Ints
-) -> None:
-    """The tail of a FLOW step whose branches are pigeonholes."""
+def put_ring(log: Flag, counters: Ints, width: int, toll: int, dealt: Ints) -> None:
+    """The tail of a RING step."""
     put(log, counters, width)
     put(log, counters, toll)
-    put(log, counters, known)
-    if known:
-        put(log, counters, credit)
+    put(log, counters, 0)
+    _put_sets(log, counters, dealt)
+    put(log, counters, 0)
+
+
+@subroutine
+def put_quota(log: Flag, counters: Ints, k: int, width: int, dealt: Ints) -> None:
+    put(log, counters, QUOTA)
+    put(log, counters, k)
+    put(log, counters, width)
+    if width:
+        _put_sets(log, counters, dealt)
+
+
+@subroutine
+def _put_sets(log: Flag, counters: Ints, dealt: Ints) -> None:
     for net in range(dealt.shape[1] if len(log) else 0):
-        if dealt[1, net]:
+        if dealt[USES, net]:
             put(log, counters, net + 1)
-            put(log, counters, dealt[0, net])
-            put(log, counters, dealt[1, net])
+            put(log, counters, dealt[FIRST, net])
+            put(log, counters, dealt[USES, net])
     put(log, counters, 0)
-    put(log, counters, 0)
-
-
-@kernel
-def put_outermost_holes(log: Flag, counters: Ints, width: int, toll: int, dealt: Ints) -> None:
-    put_holes(log, counters, width, toll, 0, 0, dealt)

@@ -27,7 +27,7 @@ from solverpart.exact.flow_packing.state import (
 )
 from solverpart.exact.flow_packing.wiring import wire
 
-PAUSED, FOUND, DRAFTED, FINISHED = range(4)
+PAUSED, FOUND, FINISHED = range(3)
 
 
 @kernel
@@ -43,7 +43,7 @@ def explore(
     """Search for a set that costs less than `CUTOFF`, until that much more work is done.
 
     Every such set lies in a branch still to come, so FINISHED proves that there is none. After
-    FOUND the same node is taken up again. After DRAFTED the last frame is to be prepared.
+    FOUND the same node is taken up again.
     """
     counters, frames, decisions = path.counters, path.frames, path.decisions
     clusters, wiring, network = space.clusters, space.wiring, space.network
@@ -85,6 +85,7 @@ def explore(
             put_flow(
                 log,
                 counters,
+                records.FLOW,
                 problem,
                 wiring,
                 network,
@@ -108,12 +109,10 @@ def explore(
             )
             for element, cluster in enumerate(clusters.of):
                 memory.sets[slot, element] = relaxation.bits[cluster] if cluster >= 0 else 0
-            is_draft = open_frame(
+            open_frame(
                 problem, policy, path, space, sizes, goal - lower, goal - upper, flag
             )
             path.foreseen[depth, 2] = upper
-            if is_draft:
-                return DRAFTED
     return PAUSED
 
 

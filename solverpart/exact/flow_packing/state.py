@@ -7,7 +7,8 @@ import numpy as np
 from solverpart.core.arrays import Flag, Floats, Ints
 from solverpart.exact.flow_packing.clusters import Clusters, Decisions, empty_clusters
 from solverpart.exact.flow_packing.memory import Memory, empty_memory
-from solverpart.exact.flow_packing.pigeonholes import Holes, empty_holes
+from solverpart.exact.flow_packing.pigeonholes import DEALT_FIELDS, Holes, empty_holes
+from solverpart.exact.flow_packing.quotas import Quotas, empty_quotas
 from solverpart.exact.flow_packing.relaxation import Relaxation, empty_relaxation
 from solverpart.exact.flow_packing.selection import Selection
 from solverpart.exact.flow_packing.waves import Network, empty_network
@@ -16,14 +17,15 @@ from solverpart.exact.flow_packing.wiring import Wiring, empty_wiring
 ON_ELEMENT, ON_NET, ON_HOLES = range(3)
 KIND, SUBJECT, FIRST_SIDE, WIDTH, NEXT, END, NESTING, _FRAME_FIELDS = range(8)
 DEPTH, PENDING, CUTOFF, SYMMETRIC, NODES, WORK, WRITTEN, _COUNTER_FIELDS = range(8)
-MOST_NESTED = 10
+MOST_NESTED = 16
 
 
 class Path(NamedTuple):
     """A frame for each branching above the node; its branches `NEXT` to `END` are still to come.
 
     `foreseen` holds the gains that a frame expects on either side, and its own bound. `dealt`
-    holds the pigeonholes at each nesting. While `PENDING`, the node at `DEPTH` is not yet done.
+    holds the pigeonholes at each nesting: the ring, then those of its quotas.
+    While `PENDING`, the node at `DEPTH` is not yet done.
     `merit` learns each element's ratio of real to foreseen gains.
     """
 
@@ -38,24 +40,22 @@ class Path(NamedTuple):
 class Policy(NamedTuple):
     """When to branch on more than an element, in levels of the tree that elements would make.
 
-    Nets are weighed when more than `deep` levels are left. One net must be worth `net_levels`;
-    pigeonholes need `spare_levels` left beyond their price, and must save `saved_levels` more.
-    Inner ones leave `spared` cuts of the credit untaken (`credit.py`). The outermost can be
-    `ordered` (`ordering.py`), or else `appraised` (`appraisal.py`).
+    Nets are weighed when more than `deep` levels are left, and one must be worth `net_levels`.
+    Pigeonholes have a price, which is the levels of as many branches. The ring needs `ring_spare`
+    levels left beyond that, and must save `ring_saves` more; likewise the sets of a quota.
     """
 
-    deep: float = 3.0
-    net_levels: float = 1.6
-    spare_levels: float = 5.0
-    saved_levels: float = 1.0
+    deep: float = 2.0
+    net_levels: float = 3.0
+    ring_spare: float = 0.0
+    ring_saves: float = -5.0
+    quota_spare: float = 1.0
+    quota_saves: float = 0.4
     most_nested: int = MOST_NESTED
-    spared: int = 9
-    ordered: bool = False
-    appraised: bool = False
 
 
 class Space(NamedTuple):
-    """`unused` is by live net, and `owed` by net."""
+    """`unused` is by live net."""
 
     clusters: Clusters
     wiring: Wiring
@@ -63,8 +63,8 @@ class Space(NamedTuple):
     relaxation: Relaxation
     memory: Memory
     holes: Holes
+    quotas: Quotas
     unused: Ints
-    owed: Ints
     found: Ints
     log: Flag
 
@@ -78,7 +78,7 @@ def root_path(side: Ints, state: Ints, symmetric: bool) -> Path:
         Decisions(side.copy(), np.zeros_like(side), state.copy(), np.zeros_like(state)),
         np.zeros((depths, _FRAME_FIELDS), dtype=np.int64),
         np.zeros((depths, 3)),
-        np.zeros((MOST_NESTED, 2, len(state)), dtype=np.int64),
+        np.zeros((MOST_NESTED, DEALT_FIELDS, len(state)), dtype=np.int64),
         counters,
         np.ones((len(side), 2)),
     )
@@ -95,7 +95,7 @@ def space_for(problem: Selection, log_bytes: int) -> Space:
         empty_relaxation(size, nodes, row_count),
         empty_memory(size, *counts),
         empty_holes(size, *counts),
-        np.zeros(net_count, dtype=np.int64),
+        empty_quotas(net_count, MOST_NESTED),
         np.zeros(net_count, dtype=np.int64),
         np.zeros(size, dtype=np.int64),
         np.zeros(log_bytes, dtype=np.uint8),

@@ -59,11 +59,8 @@ class _Branches:
     cells: Ints
     frames: Ints
     finished: bool = False
-    left: None = None  # its branches differ too much in size to tell
-    is_even: bool = False
-
-    def rivals(self, cutoff: int) -> list[Self]:
-        return []
+    left: float = 1.0
+    is_even: bool = False  # its branches differ too much in size to tell what is left
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
         search, model = self.search, self.search.model

@@ -18,11 +18,11 @@ from solverpart.proofs.selections.propagation import (
 )
 from solverpart.proofs.stream import NUMBER_BYTES, InvalidCertificateError
 
-DEAD, ELEMENT, MIRROR, NET, FLOW = range(5)
+DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)
 AT, STEPS, DEPTH, NESTING, ALLOWANCE, COUNTERS = range(6)
 FACT, WIDTH, NEXT, FIELDS = range(4)
 MOST_NESTED = 16
-_HOLES = -1  # in place of a frame's fact
+_HOLES, _RING = -1, -2  # in place of a frame's fact
 _MOST_HOLES = 1 << 30
 _MOST_MOVED = 1 << 60  # by the flows and tolls of one step, so that no sum leaves 64 bits
 
@@ -47,7 +47,7 @@ def check_steps(problem: Selection, node: Node, walk: Walk, data: Flag, until: i
     counters = walk.counters
     while counters[AT] < until:
         counters[STEPS] += 1
-        kind, depth = _read(data, counters, FLOW), counters[DEPTH]
+        kind, depth = _read(data, counters, QUOTA), counters[DEPTH]
         if kind == ELEMENT:
             _open(walk, _read(data, counters, 2 * len(node.side) - 1), 2)
         elif kind == NET:
@@ -62,12 +62,16 @@ def check_steps(problem: Selection, node: Node, walk: Walk, data: Flag, until: i
                         raise InvalidCertificateError("the two sides are not interchangeable")
                 decide(node, _read(data, counters, 2 * len(node.side) - 1), depth)
                 continue
-            width = _check_flow(problem, node, walk, data, alive) if kind == FLOW else 0
+            width = 0
+            if kind == QUOTA:
+                width = _check_quota(problem, node, walk, data, alive)
+            elif kind != DEAD:
+                width = _check_flow(problem, node, walk, data, alive, kind == RING)
             if width == 1:
                 _enter_hole(node, walk.holes[counters[NESTING]], 0, 1, depth)
                 continue
             if width:
-                _open(walk, _HOLES, width)
+                _open(walk, _RING if kind == RING else _HOLES, width)
         if not _enter_next_child(node, walk):
             return True
     return False
@@ -99,7 +103,7 @@ def _moved(counters: Ints, amount: int, unit: int) -> int:
 
 
 @subroutine
-def _check_flow(problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool) -> int:
+def _check_flow(problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool, is_ring: bool) -> int:
     """Every set that lies in none of the step's children costs too much. Returns their number."""
     counters, value, holes = walk.counters, walk.value, walk.holes[walk.counters[NESTING]]
     counters[ALLOWANCE], bound = _MOST_MOVED, 0
@@ -132,15 +136,9 @@ def _check_flow(problem: Selection, node: Node, walk: Walk, data: Flag, alive: b
     if width:
         toll = _read(data, counters, _MOST_MOVED)
         bound += _moved(counters, width, toll) + _take_credit(walk, data)
+        _read_sets(data, counters, holes, width, toll)
         while True:
-            listed = _read(data, counters, len(problem.cost))
-            if not listed:
-                break
-            holes[0, listed - 1] = _read(data, counters, width - 1)
-            holes[1, listed - 1] = _read(data, counters, width)
-            _moved(counters, holes[1, listed - 1], toll)
-        while True:
-            listed = _read(data, counters, 2 * len(node.side))
+            listed = _read(data, counters, 0 if is_ring else 2 * len(node.side))
             if not listed:
                 break
             fact = listed - 1
@@ -164,17 +162,79 @@ def _take_credit(walk: Walk, data: Flag) -> int:
     """Each earlier child of the outermost holes has a cut net: its own proof covers all else."""
     counters, holes, earlier, width = walk.counters, walk.holes[0], 0, 1
     for depth in range(counters[DEPTH] - 1, -1, -1):
-        if walk.frames[depth, FACT] == _HOLES:
-            earlier, width = walk.frames[depth, NEXT] - 1, walk.frames[depth, WIDTH]
+        frame = walk.frames[depth]
+        if frame[FACT] < 0:
+            earlier, width = (frame[NEXT] - 1) * (frame[FACT] == _HOLES), frame[WIDTH]
     known = _read(data, counters, earlier)
     credit = _read(data, counters, _MOST_MOVED) if known else 0
     for net in range(holes.shape[1] if known else 0):
-        if holes[1, net]:
-            first = (holes[0, net] - earlier + known) % width  # counted from the first known child
-            end = first + holes[1, net]
-            among = max(min(end, known) - first, 0) + min(max(end - width, 0), known)
-            walk.owed[net] = _moved(counters, among, credit)
+        walk.owed[net] = _moved(counters, _holding(holes, net, width, earlier - known, known), credit)
     return _moved(counters, known, credit)
+
+
+@subroutine
+def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool) -> int:
+    """Every set that lies in none of the step's children has too many cuts in the k sets after this
+    child of the ring. Returns their number."""
+    counters, holes, price = walk.counters, walk.holes[walk.counters[NESTING]], walk.owed
+    k, width = _read(data, counters, _MOST_HOLES), _read(data, counters, _MOST_HOLES)
+    for net in range(len(price)):
+        holes[1, net] = 0
+    if width:
+        _read_sets(data, counters, holes, width, 0)
+    cuts, nesting = width, 0
+    for frame in walk.frames[: counters[DEPTH]]:
+        if frame[FACT] >= 0:
+            continue
+        sets, child = walk.holes[nesting], frame[NEXT] - 1
+        if (frame[FACT] == _RING) != (nesting == 0) or (not nesting and k >= frame[WIDTH]):
+            raise InvalidCertificateError("there is no such quota")
+        for net in range(len(price)):
+            if nesting:
+                price[net] -= _holding(sets, net, frame[WIDTH], 0, child)
+            else:
+                price[net] = _holding(sets, net, frame[WIDTH], child + 1, k) - holes[1, net]
+        cuts, nesting = cuts + child * (nesting > 0), nesting + 1
+    if not nesting:
+        raise InvalidCertificateError("there is no such quota")
+    for net in range(len(price) if alive else 0):
+        if price[net] and _is_cut(problem, node, net):
+            cuts += price[net]
+        elif not holds(node, whole(node, net)):
+            cuts += min(price[net], 0)
+    if alive and cuts <= k:
+        raise InvalidCertificateError("the quota does not prove the bound")
+    return width
+
+
+@subroutine
+def _read_sets(data: Flag, counters: Ints, holes: Ints, width: int, toll: int) -> None:
+    while True:
+        listed = _read(data, counters, holes.shape[1])
+        if not listed:
+            break
+        holes[0, listed - 1] = _read(data, counters, width - 1)
+        holes[1, listed - 1] = _read(data, counters, width)
+        _moved(counters, holes[1, listed - 1], toll)
+
+
+@inlined
+def _holding(holes: Ints, net: int, width: int, start: int, count: int) -> int:
+    """How many of that many children, from `start` on and round the end, keep the net whole."""
+    if not holes[1, net]:
+        return 0
+    first = (holes[0, net] - start) % width
+    end = first + holes[1, net]
+    return int(max(min(end, count) - first, 0) + min(max(end - width, 0), count))
+
+
+@inlined
+def _is_cut(problem: Selection, node: Node, net: int) -> bool:
+    touches_out, touches_in = problem.anchored[net] != 0, False
+    for pin in range(problem.net_start[net], problem.net_start[net + 1]):
+        touches_out |= node.side[problem.members[pin]] == OUT
+        touches_in |= node.side[problem.members[pin]] == IN
+    return bool(holds(node, whole(node, net) ^ 1) or (touches_out and touches_in))
 
 
 @inlined
@@ -195,7 +255,7 @@ def _least_term(problem: Selection, node: Node, flow: Ints, net: int, price: int
 @subroutine
 def _open(walk: Walk, fact: int, width: int) -> None:
     counters = walk.counters
-    counters[NESTING] += fact == _HOLES
+    counters[NESTING] += fact < 0
     if counters[DEPTH] == len(walk.frames) or counters[NESTING] > MOST_NESTED:
         raise InvalidCertificateError("the tree is too deep")
     frame = walk.frames[counters[DEPTH]]
@@ -213,14 +273,14 @@ def _enter_next_child(node: Node, walk: Walk) -> bool:
         if frame[NEXT] < frame[WIDTH]:
             for fact, since in enumerate(node.since):
                 node.since[fact] = since if since < depth else NEVER
-            if frame[FACT] == _HOLES:
+            if frame[FACT] < 0:
                 holes = walk.holes[counters[NESTING] - 1]
                 _enter_hole(node, holes, frame[NEXT], frame[WIDTH], depth)
             else:
                 decide(node, frame[FACT] ^ frame[NEXT], depth)
             frame[NEXT] += 1
             return True
-        counters[NESTING] -= frame[FACT] == _HOLES
+        counters[NESTING] -= frame[FACT] < 0
         counters[DEPTH] -= 1
     return False
 

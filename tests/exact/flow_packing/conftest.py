@@ -4,15 +4,13 @@ from solverpart.exact.flow_packing import searcher
 from solverpart.exact.flow_packing.state import Policy
 
 # Problems small enough to enumerate would never call for the wider kinds of branching.
+EAGER = Policy(-1.0, 99.0, ring_spare=-99.0, ring_saves=-99.0, quota_spare=-99.0, quota_saves=-99.0)
 POLICIES = {
     "usual": Policy(),
-    "nets": Policy(deep=-1.0, net_levels=0.0, spare_levels=99.0, saved_levels=99.0),
-    "pigeonholes": Policy(
-        deep=-1.0, net_levels=99.0, spare_levels=-99.0, saved_levels=-99.0, most_nested=2, spared=1
-    ),
-}
-POLICIES |= {
-    way: POLICIES["pigeonholes"]._replace(**{way: True}) for way in ("ordered", "appraised")
+    "nets": Policy(deep=-1.0, net_levels=0.0, ring_spare=99.0),
+    "ring": EAGER._replace(most_nested=1),
+    "quotas": EAGER._replace(most_nested=4),
+    "quotas and nets": EAGER._replace(net_levels=0.0, quota_saves=-1.0),
 }
 
 

@@ -56,7 +56,7 @@ def test_larger_cases_on_one_or_more_workers(seed):
     assert (result.status, result.objective) == ("optimal", optimum)
 
 
-@pytest.mark.parametrize("policy", ["ordered", "appraised"], indirect=True)
+@pytest.mark.parametrize("policy", ["quotas", "quotas and nets"], indirect=True)
 @settings(max_examples=settings().max_examples // 4)
 @given(st.integers(0, 2**32))
 def test_the_checker_accepts_every_step_on_larger_cases(tmp_path_factory, policy, seed):
