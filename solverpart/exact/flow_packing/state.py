@@ -46,9 +46,9 @@ class Policy(NamedTuple):
     """
 
     deep: float = 2.0
-    net_levels: float = 3.0
-    ring_spare: float = 0.0
-    ring_saves: float = -5.0
+    net_levels: float = 4.0
+    ring_spare: float = 1.0
+    ring_saves: float = -2.0
     quota_spare: float = 1.0
     quota_saves: float = 0.4
     most_nested: int = MOST_NESTED
