@@ -16,7 +16,7 @@ from solverpart.exact.flow_packing.progress import share_left
 from solverpart.exact.flow_packing.rules import SideRules
 from solverpart.exact.flow_packing.searcher import POLICIES, Searcher, new_space
 from solverpart.exact.flow_packing.selection import selection, tied
-from solverpart.exact.flow_packing.state import Space, root_path
+from solverpart.exact.flow_packing.state import Policy, Space, root_path
 
 _SLICE_SECONDS = 0.03
 
@@ -50,9 +50,15 @@ class Bisection:
         self._tables = instance.tables(2)
 
     def begin(self, cutoff: int) -> "BisectionBranches":
+        return self._root(POLICIES["bisection"])
+
+    def begin_summit(self, cutoff: int) -> "BisectionBranches":
+        return self._root(POLICIES["summit"])
+
+    def _root(self, policy: Policy) -> "BisectionBranches":
         journal = Journal() if self._recording else None
         path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
-        return BisectionBranches(self, Searcher(self.problem, POLICIES["bisection"], path, journal))
+        return BisectionBranches(self, Searcher(self.problem, policy, path, journal))
 
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
         """The cut-off on the selection's cost, and the rules, for an objective below `cutoff`."""

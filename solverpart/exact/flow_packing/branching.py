@@ -6,12 +6,11 @@ from solverpart.core.arrays import Floats, Ints
 from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.flow_packing.relaxation import Relaxation
 from solverpart.exact.flow_packing.selection import Selection
-from solverpart.exact.flow_packing.state import Policy
 from solverpart.exact.flow_packing.wiring import Wiring
 
 _LEAST_GAIN = 0.02  # in nets; keeps a product of gains telling when one is 0
 _LEARNING_RATE = 0.2
-_SETTLED_WORTH, _NET_LEAD = 0.4, 2.5
+_SETTLED_WORTH = 0.4
 _GAIN_PER_POWER = 0.25  # half of the capacity can carry flow, and a side pays half of that
 
 
@@ -50,7 +49,9 @@ def learn(merit: Floats, element: int, side: int, ratio: float, pruned: bool) ->
 
 
 @subroutine
-def weigh_nets(problem: Selection, wiring: Wiring, fraction: Floats, live: int, power: Floats) -> int:
+def weigh_nets(
+    problem: Selection, wiring: Wiring, fraction: Floats, live: int, power: Floats
+) -> int:
     """Give each net its power, mostly from the clusters in doubt. Returns the strongest live net."""
     for net in range(len(power)):
         power[net] = 0.0
@@ -69,13 +70,14 @@ def weigh_nets(problem: Selection, wiring: Wiring, fraction: Floats, live: int, 
 
 
 @inlined
-def holes_pay(count: int, power: float, levels: float, gain: float, spare: float, saves: float) -> bool:
+def holes_pay(
+    count: int, power: float, levels: float, gain: float, spare: float, saves: float
+) -> bool:
     """Branching on elements would take `levels` more, each with that `gain`."""
     price = math.log2(max(count, 1))
     return count > 0 and levels >= price + spare and _GAIN_PER_POWER * power / gain >= price + saves
 
 
 @inlined
-def net_pays(policy: Policy, net_power: float, rival_power: float, gain: float) -> bool:
-    """It must outdo the elements, and by far a set: to cut it spends nothing of a quota."""
-    return net_power > max(_NET_LEAD * rival_power, policy.net_levels * gain / _GAIN_PER_POWER)
+def net_pays(power: float, set_power: float, gain: float, levels: float, lead: float) -> bool:
+    return power > max(lead * set_power, levels * gain / _GAIN_PER_POWER)

@@ -23,6 +23,9 @@ from solverpart.exact.flow_packing.state import (
 )
 
 _FLOW_KEPT = 5
+# In place of the policy's `net_levels` and `net_lead`: most nets lie outside the short quotas, where
+# a cut gains little.
+_NET_IN_RING = 4.0, 2.5
 
 
 class Choice(NamedTuple):
@@ -74,7 +77,8 @@ def choose(
             power /= math.log2(width)
         else:
             quota, width, power = 0, 0, 0.0
-    if net_pays(policy, holes.power[wiring.net[strongest]], power, gain):
+    worth, lead = _NET_IN_RING if nesting else (policy.net_levels, policy.net_lead)
+    if net_pays(holes.power[wiring.net[strongest]], power, gain, worth, lead):
         return Choice(strongest, 0, 0, gap, False)
     return Choice(-1, width, quota, gap, is_bare)
 

@@ -16,14 +16,15 @@ _PATIENCE, _LEAST_PATIENCE = 3 * _GROWTH, 0.3
 _IDLE_SECONDS = 0.004
 _SUMMIT_AFTER = 0.5  # seconds
 _SUMMIT_SHARE, _FAR_SUMMIT_SHARE = 0.8, 0.12  # within three times the reach, and beyond
+_HEDGE_SECONDS = 7.0  # for rounds that search otherwise than the summit, however near its end seems
 _REACH = 40.0  # times the effort so far
 
 
 class Ladder(Generic[Tree]):
     """A round that finds nothing below its cut-off proves that cut-off as a bound.
 
-    The round at the best solution's objective, the summit, may be tried alongside. While its pace
-    puts its end within reach, the rounds below it rest.
+    The round at the best solution's objective, the summit, is tried alongside if there is a
+    `begin_summit`. While its pace puts its end within reach, the other rounds rest.
 
     Any number of strands may run `steps` at once; an idle one takes branches from a busy one.
     `on_proof` gets the round's root and its bound, just before that counts.
@@ -33,11 +34,11 @@ class Ladder(Generic[Tree]):
         self,
         begin: Callable[[int], Tree],
         best: Best,
-        tries_summit: bool,
+        begin_summit: Callable[[int], Tree] | None = None,
         on_proof: Callable[[Tree, int], None] = lambda root, bound: None,
     ) -> None:
         self._begin, self._best, self._on_proof = begin, best, on_proof
-        self._tries_summit = tries_summit
+        self._begin_summit = begin_summit
         self._lock = threading.Lock()
         self._strands, self._effort = 0, 0.0
         self._current: Round[Tree] | None = None
@@ -68,7 +69,7 @@ class Ladder(Generic[Tree]):
         current = self._current = self._current or self._next_round()
         summit, rounds = self._summit_beside(current), [current]
         if summit:
-            rounds.insert(not self._summit_is_due(summit, budget), summit)
+            rounds.insert(not self._summit_is_due(summit, current, budget), summit)
         for round_ in rounds:
             if round_.waiting:
                 return round_, round_.waiting.pop()
@@ -77,15 +78,19 @@ class Ladder(Generic[Tree]):
     def _summit_beside(self, current: Round[Tree]) -> Round[Tree] | None:
         """One that began under a higher cut-off starts afresh, unless it is well on its way."""
         cutoff, summit = self._best.cutoff, self._summit
-        if current.target >= cutoff or self._effort < _SUMMIT_AFTER:
+        if current is summit or (current.target >= cutoff and current.is_even and not summit):
             return None
-        if self._best.solution is None or not self._tries_summit:
+        if self._best.solution is None or not self._begin_summit or self._effort < _SUMMIT_AFTER:
             return None
         if summit is None or (summit.target > cutoff and summit.foreseen > summit.effort):
-            summit = self._summit = self._round(cutoff, math.inf)
+            summit = self._summit = Round(cutoff, self._begin_summit(cutoff), math.inf)
         return summit
 
-    def _summit_is_due(self, summit: Round[Tree], budget: Budget) -> bool:
+    def _summit_is_due(self, summit: Round[Tree], current: Round[Tree], budget: Budget) -> bool:
+        if not current.is_even and self._effort - summit.effort < min(
+            summit.effort, _HEDGE_SECONDS
+        ):
+            return False
         reach = _REACH * self._effort
         if budget.workers > 1:  # one worker may not look at the clock
             reach = min(reach, 1.3 * self._effort * budget.remaining / budget.elapsed)
@@ -104,6 +109,8 @@ class Ladder(Generic[Tree]):
         is_far = bound - best.bound > max(2, bound // 6)  # else a round between saves too little
         if round_ is self._current and bound <= best.bound:
             self._current = None
+        elif round_ is self._current and round_.is_even and bound == best.cutoff and self._summit:
+            self._current = self._summit_beside(round_) or round_  # they search alike
         elif round_ is self._current and round_.effort > round_.patience and is_far:
             self._parked.append(round_)
             self._current = self._round((best.bound + bound) // 2, round_.patience)
@@ -122,9 +129,8 @@ class Ladder(Generic[Tree]):
             resumed = self._parked.pop()
             resumed.patience = max(patience, _GROWTH * resumed.effort)
             return resumed
-        if self._summit:
-            return self._summit if cutoff <= bound + step else self._round(bound + step, patience)
-        return self._round(cutoff if cutoff - bound <= 2.2 * step else bound + step, patience)
+        is_last = cutoff - bound <= (1 if self._summit else 2.2) * step
+        return self._round(cutoff if is_last else bound + step, patience)
 
     def _round(self, target: int, patience: float) -> Round[Tree]:
         return Round(target, self._begin(target), patience)

@@ -29,8 +29,10 @@ def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
 
 
 def ladder(instance: Instance, best: Best) -> Ladder[Any]:
-    search = Bisection(instance, best) if instance.k == 2 else Multiway(instance, best)
-    return Ladder(search.begin, best, tries_summit=instance.k == 2)
+    if instance.k != 2:
+        return Ladder(Multiway(instance, best).begin, best)
+    search = Bisection(instance, best)
+    return Ladder(search.begin, best, search.begin_summit)
 
 
 def spreading_pays(instance: Instance) -> bool:

@@ -69,7 +69,9 @@ def empty_holes(size: int, net_count: int, pin_count: int) -> Holes:
 
 
 @subroutine
-def best_count(holes: Holes, wiring: Wiring, live: int, gap: int, typical: int) -> tuple[int, float]:
+def best_count(
+    holes: Holes, wiring: Wiring, live: int, gap: int, typical: int
+) -> tuple[int, float]:
     """The number of sets that gives each the most power, and that power."""
     chosen, most = 0, 0.0
     count = min(gap // typical + 1, _MOST_HOLES)
@@ -79,7 +81,9 @@ def best_count(holes: Holes, wiring: Wiring, live: int, gap: int, typical: int) 
         toll, total = gap // count + 1, 0.0
         per_toll = 1.0 / toll
         for index in range(live):
-            total += holes.power[wiring.net[index]] * min(int(holes.usable[index] * per_toll), count)
+            total += holes.power[wiring.net[index]] * min(
+                int(holes.usable[index] * per_toll), count
+            )
         if total / count > most * 1.03:
             chosen, most = count, total / count
         elif count > 1.3 * chosen + 1:

@@ -109,9 +109,7 @@ def explore(
             )
             for element, cluster in enumerate(clusters.of):
                 memory.sets[slot, element] = relaxation.bits[cluster] if cluster >= 0 else 0
-            open_frame(
-                problem, policy, path, space, sizes, goal - lower, goal - upper, flag
-            )
+            open_frame(problem, policy, path, space, sizes, goal - lower, goal - upper, flag)
             path.foreseen[depth, 2] = upper
     return PAUSED
 

@@ -27,9 +27,11 @@ from solverpart.exact.flow_packing.state import (
     space_for,
 )
 
+# Where the tree would not be very deep, a ring may gain or lose tenfold, so both ways are tried.
 # A block's few pins leave no room for pigeonholes to pay, and few nets are worth a branching.
 POLICIES = {
     "bisection": Policy(),
+    "summit": Policy(net_levels=4.0, net_lead=2.5, ring_spare=1.0),
     "pricing": Policy(deep=4.0, net_levels=3.5, ring_spare=math.inf),
 }
 _SECONDS_PER_WORK = 7e-9

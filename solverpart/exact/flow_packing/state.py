@@ -40,14 +40,16 @@ class Path(NamedTuple):
 class Policy(NamedTuple):
     """When to branch on more than an element, in levels of the tree that elements would make.
 
-    Nets are weighed when more than `deep` levels are left, and one must be worth `net_levels`.
+    Nets are weighed when more than `deep` levels are left. One must be worth `net_levels`, and have
+    `net_lead` times the power of a set: once cut, it needs no place in the ring.
     Pigeonholes have a price, which is the levels of as many branches. The ring needs `ring_spare`
     levels left beyond that, and must save `ring_saves` more; likewise the sets of a quota.
     """
 
     deep: float = 2.0
-    net_levels: float = 4.0
-    ring_spare: float = 1.0
+    net_levels: float = 1.6
+    net_lead: float = 0.5
+    ring_spare: float = 14.0
     ring_saves: float = -2.0
     quota_spare: float = 1.0
     quota_saves: float = 0.4

@@ -103,7 +103,9 @@ def _moved(counters: Ints, amount: int, unit: int) -> int:
 
 
 @subroutine
-def _check_flow(problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool, is_ring: bool) -> int:
+def _check_flow(
+    problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool, is_ring: bool
+) -> int:
     """Every set that lies in none of the step's children costs too much. Returns their number."""
     counters, value, holes = walk.counters, walk.value, walk.holes[walk.counters[NESTING]]
     counters[ALLOWANCE], bound = _MOST_MOVED, 0
@@ -168,7 +170,9 @@ def _take_credit(walk: Walk, data: Flag) -> int:
     known = _read(data, counters, earlier)
     credit = _read(data, counters, _MOST_MOVED) if known else 0
     for net in range(holes.shape[1] if known else 0):
-        walk.owed[net] = _moved(counters, _holding(holes, net, width, earlier - known, known), credit)
+        walk.owed[net] = _moved(
+            counters, _holding(holes, net, width, earlier - known, known), credit
+        )
     return _moved(counters, known, credit)
 
 

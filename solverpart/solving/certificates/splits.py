@@ -23,5 +23,5 @@ def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
         assert root.searcher.journal is not None
         record.prove(bound, NAME, root.searcher.journal)
 
-    ladder = Ladder(search.begin, best, tries_summit=True, on_proof=keep)
+    ladder = Ladder(search.begin, best, search.begin_summit, on_proof=keep)
     interleave([*strands, *(Strand(ladder.steps(budget)) for _ in range(budget.workers))], budget)

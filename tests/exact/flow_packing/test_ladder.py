@@ -36,15 +36,20 @@ class Paced(Cliff):
         return self.slices / self.total
 
 
-def slices_to_prove(optimum, begin):
+def slices_to_prove(optimum, begin, begin_summit=None):
     budget = Budget()
     best = Best(lambda solution: optimum, 99, budget)
     best.offer([0], "test")
-    return len(list(Ladder(begin, best, tries_summit=True).steps(budget)))
+    return len(list(Ladder(begin, best, begin_summit or begin).steps(budget)))
 
 
 def test_a_summit_within_reach_spares_the_rounds_below():
     assert slices_to_prove(90, lambda target: Paced(10 * target)) < 1.3 * 900
+
+
+def test_rounds_that_search_otherwise_get_their_chance_beside_the_summit():
+    slices = slices_to_prove(90, lambda target: Cliff(target // 2), lambda target: Paced(1500))
+    assert slices < 1200
 
 
 def test_a_round_aimed_too_high_makes_way():
@@ -53,7 +58,6 @@ def test_a_round_aimed_too_high_makes_way():
     ladder = Ladder(
         lambda target: Cliff(2 ** max(target - 20, 0)),
         best,
-        tries_summit=False,
         on_proof=lambda root, bound: proven.append((root.finished, bound)),
     )
     list(zip(range(4000), ladder.steps(budget), strict=False))
