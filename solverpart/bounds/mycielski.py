@@ -7,22 +7,24 @@ can take its stand-in's instead. So the graph needs one colour more than H does.
 
 from solverpart.bounds.bit_graphs import BitGraph, members, stand_ins
 from solverpart.bounds.cliques import largest_clique
+from solverpart.core.budget import Budget
 
 _TRIES = 8
 _CLIQUE_EFFORT = 5000
 _DEEPEST = 14  # each level of the construction doubles the graph
 
 
-def mycielski_bound(graph: BitGraph, vertices: int) -> int:
+def mycielski_bound(graph: BitGraph, vertices: int, budget: Budget) -> int:
     """Peel off one such w after another, each time keeping the largest H, and add a clique."""
     bound = 0
     for depth in range(_DEEPEST):
-        if not vertices:
+        if not vertices or budget.expired:
             break
         bound = max(bound, depth + len(largest_clique(graph, vertices, _CLIQUE_EFFORT)))
         busiest = sorted(members(vertices), key=lambda v: -(graph[v] & vertices).bit_count())
-        kept = (_with_stand_ins(graph, vertices, apex) for apex in busiest[:_TRIES])
-        vertices = max(kept, key=lambda inner: _degree_sum(graph, inner))
+        apexes = (apex for apex in busiest[:_TRIES] if not budget.expired)
+        kept = (_with_stand_ins(graph, vertices, apex) for apex in apexes)
+        vertices = max(kept, key=lambda inner: _degree_sum(graph, inner), default=0)
     return bound
 
 

@@ -51,7 +51,7 @@ class AssignmentModel:
         require_room(
             term_count(instance, count, 0 if len(instance.apart) < _MOST_PAIRS else None), advice
         )
-        cliques = clique_cover(instance.apart)
+        cliques = clique_cover(instance.apart, budget or Budget())
         require_room(term_count(instance, count, sum(map(len, cliques))), advice)
         self.instance, self.program = instance, Program(budget)
         self._blocks = range(count)

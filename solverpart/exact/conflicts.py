@@ -2,9 +2,10 @@
 
 from solverpart.bounds.bit_graphs import MOST_VERTICES, graph_of_pairs
 from solverpart.core.arrays import Ints, distinct
+from solverpart.core.budget import Budget, require_time
 
 
-def clique_cover(pairs: Ints) -> list[list[int]]:
+def clique_cover(pairs: Ints, budget: Budget) -> list[list[int]]:
     """Cliques that together hold every pair. Each grows along pairs that none holds yet."""
     elements = distinct(pairs.ravel())
     if len(elements) > MOST_VERTICES:
@@ -13,6 +14,7 @@ def clique_cover(pairs: Ints) -> list[list[int]]:
     uncovered, cliques = rivals.copy(), []
     for seed in sorted(range(len(elements)), key=lambda v: -rivals[v].bit_count()):
         while uncovered[seed]:
+            require_time(budget)
             clique, members = [seed], 1 << seed
             candidates, wanted = rivals[seed], uncovered[seed]
             while choices := candidates & uncovered[seed] or candidates & wanted:

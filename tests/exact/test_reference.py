@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
+from solverpart.core.budget import Budget
 from solverpart.core.errors import UnsupportedError
 from solverpart.core.problems import instance_of
 from solverpart.exact.assignment import AssignmentModel
@@ -87,12 +88,12 @@ def test_the_start_is_a_solution_of_the_model(case):
 
 @given(st.sets(st.sampled_from(list(combinations(range(9), 2)))))
 def test_cliques_hold_exactly_the_pairs(pairs):
-    cliques = clique_cover(np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2))
+    cliques = clique_cover(np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2), Budget())
     assert {pair for clique in cliques for pair in combinations(sorted(clique), 2)} == pairs
 
 
 def test_a_group_kept_apart_is_one_clique():
-    assert len(clique_cover(np.array(list(combinations(range(30), 2))))) == 1
+    assert len(clique_cover(np.array(list(combinations(range(30), 2))), Budget())) == 1
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -119,3 +120,8 @@ def test_a_time_out_claims_nothing_and_leaves_no_child(method):
 def test_a_model_too_large_is_refused(method):
     with pytest.raises(UnsupportedError, match="terms, above the most allowed"):
         sp.solve(sp.Split(tangle(3000), 1000), method, options={"r0": False})
+
+
+def test_auto_goes_on_without_a_model_that_is_too_large():
+    problem = sp.Split(tangle(3000), 1000, max_nets=1000)
+    assert sp.solve(problem, time_limit=1, workers=1).status == "feasible"

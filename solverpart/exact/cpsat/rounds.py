@@ -31,7 +31,7 @@ def rounds(instance: Instance, budget: Budget, best: Best) -> Steps:
     yield 0.1
     if is_colouring(instance):
         conflicts = ConflictGraph(instance)
-        best.prove(mycielski_bound(conflicts.graph, everyone(conflicts.graph)), "mycielski")
+        best.prove(mycielski_bound(conflicts.graph, everyone(conflicts.graph), budget), "mycielski")
         yield 0.1
         yield from _pack_rounds(
             instance, budget, best, partial(ColouringModel, conflicts, budget=budget)
