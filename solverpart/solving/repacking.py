@@ -13,13 +13,12 @@ from solverpart.core.instance import Instance
 from solverpart.core.strands import Steps
 from solverpart.exact.columns import method as columns
 from solverpart.exact.columns.facts import NAME
-from solverpart.heuristics.packing.regions import region_of
+from solverpart.heuristics.packing.regions import region_of, region_seconds
 
 _STREAM = 720
 _REGION_ELEMENTS = (80, 300)
 _FEWEST_BLOCKS = 4
 _SECONDS_PER_ELEMENT = 4e-3
-_SECONDS_PER_ENTRY = 1.5e-7
 
 
 def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
@@ -29,7 +28,7 @@ def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
     """
     generator = budget.generator(_STREAM)
     while not best.settled:
-        yield 1e-3 + _SECONDS_PER_ENTRY * (instance.size + len(instance.graph.members))
+        yield region_seconds(instance)
         if best.solution is None:
             budget.wait(0.01 * (budget.workers > 1))
             continue

@@ -6,6 +6,14 @@ from solverpart.core.arrays import Ints, row_numbers
 from solverpart.core.instance import Instance
 from solverpart.heuristics.packing.attempts import lightest_first
 
+_SECONDS_PER_ENTRY = 1.5e-7
+
+
+def region_seconds(instance: Instance) -> float:
+    """An estimate of the time to cut out a region, or to check a solution."""
+    entries = instance.size + len(instance.graph.members) + len(instance.apart) // 10
+    return 3e-4 + entries * _SECONDS_PER_ENTRY
+
 
 def region_of(
     instance: Instance, solution: Ints, block_count: int, generator: np.random.Generator

@@ -14,13 +14,12 @@ from solverpart.core.strands import Steps
 from solverpart.heuristics.outcome import Work
 from solverpart.heuristics.pacing import Turn, luby, next_turn
 from solverpart.heuristics.packing.attempts import Attempts, Pool, Way
-from solverpart.heuristics.packing.regions import region_of
+from solverpart.heuristics.packing.regions import region_of, region_seconds
 
 _MANY_BLOCKS = 60
 _REGION_BLOCKS = (8, 30)
 _MOST_CELLS = 4_000_000  # in a table of elements or nets by blocks
 _LEAST_EFFORT = 1 / 8
-_SECONDS_PER_ENTRY = 1.5e-7  # to cut out a region, or to check a solution
 
 
 @dataclass(eq=False)
@@ -76,8 +75,7 @@ class Packer:
         self._generator = generator
         self._pool: Pool = deque(maxlen=0) if pool is None else pool
         self._attempts = Attempts(instance, budget, generator, self._pool)
-        entries = instance.size + len(instance.graph.members) + len(instance.apart) // 10
-        self._overhead = 3e-4 + entries * _SECONDS_PER_ENTRY
+        self._overhead = region_seconds(instance)
 
     def search(self, ways: dict[Way, float]) -> Steps:
         """It ends only with a single block."""
