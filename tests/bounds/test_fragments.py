@@ -69,10 +69,10 @@ def test_lists_each_connected_set_within_the_limits_once(case, widest):
 
     room = room_of(instance_of(case.problem), widest)
     shelf, search, flag = market.Market(room).shelf, new_search(room), np.zeros(1, dtype=np.uint8)
-    first = shelf.count[0]
+    first = shelf.rows[0]
     while not list_fragments(room, 0, room.max_pins, search, shelf, 50, flag):
         pass
-    rows = range(first, shelf.count[0])
+    rows = range(first, shelf.rows[0])
     listed = [sorted(shelf.members[shelf.start[row] : shelf.start[row + 1]]) for row in rows]
     assert sorted(listed) == sorted(expected)
 
@@ -85,3 +85,11 @@ def test_a_mesh_needs_far_more_blocks_than_its_weight_shows():
     with pytest.warns(sp.InputWarning, match="no external net"):
         problem = sp.Pack(mesh, max_weight=16, max_pins=8)
     assert fragments_bound(problem) == 22 * 22 // 4
+
+
+def test_gives_up_where_cuts_cost_nothing(monkeypatch):
+    monkeypatch.setattr(bound, "_LONGEST_SCOUTING", 0.05)
+    nets = dict(enumerate(nx.random_regular_graph(3, 200, seed=1).edges))
+    weights = dict.fromkeys(nets, 0) | {0: 1}
+    circuit = sp.Circuit(nets=nets, external=[0], net_weights=weights)
+    assert fragments_bound(sp.Pack(circuit, max_weight=100, max_pins=0)) == 0

@@ -27,7 +27,7 @@ def parts(path):
 
 
 def forge(path, header, steps):
-    content = b"solverpart certificate 1\n%b\n%b" % (json.dumps(header).encode(), bytes(steps))
+    content = b"solverpart certificate 2\n%b\n%b" % (json.dumps(header).encode(), bytes(steps))
     path.write_bytes(gzip.compress(content, compresslevel=1))
 
 
@@ -56,5 +56,5 @@ def mutated(steps, rng):
     for _ in range(rng.choice([1, 1, 2, 4])):
         at = rng.randrange(len(steps) + 1)
         end = at + rng.choice([0, 1, 1, 1, 3])
-        steps[at:end] = rng.choice([b"", bytes([rng.randrange(6)]), rng.randbytes(1), steps[:3]])
+        steps[at:end] = rng.choice([b"", bytes([rng.randrange(8)]), rng.randbytes(1), steps[:3]])
     return steps

@@ -1,15 +1,18 @@
 import gzip
 from pathlib import Path
 
+import pytest
+
 from tests.cli.running import launch, run
 from tests.data import INSTANCES
 
 ALU = INSTANCES / "alu.bench"
-STORED = Path(__file__).with_name("format-1.cert")
 
 
-def test_a_stored_certificate_of_format_1_verifies_with_no_solver():
-    process = launch("verify", ALU, STORED, python_flags=["-X", "importtime"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_certificate_verifies_with_no_solver(version):
+    stored = Path(__file__).with_name(f"format-{version}.cert")
+    process = launch("verify", ALU, stored, python_flags=["-X", "importtime"])
     out, imports = process.communicate()
     assert process.returncode == 0
     assert "verified: optimal: cut" in out
@@ -44,7 +47,9 @@ def test_a_matrix(tmp_path):
 
 
 def test_failures(tmp_path):
-    other = run("verify", ALU, STORED, "--net-weight", "*=2", "--json")
+    other = run(
+        "verify", ALU, Path(__file__).with_name("format-1.cert"), "--net-weight", "*=2", "--json"
+    )
     assert (other.status, other.json["valid"]) == (1, False)
     assert run("verify", ALU, ALU).status == 1
     assert run("verify", ALU, tmp_path / "absent").status == 2

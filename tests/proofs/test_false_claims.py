@@ -5,12 +5,14 @@ import pytest
 
 import solverpart as sp
 from solverpart.proofs import covers, packs
-from solverpart.proofs.selections.steps import DEAD, ELEMENT, FLOW, MIRROR
+from solverpart.proofs.selections.steps import DEAD, ELEMENT, FLOW, MIRROR, QUOTA, RING
 from tests.oracle import random_case
 from tests.proofs.forging import certified, encoded, flaw, forge, mutated, parts
 from tests.proofs.matrices import random_cover
 
 NO_SOLUTION = {"solution": None, "objective": None}
+# Of the chain below: its first net and its last, one of which is whole if only one net is cut.
+TWO_SETS = [0, 0, 0, 0, 2, 2**47 + 1, 0, 1, 0, 1, 3, 1, 1, 0]
 
 
 def solvable(kind, seed):
@@ -77,6 +79,14 @@ def chain(tmp_path):
         ([FLOW, 0, 0, 0, 0, 1, 2**55, 0, 0, 1, 0], "does not prove"),
         ([FLOW, 0, 0, 0, 0, 1, 0, 1, 2**55, 0, 0], "out of range"),
         ([FLOW, 0], "cut off"),
+        ([RING, *TWO_SETS, 1, 0], "step 1: a number is out of range"),
+        ([QUOTA, 0, 0], "step 1: there is no such quota"),
+        ([FLOW, *TWO_SETS, 0, QUOTA, 1, 0], "step 2: there is no such quota"),
+        ([RING, *TWO_SETS, 0, QUOTA, 2, 0], "step 2: there is no such quota"),
+        ([RING, *TWO_SETS, 0, QUOTA, 1, 0], "step 2: the quota does not prove"),
+        ([RING, *TWO_SETS, 0, QUOTA, 1, 1, 3, 0, 1, 0], "step 2: the quota does not prove"),
+        ([RING, *TWO_SETS, 0, QUOTA, 0, 1, 2, 0, 1, 0], "step 2: the quota does not prove"),
+        ([RING, *TWO_SETS, 0, QUOTA, 1, 2, 3, 0, 1, 2, 1, 1, 0], "step 2: the quota does not"),
     ],
 )
 def test_wrong_steps_of_a_split(chain, numbers, complaint):

@@ -8,6 +8,7 @@ over that is a bound: the dual of the LP of `exact/columns`, priced by a search 
 Fragments that share a wide net are too many to list, so such nets connect only in later rounds.
 """
 
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -24,7 +25,8 @@ from solverpart.core.strands import Steps
 NAME = "fragments"
 _FIRST_WIDEST = 3
 _SLICE_WORK, _SECONDS_PER_WORK = 5_000_000, 4e-9
-_OVERHEAD, _MOST_GROWTH = 1.2, 10.0
+_OVERHEAD, _GROWTH = 1.2, (2.0, 10.0)  # for each pin more, at least and at most
+_LONGEST_SCOUTING = 3.0  # seconds
 _SURE_SHARE = 0.4  # of the reach: a round that fits into it makes the one before needless
 _TELLING_SECONDS = 0.03  # a shorter listing says little about the growth
 _REACH_SECONDS = 60.0  # for one worker, who may not look at the clock
@@ -71,9 +73,11 @@ def _foresee(room: Room, budget: Budget) -> Generator[float, None, float]:
     """The seconds that a round would take, from how the search grows with the pins."""
     market, limits, seconds = Market(room), _pin_limits(room, 1), 0.0
     for done, most in enumerate(limits, 1):
-        before, seconds = seconds, (yield from _list(room, most + 1, most, market, budget))
-        if before > _TELLING_SECONDS:
-            return _OVERHEAD * seconds * min(seconds / before, _MOST_GROWTH) ** (len(limits) - done)
+        before = seconds
+        seconds = yield from _list(room, most + 1, most, market, budget, _LONGEST_SCOUTING)
+        if before > _TELLING_SECONDS or seconds == math.inf:
+            growth = np.clip(seconds / max(before, _TELLING_SECONDS), *_GROWTH)
+            return _OVERHEAD * seconds * float(growth) ** (len(limits) - done)
     return seconds
 
 
@@ -88,11 +92,13 @@ def _round(room: Room, budget: Budget, best: Best) -> Steps:
 
 
 def _list(
-    room: Room, fewest: int, most: int, market: Market, budget: Budget
+    room: Room, fewest: int, most: int, market: Market, budget: Budget, patience: float = math.inf
 ) -> Generator[float, None, float]:
-    """Returns the seconds of the search."""
+    """Returns the seconds of the search, or infinity if it gave up."""
     search, total, is_complete = new_search(room), 0.0, False
     while not is_complete:
+        if total > patience:
+            return math.inf
         is_complete = list_fragments(
             room, fewest, most, search, market.shelf, _SLICE_WORK, budget.flag
         )

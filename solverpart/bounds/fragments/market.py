@@ -7,7 +7,7 @@ from solverpart.bounds.fragments.shelf import Descent, Shelf, climb, make_exact,
 from solverpart.core.arrays import Ints, ints
 from solverpart.core.strands import Steps
 
-_BLOCK = 1 << 24  # the price of the last shape
+_BLOCK = 1 << 24  # what a whole block is meant to be worth, and so each price's first ceiling
 _MOST_ROWS, _ROWS_PER_ELEMENT, _ENTRIES_PER_ROW = 1_000_000, 500, 12
 _STEP = 0.1 * _BLOCK
 _COOLING_ROUNDS, _COOLING = 12, 0.7
@@ -41,9 +41,9 @@ class Market:
         for number in range(rounds + _COOLING_ROUNDS):
             if number >= rounds:
                 step *= _COOLING
-                self.shelf.usage[: self.shelf.count[0]] *= _COOLING
+                self.shelf.usage[: self.shelf.rows[0]] *= _COOLING
             yield climb(self.shelf, self._descent, self._size, step) * _SECONDS_PER_WORK
-        self.shelf.usage[: self.shelf.count[0]] /= _COOLING**_COOLING_ROUNDS
+        self.shelf.usage[: self.shelf.rows[0]] /= _COOLING**_COOLING_ROUNDS
 
     def bound(self) -> int:
         """Valid once every fragment has been offered to the shelf."""
@@ -55,8 +55,8 @@ class Market:
         yield from self.settle(_COOLING_ROUNDS)
         shelf, size, margin = self.shelf, self._size, _MARGIN
         prices = self._exact_prices()
-        typical, count = np.median(prices[:size]), shelf.count[0]
-        while 3 * (shelf.count[0] - self._sums) > count - self._sums:
+        typical, count = np.median(prices[:size]), shelf.rows[0]
+        while 3 * (shelf.rows[0] - self._sums) > count - self._sums:
             shelf.ceiling[:size] = np.minimum(
                 shelf.ceiling[:size], prices[:size] + ints(margin * typical)
             )
@@ -64,7 +64,7 @@ class Market:
                 shelf.floor[size:], ints(prices[size:] * (1 - margin / 3))
             )
             np.maximum(shelf.ceiling, shelf.floor, out=shelf.ceiling)
-            entries = int(shelf.start[shelf.count[0]])
+            entries = int(shelf.start[shelf.rows[0]])
             thin_out(shelf, self._sums)
             margin = margin * _COOLING if margin > _LEAST_MARGIN else 0.0
             yield 2 * entries * _SECONDS_PER_WORK

@@ -20,11 +20,11 @@ _OVERSHOOT = 1.4
 class Shelf(NamedTuple):
     """Row i has the `members[start[i]:start[i + 1]]`, a `shape` and a dual `usage`.
 
-    There are `count[0]` rows. Each price stays between its `floor` and its `ceiling`, so a row that
+    There are `rows[0]` rows. Each price stays between its `floor` and its `ceiling`, so a row that
     holds even at those needs no place.
     """
 
-    count: Ints
+    rows: Ints
     start: Ints
     members: NDArray[np.uint32]
     shape: Ints
@@ -43,15 +43,15 @@ class Descent(NamedTuple):
 
 @kernel
 def is_full(shelf: Shelf) -> bool:
-    count = shelf.count[0]
+    count = shelf.rows[0]
     return bool(
         count == len(shelf.shape) or shelf.start[count] + len(shelf.floor) > len(shelf.members)
     )
 
 
 @inlined
-def shelve(shelf: Shelf, members: Ints, shape: int) -> None:
-    worth, row = 0, shelf.count[0]
+def shelve(shelf: Shelf, members: NDArray[np.integer], shape: int) -> None:
+    worth, row = 0, shelf.rows[0]
     for member in members:
         worth += shelf.ceiling[member]
     if worth > shelf.floor[shape]:
@@ -59,16 +59,16 @@ def shelve(shelf: Shelf, members: Ints, shape: int) -> None:
         for place, member in enumerate(members):
             shelf.members[first + place] = member
         shelf.start[row + 1], shelf.shape[row], shelf.usage[row] = first + len(members), shape, 0.0
-        shelf.count[0] += 1
+        shelf.rows[0] += 1
 
 
 @kernel
 def thin_out(shelf: Shelf, spared: int) -> None:
     """Drop the rows, after the first `spared`, that the floors and ceilings now imply."""
-    count, first = shelf.count[0], shelf.start[spared]
-    shelf.count[0] = spared
+    count, first = shelf.rows[0], shelf.start[spared]
+    shelf.rows[0] = spared
     for row in range(spared, count):
-        end, usage, place = shelf.start[row + 1], shelf.usage[row], shelf.count[0]
+        end, usage, place = shelf.start[row + 1], shelf.usage[row], shelf.rows[0]
         shelve(shelf, shelf.members[first:end], shelf.shape[row])
         shelf.usage[place], first = usage, end
 
@@ -77,7 +77,7 @@ def thin_out(shelf: Shelf, spared: int) -> None:
 def climb(shelf: Shelf, descent: Descent, size: int, step: float) -> int:
     """Raise the first `size` prices by `step`, and go to the nearest feasible point. Returns the
     work."""
-    prices, pulled, count = descent.prices, descent.pulled, shelf.count[0]
+    prices, pulled, count = descent.prices, descent.pulled, shelf.rows[0]
     for member in range(len(prices)):
         pulled[member] = prices[member]
         _pull(shelf, descent, member, step * (member < size))
@@ -124,7 +124,7 @@ def _project(shelf: Shelf, descent: Descent, row: int) -> None:
 @kernel
 def make_exact(shelf: Shelf, sums: int, prices: Ints) -> None:
     """Make every row hold: the first `sums` by raising a shape, the rest by lowering elements."""
-    for row in range(shelf.count[0]):
+    for row in range(shelf.rows[0]):
         first, end, shape, worth = shelf.start[row], shelf.start[row + 1], shelf.shape[row], 0
         for place in range(first, end):
             worth += prices[shelf.members[place]]

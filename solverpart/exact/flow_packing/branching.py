@@ -52,7 +52,7 @@ def learn(merit: Floats, element: int, side: int, ratio: float, pruned: bool) ->
 def weigh_nets(
     problem: Selection, wiring: Wiring, fraction: Floats, live: int, power: Floats
 ) -> int:
-    """Give each net its power, mostly from the clusters in doubt. Returns the strongest live net."""
+    """Give each net its power, mostly from the clusters in doubt. Returns the strongest one."""
     for net in range(len(power)):
         power[net] = 0.0
     strongest = 0

@@ -23,8 +23,8 @@ from solverpart.exact.flow_packing.state import (
 )
 
 _FLOW_KEPT = 5
-# In place of the policy's `net_levels` and `net_lead`: most nets lie outside the short quotas, where
-# a cut gains little.
+# In place of the policy's `net_levels` and `net_lead`: most nets lie outside the short quotas,
+# where a cut gains little.
 _NET_IN_RING = 4.0, 2.5
 
 
@@ -53,7 +53,7 @@ def choose(
     hope: float,
     gain: float,
 ) -> Choice:
-    """The flow leaves that `gap`, the best flow about `hope`, and an element would `gain` so much."""
+    """The flow leaves that `gap`, the best flow about `hope`, and an element has that `gain`."""
     holes, wiring, levels = space.holes, space.wiring, hope / gain
     strongest = weigh_nets(problem, wiring, space.relaxation.fraction, live, holes.power)
     nesting = ring_width = width = quota = 0

@@ -87,9 +87,8 @@ class Ladder(Generic[Tree]):
         return summit
 
     def _summit_is_due(self, summit: Round[Tree], current: Round[Tree], budget: Budget) -> bool:
-        if not current.is_even and self._effort - summit.effort < min(
-            summit.effort, _HEDGE_SECONDS
-        ):
+        hedge = 0.0 if current.is_even else min(summit.effort, _HEDGE_SECONDS)
+        if self._effort - summit.effort < hedge:
             return False
         reach = _REACH * self._effort
         if budget.workers > 1:  # one worker may not look at the clock

@@ -28,7 +28,8 @@ class Quotas(NamedTuple):
     """By nesting, the `branch` that the search is in. By distance round the ring, what a set has
     beyond the earlier inner sets: its `power`, its `live` nets and its `cut` ones.
 
-    `window` lists those live nets, up to a -1; each is in the sets from `near` to before `far`.
+    `window` lists those live nets, up to a -1. Each counts at the distances from `near` to before
+    `far`: those of its sets, less the first few that the earlier inner sets have used up.
     """
 
     branch: Ints

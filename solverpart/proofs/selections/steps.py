@@ -30,7 +30,7 @@ _MOST_MOVED = 1 << 60  # by the flows and tolls of one step, so that no sum leav
 class Walk(NamedTuple):
     """A frame for each branching above the node, and the `holes` of those that have them.
 
-    `flow` (by pin), `value` (by leader and side) and `owed` (by net) belong to one FLOW step.
+    `flow` (by pin), `value` (by leader and side) and `owed` (by net) belong to one step.
     """
 
     counters: Ints
@@ -106,7 +106,10 @@ def _moved(counters: Ints, amount: int, unit: int) -> int:
 def _check_flow(
     problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool, is_ring: bool
 ) -> int:
-    """Every set that lies in none of the step's children costs too much. Returns their number."""
+    """Every set that lies in none of the step's children costs too much. Returns their number.
+
+    In a ring, so does every set with as many cuts in the children's nets as there are children.
+    """
     counters, value, holes = walk.counters, walk.value, walk.holes[walk.counters[NESTING]]
     counters[ALLOWANCE], bound = _MOST_MOVED, 0
     for element in range(len(value)):
@@ -140,6 +143,7 @@ def _check_flow(
         bound += _moved(counters, width, toll) + _take_credit(walk, data)
         _read_sets(data, counters, holes, width, toll)
         while True:
+            # A placement would be a way out of the ring that its count of cuts does not see.
             listed = _read(data, counters, 0 if is_ring else 2 * len(node.side))
             if not listed:
                 break
@@ -166,6 +170,7 @@ def _take_credit(walk: Walk, data: Flag) -> int:
     for depth in range(counters[DEPTH] - 1, -1, -1):
         frame = walk.frames[depth]
         if frame[FACT] < 0:
+            # None from a ring: the cycle lemma's child need not be the first whole one.
             earlier, width = (frame[NEXT] - 1) * (frame[FACT] == _HOLES), frame[WIDTH]
     known = _read(data, counters, earlier)
     credit = _read(data, counters, _MOST_MOVED) if known else 0

@@ -48,7 +48,7 @@ def test_a_summit_within_reach_spares_the_rounds_below():
 
 
 def test_rounds_that_search_otherwise_get_their_chance_beside_the_summit():
-    slices = slices_to_prove(90, lambda target: Cliff(target // 2), lambda target: Paced(1500))
+    slices = slices_to_prove(90, lambda target: Cliff(1 + target // 2), lambda target: Paced(1500))
     assert slices < 1200
 
 
