@@ -51,7 +51,7 @@ def plan(instance: Instance, budget: Budget, best: Best, r0: bool) -> Iterator[S
     yield Strand(solutions, shares.solutions)
     if instance.size > _LARGE and "max-nets" in instance.features:
         yield Strand(spreading.steps(instance, budget, best), 0.15)
-    if instance.size > _SLOW_PRICING and "max-pins" in instance.features:
+    if instance.size > _SLOW_PRICING:
         share = 2.0 if instance.size > _LARGE else 0.4
         yield Strand(fragments.steps(instance, budget, best), share, spent=share)
     if instance.size > _LARGE and r0:

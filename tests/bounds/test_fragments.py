@@ -1,4 +1,5 @@
 import random
+from itertools import islice
 
 import networkx as nx
 import numpy as np
@@ -14,6 +15,7 @@ from solverpart.core.best import best_for
 from solverpart.core.budget import Budget
 from solverpart.core.problems import instance_of
 from solverpart.core.strands import run_steps
+from solverpart.solving import pack_plan
 from tests.oracle import Case, cases
 
 
@@ -77,14 +79,29 @@ def test_lists_each_connected_set_within_the_limits_once(case, widest):
     assert sorted(listed) == sorted(expected)
 
 
-def test_a_mesh_needs_far_more_blocks_than_its_weight_shows():
+@pytest.fixture
+def mesh():
     """On a torus, 8 pins enclose at most a square of four, where the weight allows 16."""
-    mesh = sp.from_networkx(
-        nx.convert_node_labels_to_integers(nx.grid_2d_graph(22, 22, periodic=True))
-    )
+    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(22, 22, periodic=True))
     with pytest.warns(sp.InputWarning, match="no external net"):
-        problem = sp.Pack(mesh, max_weight=16, max_pins=8)
-    assert fragments_bound(problem) == 22 * 22 // 4
+        return sp.Pack(sp.from_networkx(torus), max_weight=16, max_pins=8)
+
+
+def test_a_mesh_needs_far_more_blocks_than_its_weight_shows(mesh):
+    assert fragments_bound(mesh) == 22 * 22 // 4
+
+
+def test_a_shelf_that_runs_over_still_doubles_the_weight_bound(mesh, monkeypatch):
+    monkeypatch.setattr(market, "_ROWS_PER_ELEMENT", 2)  # of the 10 that the mesh has
+    assert 2 * 22 * 22 // 16 < fragments_bound(mesh) <= 22 * 22 // 4
+
+
+def test_auto_reports_the_bound(mesh, monkeypatch):
+    monkeypatch.setattr(
+        pack_plan.columns, "strands", lambda *_: [(s for s in ()) for _ in range(2)]
+    )
+    result = sp.solve(mesh, workers=1, options={"r0": False})
+    assert (result.bound, result.bound_by) == (22 * 22 // 4, "fragments")
 
 
 def test_gives_up_where_cuts_cost_nothing(monkeypatch):
@@ -92,4 +109,6 @@ def test_gives_up_where_cuts_cost_nothing(monkeypatch):
     nets = dict(enumerate(nx.random_regular_graph(3, 200, seed=1).edges))
     weights = dict.fromkeys(nets, 0) | {0: 1}
     circuit = sp.Circuit(nets=nets, external=[0], net_weights=weights)
-    assert fragments_bound(sp.Pack(circuit, max_weight=100, max_pins=0)) == 0
+    instance, budget = instance_of(sp.Pack(circuit, max_weight=100, max_pins=0)), Budget()
+    slices = list(islice(bound.steps(instance, budget, best_for(instance, budget)), 50))
+    assert 0 < len(slices) < 50

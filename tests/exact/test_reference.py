@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.core.budget import Budget
+from solverpart.core.budget import Budget, OutOfTime
 from solverpart.core.errors import UnsupportedError
 from solverpart.core.problems import instance_of
 from solverpart.exact.assignment import AssignmentModel
@@ -125,3 +125,8 @@ def test_a_model_too_large_is_refused(method):
 def test_auto_goes_on_without_a_model_that_is_too_large():
     problem = sp.Split(tangle(3000), 1000, max_nets=1000)
     assert sp.solve(problem, time_limit=1, workers=1).status == "feasible"
+
+
+def test_the_cliques_of_conflicts_heed_the_deadline():
+    with pytest.raises(OutOfTime):
+        clique_cover(np.array([[0, 1]]), Budget(0))

@@ -87,6 +87,7 @@ def test_mycielskis_graphs_need_no_search():
     shuffled = np.random.default_rng(0).permutation(len(graph))
     bits = graph_of_pairs(shuffled[np.array(graph.edges)], len(graph))
     assert mycielski_bound(bits, everyone(bits), Budget()) == 7
+    assert mycielski_bound(bits, everyone(bits), Budget(0)) == 0
 
 
 def test_steps_end_quietly_on_a_model_too_large():

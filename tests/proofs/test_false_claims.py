@@ -13,6 +13,9 @@ from tests.proofs.matrices import random_cover
 NO_SOLUTION = {"solution": None, "objective": None}
 # Of the chain below: its first net and its last, one of which is whole if only one net is cut.
 TWO_SETS = [0, 0, 0, 0, 2, 2**47 + 1, 0, 1, 0, 1, 3, 1, 1, 0]
+# Its middle net and its first, the proof of the first child, and a step that takes credit for that.
+CREDITED = [*TWO_SETS[:7], 2, 0, 1, 1, 1, 1, 0, 0, MIRROR, 3, FLOW, *[0] * 5]
+CREDITED += [FLOW, 0, 0, 0, 0, 1, 0, 1, 1, 0, 0]
 
 
 def solvable(kind, seed):
@@ -80,6 +83,9 @@ def chain(tmp_path):
         ([FLOW, 0, 0, 0, 0, 1, 0, 1, 2**55, 0, 0], "out of range"),
         ([FLOW, 0], "cut off"),
         ([RING, *TWO_SETS, 1, 0], "step 1: a number is out of range"),
+        ([FLOW, *CREDITED], "step 4: the flow does not prove"),
+        ([RING, *CREDITED], "step 4: a number is out of range"),
+        ([RING, *TWO_SETS, 0, RING, *TWO_SETS, 0, QUOTA, 1, 0], "step 3: there is no such quota"),
         ([QUOTA, 0, 0], "step 1: there is no such quota"),
         ([FLOW, *TWO_SETS, 0, QUOTA, 1, 0], "step 2: there is no such quota"),
         ([RING, *TWO_SETS, 0, QUOTA, 2, 0], "step 2: there is no such quota"),

@@ -1,8 +1,8 @@
 """A bound on the blocks of a pack that is too large for exact pricing.
 
 A block falls into connected fragments, whose pins and weights add up. Give each element a price,
-and each shape of fragment too, so that no fragment is worth more than its shape, and no two shapes
-more than their sum. Then no block is worth more than the largest shape, and the elements' total
+and each shape of fragment too, so that no fragment is worth more than its shape, and shapes a and b
+together no more than shape a + b. Then no block is worth more than the largest shape, and the total
 over that is a bound: the dual of the LP of `exact/columns`, priced by a search that is all local.
 
 Fragments that share a wide net are too many to list, so such nets connect only in later rounds.
@@ -70,7 +70,10 @@ def _pin_limits(room: Room, nets: int) -> range:
 
 
 def _foresee(room: Room, budget: Budget) -> Generator[float, None, float]:
-    """The seconds that a round would take, from how the search grows with the pins."""
+    """The seconds that a round would take, from how the search grows with the pins.
+
+    It asks for an empty range of pins, so nothing is shelved.
+    """
     market, limits, seconds = Market(room), _pin_limits(room, 1), 0.0
     for done, most in enumerate(limits, 1):
         before = seconds
@@ -106,5 +109,5 @@ def _list(
         total += seconds
         yield seconds
         if is_full(market.shelf):
-            yield from market.make_room()
+            yield from market.relieve_shelf()
     return total

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solverpart.bounds.fragments.shapes import Room, shape_count, sums_of_shapes
-from solverpart.bounds.fragments.shelf import Descent, Shelf, climb, make_exact, thin_out
+from solverpart.bounds.fragments.shelf import Ascent, Shelf, climb, make_exact, thin_out
 from solverpart.core.arrays import Ints, ints
 from solverpart.core.strands import Steps
 
@@ -31,9 +31,9 @@ class Market:
             np.full(total, _BLOCK),
         )
         shelf.members[: 2 * len(sums)] = sums[:, :2].ravel()
-        shelf.ceiling[size] = 0  # a block could hold any number of these
+        shelf.ceiling[size] = 0  # the shape that rounds down to nothing must be free
         prices = np.zeros(total)
-        self._descent = Descent(prices, prices.copy(), np.zeros(rows, dtype=np.int64))
+        self._ascent = Ascent(prices, prices.copy(), np.zeros(rows, dtype=np.int64))
 
     def settle(self, rounds: int) -> Steps:
         """The last steps shrink, and with them what the rows are off by."""
@@ -42,7 +42,7 @@ class Market:
             if number >= rounds:
                 step *= _COOLING
                 self.shelf.usage[: self.shelf.rows[0]] *= _COOLING
-            yield climb(self.shelf, self._descent, self._size, step) * _SECONDS_PER_WORK
+            yield climb(self.shelf, self._ascent, self._size, step) * _SECONDS_PER_WORK
         self.shelf.usage[: self.shelf.rows[0]] /= _COOLING**_COOLING_ROUNDS
 
     def bound(self) -> int:
@@ -50,7 +50,7 @@ class Market:
         prices = self._exact_prices()
         return -(-int(prices[: self._size].sum()) // max(int(prices[-1]), 1))
 
-    def make_room(self) -> Steps:
+    def relieve_shelf(self) -> Steps:
         """Close the floors and ceilings in on the present prices, until most rows are implied."""
         yield from self.settle(_COOLING_ROUNDS)
         shelf, size, margin = self.shelf, self._size, _MARGIN
@@ -70,6 +70,6 @@ class Market:
             yield 2 * entries * _SECONDS_PER_WORK
 
     def _exact_prices(self) -> Ints:
-        prices = np.clip(ints(self._descent.prices), self.shelf.floor, self.shelf.ceiling)
+        prices = np.clip(ints(self._ascent.prices), self.shelf.floor, self.shelf.ceiling)
         make_exact(self.shelf, self._sums, prices)
         return prices

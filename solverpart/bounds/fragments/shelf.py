@@ -33,7 +33,7 @@ class Shelf(NamedTuple):
     ceiling: Ints
 
 
-class Descent(NamedTuple):
+class Ascent(NamedTuple):
     """A price is its `pulled` value, clipped."""
 
     prices: Floats
@@ -74,51 +74,51 @@ def thin_out(shelf: Shelf, spared: int) -> None:
 
 
 @kernel
-def climb(shelf: Shelf, descent: Descent, size: int, step: float) -> int:
+def climb(shelf: Shelf, ascent: Ascent, size: int, step: float) -> int:
     """Raise the first `size` prices by `step`, and go to the nearest feasible point. Returns the
     work."""
-    prices, pulled, count = descent.prices, descent.pulled, shelf.rows[0]
+    prices, pulled, count = ascent.prices, ascent.pulled, shelf.rows[0]
     for member in range(len(prices)):
         pulled[member] = prices[member]
-        _pull(shelf, descent, member, step * (member < size))
+        _pull(shelf, ascent, member, step * (member < size))
     for row in range(count):
         if shelf.usage[row]:
-            _press(shelf, descent, row, shelf.usage[row])
+            _press(shelf, ascent, row, shelf.usage[row])
     used = entries = 0
     for row in range(count):
-        _project(shelf, descent, row)
+        _project(shelf, ascent, row)
         if shelf.usage[row]:
-            descent.in_use[used], used = row, used + 1
+            ascent.in_use[used], used = row, used + 1
             entries += shelf.start[row + 1] - shelf.start[row]
     for _ in range(_SWEEPS):
-        for row in descent.in_use[:used]:
-            _project(shelf, descent, row)
+        for row in ascent.in_use[:used]:
+            _project(shelf, ascent, row)
     return int(shelf.start[count] + 3 * _SWEEPS * entries)
 
 
 @inlined
-def _pull(shelf: Shelf, descent: Descent, member: int, amount: float) -> None:
-    pulled = descent.pulled[member] = descent.pulled[member] + amount
-    descent.prices[member] = min(max(pulled, shelf.floor[member]), shelf.ceiling[member])
+def _pull(shelf: Shelf, ascent: Ascent, member: int, amount: float) -> None:
+    pulled = ascent.pulled[member] = ascent.pulled[member] + amount
+    ascent.prices[member] = min(max(pulled, shelf.floor[member]), shelf.ceiling[member])
 
 
 @inlined
-def _press(shelf: Shelf, descent: Descent, row: int, usage: float) -> None:
-    _pull(shelf, descent, shelf.shape[row], usage)
+def _press(shelf: Shelf, ascent: Ascent, row: int, usage: float) -> None:
+    _pull(shelf, ascent, shelf.shape[row], usage)
     for place in range(shelf.start[row], shelf.start[row + 1]):
-        _pull(shelf, descent, shelf.members[place], -usage)
+        _pull(shelf, ascent, shelf.members[place], -usage)
 
 
 @inlined
-def _project(shelf: Shelf, descent: Descent, row: int) -> None:
+def _project(shelf: Shelf, ascent: Ascent, row: int) -> None:
     first, end, shape = shelf.start[row], shelf.start[row + 1], shelf.shape[row]
-    excess = -descent.prices[shape]
+    excess = -ascent.prices[shape]
     for place in range(first, end):
-        excess += descent.prices[shelf.members[place]]
+        excess += ascent.prices[shelf.members[place]]
     if excess > 0 or shelf.usage[row]:
         change = max(_OVERSHOOT * excess / (end - first + 1), -shelf.usage[row])
         shelf.usage[row] += change
-        _press(shelf, descent, row, change)
+        _press(shelf, ascent, row, change)
 
 
 @kernel

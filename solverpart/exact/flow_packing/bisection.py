@@ -85,7 +85,7 @@ class BisectionBranches:
         return share_left(self.searcher.path)
 
     @property
-    def is_even(self) -> bool:
+    def is_predictable(self) -> bool:
         return self.searcher.is_in_ring
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:

@@ -1,4 +1,4 @@
-"""What to branch on: an element's side, one net's cut, or pigeonholes."""
+"""What branching on an element, a net or a set of nets would gain."""
 
 import math
 

@@ -23,16 +23,13 @@ from solverpart.exact.flow_packing.state import (
 )
 
 _FLOW_KEPT = 5
-# In place of the policy's `net_levels` and `net_lead`: most nets lie outside the short quotas,
-# where a cut gains little.
-_NET_IN_RING = 4.0, 2.5
 
 
 class Choice(NamedTuple):
-    """A live `net`, or -1. Else a `width` of pigeonholes, or 0.
+    """Branch on the live `net`, unless it is -1. Else branch on `width` pigeonholes, if any.
 
-    They are those of a `quota`, or else a ring over that `gap`, without the flow if `is_bare`.
-    A quota with no width is broken.
+    They are those of `quota`; or if that is 0, a ring over that `gap`, without the flow if
+    `is_bare`. A quota with a width of 0 is exceeded already, which closes the node.
     """
 
     net: int
@@ -63,7 +60,7 @@ def choose(
             space.quotas.branch[nesting - 1] = frame[NEXT] - 1
     power, is_bare = 0.0, False
     if not nesting and levels >= policy.ring_spare:
-        gap, is_bare, typical = _stake(problem, path, space, live, gap, hope)
+        gap, is_bare, typical = _ring_capacity(problem, path, space, live, gap, hope)
         width, power = best_count(holes, wiring, live, gap, typical)
         if not holes_pay(width, power, levels, gain, policy.ring_spare, policy.ring_saves):
             width, power, is_bare = 0, 0.0, False
@@ -77,14 +74,14 @@ def choose(
             power /= math.log2(width)
         else:
             quota, width, power = 0, 0, 0.0
-    worth, lead = _NET_IN_RING if nesting else (policy.net_levels, policy.net_lead)
+    worth, lead = policy.net_in_ring if nesting else policy.net
     if net_pays(holes.power[wiring.net[strongest]], power, gain, worth, lead):
         return Choice(strongest, 0, 0, gap, False)
     return Choice(-1, width, quota, gap, is_bare)
 
 
 @inlined
-def _stake(
+def _ring_capacity(
     problem: Selection, path: Path, space: Space, live: int, gap: int, hope: float
 ) -> tuple[int, bool, int]:
     """Set the capacity that a ring can use. Returns its gap, whether that forgoes the flow, and

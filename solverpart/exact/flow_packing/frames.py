@@ -138,7 +138,7 @@ def _fix(path: Path, space: Space, sizes: Sizes, gap: int) -> None:
     decisions, counters, log, depth = path.decisions, path.counters, space.log, path.counters[DEPTH]
     put(log, counters, 1)
     put(log, counters, gap + 1)
-    put(log, counters, 0)
+    put(log, counters, 0)  # no credit
     for index in range(sizes.live):
         if space.unused[index] > gap:
             net = space.wiring.net[index]

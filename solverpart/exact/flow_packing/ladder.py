@@ -16,7 +16,7 @@ _PATIENCE, _LEAST_PATIENCE = 3 * _GROWTH, 0.3
 _IDLE_SECONDS = 0.004
 _SUMMIT_AFTER = 0.5  # seconds
 _SUMMIT_SHARE, _FAR_SUMMIT_SHARE = 0.8, 0.12  # within three times the reach, and beyond
-_HEDGE_SECONDS = 7.0  # for rounds that search otherwise than the summit, however near its end seems
+_HEDGE_SECONDS = 7.0  # up to this, rounds without a ring get as much time as the summit
 _REACH = 40.0  # times the effort so far
 
 
@@ -78,7 +78,9 @@ class Ladder(Generic[Tree]):
     def _summit_beside(self, current: Round[Tree]) -> Round[Tree] | None:
         """One that began under a higher cut-off starts afresh, unless it is well on its way."""
         cutoff, summit = self._best.cutoff, self._summit
-        if current is summit or (current.target >= cutoff and current.is_even and not summit):
+        if current is summit or (
+            current.target >= cutoff and current.is_predictable and not summit
+        ):
             return None
         if self._best.solution is None or not self._begin_summit or self._effort < _SUMMIT_AFTER:
             return None
@@ -87,7 +89,7 @@ class Ladder(Generic[Tree]):
         return summit
 
     def _summit_is_due(self, summit: Round[Tree], current: Round[Tree], budget: Budget) -> bool:
-        hedge = 0.0 if current.is_even else min(summit.effort, _HEDGE_SECONDS)
+        hedge = 0.0 if current.is_predictable else min(summit.effort, _HEDGE_SECONDS)
         if self._effort - summit.effort < hedge:
             return False
         reach = _REACH * self._effort
@@ -108,7 +110,12 @@ class Ladder(Generic[Tree]):
         is_far = bound - best.bound > max(2, bound // 6)  # else a round between saves too little
         if round_ is self._current and bound <= best.bound:
             self._current = None
-        elif round_ is self._current and round_.is_even and bound == best.cutoff and self._summit:
+        elif (
+            round_ is self._current
+            and round_.is_predictable
+            and bound == best.cutoff
+            and self._summit
+        ):
             self._current = self._summit_beside(round_) or round_  # they search alike
         elif round_ is self._current and round_.effort > round_.patience and is_far:
             self._parked.append(round_)

@@ -19,7 +19,7 @@ _TRIED_COUNTS = 14
 _HORIZON_PER_HOLE, _MOST_VISITS = 50, 100_000_000
 _NETS_PER_WALK, _MOST_WALKS = 12, 3
 _GOLDEN = (5**0.5 - 1) / 2
-FIRST, USES, RING, DEALT_FIELDS = range(4)
+FIRST, USES, RING_ORDER, DEALT_FIELDS = range(4)
 
 
 class Holes(NamedTuple):
@@ -147,7 +147,7 @@ def deal(
             index = holes.parent[index]
         while waiting and not holes.usable[holes.waiting[waiting - 1]]:
             waiting -= 1
-    _list_ring(holes, taken, walks, dealt[RING])
+    _list_ring(holes, taken, walks, dealt[RING_ORDER])
     return visits
 
 

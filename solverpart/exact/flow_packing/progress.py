@@ -2,7 +2,7 @@
 
 from solverpart.exact.flow_packing.state import DEPTH, END, KIND, NEXT, ON_NET, PENDING, WIDTH, Path
 
-# The first x of a frame's branches, as a share, take about x to this power of its work.
+# The first x of a net's two branches, as a share, take about x to this power of its work.
 _NET_POWER = 6.5  # the net is wide, so keeping it whole soon fails
 
 

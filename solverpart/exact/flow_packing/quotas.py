@@ -17,7 +17,7 @@ import numpy as np
 from solverpart.core.arrays import Floats, Ints
 from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.flow_packing.clusters import Decisions, is_cut
-from solverpart.exact.flow_packing.pigeonholes import FIRST, RING, USES
+from solverpart.exact.flow_packing.pigeonholes import FIRST, RING_ORDER, USES
 from solverpart.exact.flow_packing.selection import Selection
 
 _LONGEST = 24  # of the quotas that are weighed
@@ -90,7 +90,7 @@ def _survey(
     quotas: Quotas,
 ) -> int:
     """Fill in `quotas`. Returns the least k whose sets hold all the earlier inner sets."""
-    first, uses, ring, own = dealt[0, FIRST], dealt[0, USES], dealt[0, RING], quotas.branch[0]
+    first, uses, ring, own = dealt[0, FIRST], dealt[0, USES], dealt[0, RING_ORDER], quotas.branch[0]
     for distance in range(_LONGEST + 1):
         quotas.power[distance], quotas.live[distance], quotas.cut[distance] = 0.0, 0, 0
     begin = length = listed = shortest = 0

@@ -77,9 +77,9 @@ def put_ring(log: Flag, counters: Ints, width: int, toll: int, dealt: Ints) -> N
     """The tail of a RING step."""
     put(log, counters, width)
     put(log, counters, toll)
-    put(log, counters, 0)
+    put(log, counters, 0)  # no credit
     _put_sets(log, counters, dealt)
-    put(log, counters, 0)
+    put(log, counters, 0)  # no placements
 
 
 @subroutine

@@ -16,7 +16,7 @@ class Branches(Protocol):
         """Roughly the share of the whole tree that this part has still to search."""
 
     @property
-    def is_even(self) -> bool:
+    def is_predictable(self) -> bool:
         """Whether it is among many like branches, without which `left` foretells little."""
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
@@ -38,7 +38,7 @@ class Round(Generic[Tree]):
     def __init__(self, target: int, root: Tree, patience: float) -> None:
         self.target, self.root, self.patience = target, root, patience
         self.waiting, self.effort = [root], 0.0
-        self.is_even = False
+        self.is_predictable = False
         self._left = {id(root): 1.0}
 
     @property
@@ -49,12 +49,12 @@ class Round(Generic[Tree]):
     def foreseen(self) -> float:
         """The seconds still to come, at its pace so far."""
         done = 1 - sum(self._left.values())
-        return self.effort * (1 - done) / done if self.is_even and done > 1e-9 else math.inf
+        return self.effort * (1 - done) / done if self.is_predictable and done > 1e-9 else math.inf
 
     def put_back(self, branches: Tree, seconds: float, strands: int) -> None:
         parts = [] if branches.finished else [branches]
         self.effort += seconds
-        self.is_even |= branches.is_even
+        self.is_predictable |= branches.is_predictable
         if parts and len(self._left) < strands and (share := branches.give_away()) is not None:
             parts.insert(0, share)
         self.waiting += parts

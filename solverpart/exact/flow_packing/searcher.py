@@ -27,12 +27,13 @@ from solverpart.exact.flow_packing.state import (
     space_for,
 )
 
-# Where the tree would not be very deep, a ring may gain or lose tenfold, so both ways are tried.
+# Where the tree would not be very deep, a ring may gain or lose tenfold: so the summit takes it
+# early, and the other rounds late.
 # A block's few pins leave no room for pigeonholes to pay, and few nets are worth a branching.
 POLICIES = {
     "bisection": Policy(),
-    "summit": Policy(net_levels=4.0, net_lead=2.5, ring_spare=1.0),
-    "pricing": Policy(deep=4.0, net_levels=3.5, ring_spare=math.inf),
+    "summit": Policy(net=Policy().net_in_ring, ring_spare=1.0),
+    "pricing": Policy(deep=4.0, net=(3.5, 0.5), ring_spare=math.inf),
 }
 _SECONDS_PER_WORK = 7e-9
 _LOG_BYTES, _LOG_BYTES_PER_ITEM = 1 << 20, 80  # the latter holds any one node's steps

@@ -40,15 +40,18 @@ class Path(NamedTuple):
 class Policy(NamedTuple):
     """When to branch on more than an element, in levels of the tree that elements would make.
 
-    Nets are weighed when more than `deep` levels are left. One must be worth `net_levels`, and have
-    `net_lead` times the power of a set: once cut, it needs no place in the ring.
+    Nets are weighed when more than `deep` levels are left. A `net` must be worth so many levels,
+    and have so many times the power of a set. More is asked of a `net_in_ring`, as most lie outside
+    the short quotas, where a cut gains little.
+
     Pigeonholes have a price, which is the levels of as many branches. The ring needs `ring_spare`
-    levels left beyond that, and must save `ring_saves` more; likewise the sets of a quota.
+    levels left beyond that, and one set must be worth the price plus `ring_saves`: this can be
+    negative, as quotas gain more later. Likewise the sets of a quota.
     """
 
     deep: float = 2.0
-    net_levels: float = 1.6
-    net_lead: float = 0.5
+    net: tuple[float, float] = 1.6, 0.5
+    net_in_ring: tuple[float, float] = 4.0, 2.5
     ring_spare: float = 14.0
     ring_saves: float = -2.0
     quota_spare: float = 1.0

@@ -60,7 +60,7 @@ class _Branches:
     frames: Ints
     finished: bool = False
     left: float = 1.0
-    is_even: bool = False  # its branches differ too much in size to tell what is left
+    is_predictable: bool = False  # its branches differ too much in size to tell what is left
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
         search, model = self.search, self.search.model

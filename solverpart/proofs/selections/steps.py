@@ -141,7 +141,9 @@ def _check_flow(
     if width:
         toll = _read(data, counters, _MOST_MOVED)
         bound += _moved(counters, width, toll) + _take_credit(walk, data)
-        _read_sets(data, counters, holes, width, toll)
+        _read_sets(data, counters, holes, width)
+        for uses in holes[1]:
+            _moved(counters, uses, toll)
         while True:
             # A placement would be a way out of the ring that its count of cuts does not see.
             listed = _read(data, counters, 0 if is_ring else 2 * len(node.side))
@@ -165,7 +167,10 @@ def _check_flow(
 
 @inlined
 def _take_credit(walk: Walk, data: Flag) -> int:
-    """Each earlier child of the outermost holes has a cut net: its own proof covers all else."""
+    """Each earlier child of the outermost holes has a cut net: its own proof covers all else.
+
+    Only stored certificates of format 1 take credit.
+    """
     counters, holes, earlier, width = walk.counters, walk.holes[0], 0, 1
     for depth in range(counters[DEPTH] - 1, -1, -1):
         frame = walk.frames[depth]
@@ -190,7 +195,7 @@ def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, alive: 
     for net in range(len(price)):
         holes[1, net] = 0
     if width:
-        _read_sets(data, counters, holes, width, 0)
+        _read_sets(data, counters, holes, width)
     cuts, nesting = width, 0
     for frame in walk.frames[: counters[DEPTH]]:
         if frame[FACT] >= 0:
@@ -217,14 +222,13 @@ def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, alive: 
 
 
 @subroutine
-def _read_sets(data: Flag, counters: Ints, holes: Ints, width: int, toll: int) -> None:
+def _read_sets(data: Flag, counters: Ints, holes: Ints, width: int) -> None:
     while True:
         listed = _read(data, counters, holes.shape[1])
         if not listed:
             break
         holes[0, listed - 1] = _read(data, counters, width - 1)
         holes[1, listed - 1] = _read(data, counters, width)
-        _moved(counters, holes[1, listed - 1], toll)
 
 
 @inlined

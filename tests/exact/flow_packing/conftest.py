@@ -4,13 +4,14 @@ from solverpart.exact.flow_packing import searcher
 from solverpart.exact.flow_packing.state import Policy
 
 # Problems small enough to enumerate would never call for the wider kinds of branching.
-EAGER = Policy(-1.0, 99.0, ring_spare=-99.0, ring_saves=-99.0, quota_spare=-99.0, quota_saves=-99.0)
+NEVER, ALWAYS = (99.0, 99.0), (0.0, 0.0)
+EAGER = Policy(-1.0, NEVER, NEVER, *[-99.0] * 4)
 POLICIES = {
     "usual": Policy(),
-    "nets": Policy(deep=-1.0, net_levels=0.0, ring_spare=99.0),
+    "nets": Policy(deep=-1.0, net=ALWAYS, ring_spare=99.0),
     "ring": EAGER._replace(most_nested=1),
     "quotas": EAGER._replace(most_nested=4),
-    "quotas and nets": EAGER._replace(net_levels=0.0, quota_saves=-1.0),
+    "quotas and nets": EAGER._replace(net_in_ring=(0.0, 1.0), quota_saves=-1.0),
 }
 
 

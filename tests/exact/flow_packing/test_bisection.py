@@ -3,13 +3,15 @@ every kind of wiring."""
 
 import random
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.exact.flow_packing import bisection
+from solverpart.exact.flow_packing import bisection, searcher
+from solverpart.exact.flow_packing.state import NESTING
 from tests.oracle import assert_exact, cases
 from tests.proofs.forging import certified
 
@@ -70,3 +72,19 @@ def test_the_checker_accepts_every_step_on_larger_cases(tmp_path_factory, policy
         path = tmp_path_factory.mktemp("proofs") / "proof"
         result = certified(problem, path, workers=rng.choice([1, 3]), options={"r0": seed % 2 == 0})
     assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("policy", ["quotas"], indirect=True)
+def test_a_torus_is_certified_through_nested_quotas(policy, monkeypatch, tmp_path):
+    nestings, advance = set(), searcher.Searcher.advance
+
+    def watched(self, *arguments):
+        nestings.update(self.path.frames[:, NESTING].tolist())
+        return advance(self, *arguments)
+
+    monkeypatch.setattr(searcher.Searcher, "advance", watched)
+    monkeypatch.setattr(bisection, "_SLICE_SECONDS", 2e-4)
+    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 8, periodic=True))
+    result = certified(sp.Split(sp.from_networkx(torus), 2, imbalance=0), tmp_path / "proof")
+    assert (result.status, result.objective) == ("optimal", 12)
+    assert max(nestings) >= 3

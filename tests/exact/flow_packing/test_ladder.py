@@ -11,7 +11,7 @@ class Cliff:
 
     slices: int
     finished: bool = False
-    left, is_even = 1.0, False
+    left, is_predictable = 1.0, False
 
     def advance(self, cutoff, worker, budget):
         self.slices -= 1
@@ -26,7 +26,7 @@ class Cliff:
 class Paced(Cliff):
     """It knows how far it has come."""
 
-    is_even = True
+    is_predictable = True
 
     def __post_init__(self):
         self.total = self.slices
