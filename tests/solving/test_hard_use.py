@@ -38,6 +38,7 @@ def magnified(case):
         ("columns", "pack"),
     ],
 )
+@pytest.mark.hypothesis
 def test_the_greatest_weights_do_not_overflow(method, kind):
     @settings(max_examples=settings().max_examples // 3)
     @given(cases(kind).map(magnified))
