@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solverpart.bounds.cliques import greedy_clique
-from solverpart.core.arrays import UNLIMITED, Ints, row_numbers, sums_by
+from solverpart.core.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
 from solverpart.core.instance import Instance
 from solverpart.core.quantities import unscaled
 
@@ -30,6 +30,13 @@ def least_spread(instance: Instance) -> Ints:
         touches = np.unique(np.column_stack([pin_nets, blocks])[blocks >= 0], axis=0)
         spread = np.maximum(spread, np.bincount(touches[:, 0], minlength=instance.net_count))
     return np.asarray(spread, dtype=np.int64)
+
+
+def fullest_resource(instance: Instance) -> tuple[Ints, int]:
+    """The elements' weights and the largest cap, in the resource that fills the most blocks."""
+    caps = instance.max_weight.max(axis=0)
+    resource = int(np.argmax(instance.weights.sum(axis=0) / (caps + 1)))
+    return ints(instance.weights[:, resource]), int(caps[resource])
 
 
 def bins_needed(weights: Ints, capacity: int) -> int:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.bounds.counting import least_spread
+from solverpart.bounds.counting import fullest_resource, least_spread
 from solverpart.core.arrays import Flag, Floats, Hypergraph, Ints, ints
 from solverpart.core.best import Best
 from solverpart.core.budget import Budget
@@ -43,13 +43,12 @@ class _Packing(NamedTuple):
 def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
     """Ends when the bound has stopped rising, and at once if one block can hold everything."""
     graph, k = instance.graph, instance.k or 1
-    totals, caps = instance.weights.sum(axis=0), instance.max_weight.max(axis=0)
-    resource = int(np.argmax(totals / (caps + 1)))
-    total, cap = int(totals[resource]), int(caps[resource])
+    weight, cap = fullest_resource(instance)
+    total = int(weight.sum())
     if total <= cap or total >= (1 << 62) // _WHOLE or not instance.net_count:
         return
     cost, constant, divisor = _objective(instance)
-    weight, generator = ints(instance.weights[:, resource]), budget.generator(k)
+    generator = budget.generator(k)
     packing = _empty_packing(instance)
     typical = max(float(np.median(cost)), 1.0)
     relative = np.maximum(cost / typical, 1e-9)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.bounds.counting import fullest_resource
 from solverpart.core.arrays import UNLIMITED, Hypergraph, Ints, ints
 from solverpart.core.instance import Instance
 from solverpart.core.kernel import inlined
@@ -30,13 +31,10 @@ class Room(NamedTuple):
 
 
 def room_of(instance: Instance, widest: int) -> Room:
-    """For the resource that fills the most blocks."""
-    caps, pins = instance.max_weight[0], int(instance.max_pins[0])
-    resource = int(np.argmax(instance.weights.sum(axis=0) / (caps + 1)))
-    cap = int(caps[resource])
+    weight, cap = fullest_resource(instance)
+    pins = int(instance.max_pins[0])
     weight_steps = min(cap, _MOST_WEIGHT_STEPS) if cap < UNLIMITED else 0
     pin_steps = _MOST_PIN_STEPS // max(pins, 1) * pins or _MOST_PIN_STEPS
-    weight = ints(instance.weights[:, resource])
     return Room(instance.graph, weight, cap, pins, weight_steps, pin_steps, widest)
 
 

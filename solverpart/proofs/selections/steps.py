@@ -212,7 +212,7 @@ def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, alive: 
     if not nesting:
         raise InvalidCertificateError("there is no such quota")
     for net in range(len(price) if alive else 0):
-        if price[net] and _is_cut(problem, node, net):
+        if price[net] and _sides(problem, node, net) == (True, True):
             cuts += price[net]
         elif not holds(node, whole(node, net)):
             cuts += min(price[net], 0)
@@ -242,24 +242,26 @@ def _holding(holes: Ints, net: int, width: int, start: int, count: int) -> int:
 
 
 @inlined
-def _is_cut(problem: Selection, node: Node, net: int) -> bool:
+def _sides(problem: Selection, node: Node, net: int) -> tuple[bool, bool]:
+    """Whether the facts make the net touch OUT, and IN. A cut one touches both."""
+    if holds(node, whole(node, net) ^ 1):
+        return True, True
     touches_out, touches_in = problem.anchored[net] != 0, False
     for pin in range(problem.net_start[net], problem.net_start[net + 1]):
         touches_out |= node.side[problem.members[pin]] == OUT
         touches_in |= node.side[problem.members[pin]] == IN
-    return bool(holds(node, whole(node, net) ^ 1) or (touches_out and touches_in))
+    return bool(touches_out), bool(touches_in)
 
 
 @inlined
 def _least_term(problem: Selection, node: Node, flow: Ints, net: int, price: int) -> int:
     """At most the least that this can be: the price if the net is cut, less its flow in S."""
-    touches_out, touches_in, total, gain = problem.anchored[net] != 0, False, 0, 0
+    touches_out, touches_in = _sides(problem, node, net)
+    total = gain = 0
     for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-        touches_out |= node.side[problem.members[pin]] == OUT
-        touches_in |= node.side[problem.members[pin]] == IN
         total += flow[pin]
         gain += max(flow[pin], 0)
-    if holds(node, whole(node, net) ^ 1) or (touches_out and touches_in):
+    if touches_out and touches_in:
         return price - gain
     uncut = 0 if touches_out else -total if touches_in else min(0, -total)
     return uncut if holds(node, whole(node, net)) else min(uncut, price - gain)
