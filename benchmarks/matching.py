@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import solverpart as sp
-from solverpart.solving.cover.structures import Occurrences
+from solverpart.cover.structures import Occurrences
 
 LIBRARY = Path(__file__).resolve().parents[1] / "instances" / "library"
 

@@ -54,9 +54,9 @@ def time_exchanges(size: int, k: int, seed: int, loops: dict[Any, Any]) -> list[
     import numpy as np
 
     import solverpart as sp
-    from solverpart.core.budget import Budget
-    from solverpart.core.problems import instance_of
-    from solverpart.heuristics.exchange.swaps import swaps_from
+    from solverpart.model.problems import instance_of
+    from solverpart.papers.pairwise_exchange.swaps import swaps_from
+    from solverpart.runtime.budget import Budget
 
     rng = np.random.default_rng([size, k, seed])
     nets = [rng.choice(size, rng.integers(2, 6), replace=False) for _ in range(size)]
@@ -81,7 +81,7 @@ def time_exchanges(size: int, k: int, seed: int, loops: dict[Any, Any]) -> list[
 
 
 def exchange_table() -> None:
-    from solverpart.heuristics.exchange import by_columns, by_sets
+    from solverpart.papers.pairwise_exchange import by_columns, by_sets
 
     loops = {algorithm: repeater(algorithm.exchange) for algorithm in (by_sets, by_columns)}
     print("| elements | blocks | algorithm 1 (µs) | algorithm 2 (µs) | ratio | the paper's ratio |")

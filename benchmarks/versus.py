@@ -70,10 +70,10 @@ def run_mtkahypar(options, path, result):
     import numpy as np
 
     import solverpart as sp
-    from solverpart.core.arrays import members_of
-    from solverpart.core.checker import evaluate, objective_scale
-    from solverpart.core.problems import instance_of
-    from solverpart.core.quantities import unscaled
+    from solverpart.model.arrays import members_of
+    from solverpart.model.checker import evaluate, objective_scale
+    from solverpart.model.problems import instance_of
+    from solverpart.model.quantities import unscaled
 
     deadline = time.perf_counter() + options.time_limit
     limits = {name: value for name, value in result["limits"].items() if value}

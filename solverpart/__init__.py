@@ -6,36 +6,36 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from solverpart.core.circuit import Circuit as Circuit
-    from solverpart.core.errors import InputError as InputError
-    from solverpart.core.errors import InputWarning as InputWarning
-    from solverpart.core.graphs import from_networkx as from_networkx
-    from solverpart.core.problems import Pack as Pack
-    from solverpart.core.problems import Split as Split
-    from solverpart.core.result import Result as Result
-    from solverpart.core.tproblem import TProblem as TProblem
-    from solverpart.exact.cpsat.public import cpsat_model as cpsat_model
+    from solverpart.cover.problem import Cover as Cover
+    from solverpart.exact.compact.cpsat.public import cpsat_model as cpsat_model
     from solverpart.experiments.comparing import compare as compare
     from solverpart.formats.reading import read as read
     from solverpart.formats.rules import read_rules as read_rules
+    from solverpart.model.circuit import Circuit as Circuit
+    from solverpart.model.errors import InputError as InputError
+    from solverpart.model.errors import InputWarning as InputWarning
+    from solverpart.model.graphs import from_networkx as from_networkx
+    from solverpart.model.problems import Pack as Pack
+    from solverpart.model.problems import Split as Split
+    from solverpart.model.result import Result as Result
+    from solverpart.model.tproblem import TProblem as TProblem
     from solverpart.solving.checking import check as check
-    from solverpart.solving.cover.problem import Cover as Cover
     from solverpart.solving.solve import solve as solve
 
 # Each name is imported on first use, so that `--help` and `info` load no solver.
 _HOMES = {
-    "Circuit": "core.circuit",
-    "Cover": "solving.cover.problem",
-    "InputError": "core.errors",
-    "InputWarning": "core.errors",
-    "Pack": "core.problems",
-    "Result": "core.result",
-    "Split": "core.problems",
-    "TProblem": "core.tproblem",
+    "Circuit": "model.circuit",
+    "Cover": "cover.problem",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "Pack": "model.problems",
+    "Result": "model.result",
+    "Split": "model.problems",
+    "TProblem": "model.tproblem",
     "check": "solving.checking",
     "compare": "experiments.comparing",
-    "cpsat_model": "exact.cpsat.public",
-    "from_networkx": "core.graphs",
+    "cpsat_model": "exact.compact.cpsat.public",
+    "from_networkx": "model.graphs",
     "read": "formats.reading",
     "read_rules": "formats.rules",
     "solve": "solving.solve",

@@ -3,12 +3,15 @@ import ast
 from tests.data import ROOT
 
 LAYERS = [
-    "core",
+    "model",
+    "runtime",
     "formats",
-    "structure",
     "heuristics",
     "bounds",
     "exact",
+    "papers",
+    "presolve",
+    "cover",
     "proofs",
     "solving",
     "views",
@@ -40,10 +43,10 @@ def test_imports_go_one_way():
         for path, layer in imports_between_layers()
         if LAYERS.index(layer) > LAYERS.index(path.parts[0])
     }
-    assert backwards == {("core/result.py", "views")}
+    assert backwards == {("model/result.py", "views")}
 
 
 def test_the_proof_checker_shares_no_code_with_a_solver():
     used = {layer for path, layer in imports_between_layers() if path.parts[0] == "proofs"}
-    assert "core" in used
-    assert used <= {"core", "formats", "proofs"}
+    assert "model" in used
+    assert used <= {"model", "runtime", "formats", "cover", "proofs"}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solverpart.core.arrays import Bools, Ints
+from solverpart.model.arrays import Bools, Ints
 
 BitGraph = list[int]  # the neighbours of each vertex
 

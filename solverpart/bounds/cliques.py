@@ -3,8 +3,8 @@
 import numpy as np
 
 from solverpart.bounds.bit_graphs import BitGraph, everyone, graph_of_matrix
-from solverpart.core.arrays import Bools, Ints, ints, row_numbers
-from solverpart.core.instance import Instance
+from solverpart.model.arrays import Bools, Ints, ints, row_numbers
+from solverpart.model.instance import Instance
 
 _SEEDS = 40
 _MOST_CANDIDATES = 1500

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from solverpart.bounds.cliques import greedy_clique
-from solverpart.core.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
-from solverpart.core.instance import Instance
-from solverpart.core.quantities import unscaled
+from solverpart.model.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
+from solverpart.model.instance import Instance
+from solverpart.model.quantities import unscaled
 
 
 def counting_bound(instance: Instance) -> tuple[int, str | None]:

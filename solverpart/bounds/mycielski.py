@@ -7,7 +7,7 @@ can take its stand-in's instead. So the graph needs one colour more than H does.
 
 from solverpart.bounds.bit_graphs import BitGraph, members, stand_ins
 from solverpart.bounds.cliques import largest_clique
-from solverpart.core.budget import Budget
+from solverpart.runtime.budget import Budget
 
 _TRIES = 8
 _CLIQUE_EFFORT = 5000

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.bounds.counting import fullest_resource, least_spread
-from solverpart.core.arrays import Flag, Floats, Hypergraph, Ints, ints
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.kernel import inlined, kernel, stopped
-from solverpart.core.strands import Steps
+from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.kernel import inlined, kernel, stopped
+from solverpart.runtime.portfolio import Steps
 
 NAME = "spreading"
 _WHOLE = 1 << 12  # a share of 1; shares are rounded up

@@ -9,9 +9,9 @@ from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import partition_from
-from solverpart.core import checker
-from solverpart.core.errors import warn
 from solverpart.formats.solutions import read_solution
+from solverpart.model import checker
+from solverpart.model.errors import warn
 from solverpart.views.report import check_report
 
 

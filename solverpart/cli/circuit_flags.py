@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from solverpart.cli.flags import assignments
-from solverpart.core.circuit import Circuit
-from solverpart.core.errors import InputError, warn
-from solverpart.core.quantities import exact
-from solverpart.core.rules import NetRule, Rules, relations_by_rule, with_rules
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError, warn
+from solverpart.model.quantities import exact
+from solverpart.model.rules import NetRule, Rules, relations_by_rule, with_rules
 
 
 def _circuit(metavar: str, help: str) -> Any:

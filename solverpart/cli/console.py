@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 
-from solverpart.core.errors import InputError, InputWarning
+from solverpart.model.errors import InputError, InputWarning
 from solverpart.views.text import printable
 
 LOG = logging.getLogger("solverpart")

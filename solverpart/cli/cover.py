@@ -4,7 +4,7 @@ import typer
 
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.solve_flow import SolveFlags, solve_and_report
-from solverpart.core.errors import InputError
+from solverpart.model.errors import InputError
 
 
 def _cover(metavar: str, help: str) -> Any:
@@ -29,7 +29,7 @@ def cover(
     ] = None,
 ) -> int:
     """Cover a circuit with library blocks, or the rows of a matrix (--format scp) with columns."""
-    from solverpart.solving.cover.problem import MAX_OCCURRENCES, Cover
+    from solverpart.cover.problem import MAX_OCCURRENCES, Cover
 
     if not source.is_matrix and library is None:
         raise InputError("give --library DIR for a circuit, or --format scp for a matrix")

@@ -11,7 +11,7 @@ def export(
 
     It is a split if -k or --sizes is given, and otherwise a pack.
     """
-    from solverpart.exact.milp.export import export_model
+    from solverpart.exact.compact.milp.export import export_model
 
     path = target.path(source.file, source.rules, shape.fix_file)
     export_model(partition_from(source, limits, shape), path)

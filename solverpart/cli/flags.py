@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from solverpart.core.errors import InputError
-from solverpart.core.quantities import exact
+from solverpart.model.errors import InputError
+from solverpart.model.quantities import exact
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 

@@ -8,10 +8,10 @@ import typer
 from solverpart.cli import console
 from solverpart.cli.flags import Json, assignments
 from solverpart.cli.solve_flow import output_flag
-from solverpart.core.errors import InputError
-from solverpart.core.files import write_atomically
-from solverpart.core.quantities import whole
-from solverpart.core.result import RESULT_FORMAT
+from solverpart.model.errors import InputError
+from solverpart.model.files import write_atomically
+from solverpart.model.quantities import whole
+from solverpart.model.result import RESULT_FORMAT
 from solverpart.views.text import counted, table
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from solverpart.cli.generate import Parameters
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import partition_from
 from solverpart.cli.solve_flow import output_flag
-from solverpart.core.circuit import Circuit
-from solverpart.core.errors import InputError, warn
-from solverpart.core.quantities import whole
-from solverpart.core.rules import Rules
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError, warn
+from solverpart.model.quantities import whole
+from solverpart.model.rules import Rules
 from solverpart.views.text import counted
 
 if TYPE_CHECKING:

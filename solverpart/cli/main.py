@@ -12,8 +12,8 @@ from typing import NoReturn
 
 from solverpart.cli import console
 from solverpart.cli.console import Exit
-from solverpart.core import clock
-from solverpart.core.errors import InputError
+from solverpart.model.errors import InputError
+from solverpart.runtime import clock
 
 
 def main() -> NoReturn:

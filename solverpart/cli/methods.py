@@ -2,7 +2,7 @@ from typing import Any
 
 from solverpart.cli import console
 from solverpart.cli.flags import Json
-from solverpart.solving.method import Method
+from solverpart.runtime.method import Method
 from solverpart.solving.methods import METHODS
 from solverpart.views.text import paragraph, table
 

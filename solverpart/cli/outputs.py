@@ -9,8 +9,8 @@ from typing import Annotated, NamedTuple
 import typer
 
 from solverpart.cli import console
-from solverpart.core.errors import InputError, warn
-from solverpart.core.result import Result
+from solverpart.model.errors import InputError, warn
+from solverpart.model.result import Result
 
 
 class Output(NamedTuple):

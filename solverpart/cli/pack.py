@@ -3,7 +3,7 @@ from solverpart.cli.limit_flags import LimitFlags
 from solverpart.cli.outputs import cut_nets_output
 from solverpart.cli.problem_flags import pack_from
 from solverpart.cli.solve_flow import CutNets, SolveFlags, solve_and_report
-from solverpart.core.errors import warn
+from solverpart.model.errors import warn
 
 
 def pack(

@@ -6,9 +6,9 @@ from typing import Any
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.flags import assignments, listed, per_block, per_resource
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
-from solverpart.core.circuit import Circuit
-from solverpart.core.errors import InputError
-from solverpart.core.problems import Pack, Partition, Split
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError
+from solverpart.model.problems import Pack, Partition, Split
 
 
 def pack_from(source: CircuitFlags, limits: LimitFlags) -> Pack:

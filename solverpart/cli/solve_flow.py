@@ -12,12 +12,12 @@ from solverpart.cli import console
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, assignments
 from solverpart.cli.outputs import Output, plot_output, save, solution_output, vet
-from solverpart.core import clock
-from solverpart.core.checker import assignment_of
-from solverpart.core.errors import InputError, warn
-from solverpart.core.problems import Partition, instance_of
-from solverpart.core.quantities import exact
-from solverpart.core.result import Result
+from solverpart.model.checker import assignment_of
+from solverpart.model.errors import InputError, warn
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.quantities import exact
+from solverpart.model.result import Result
+from solverpart.runtime import clock
 from solverpart.views.progress import Progress
 from solverpart.views.report import report
 

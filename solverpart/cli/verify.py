@@ -7,9 +7,9 @@ from solverpart.cli import console
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.netlist import named_conflicts
-from solverpart.core.problems import Partition
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.netlist import named_conflicts
+from solverpart.model.problems import Partition
 from solverpart.views.report import limits_in_words, objective_in_words
 from solverpart.views.text import counted, paragraph
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.errors import InputError
-from solverpart.core.problems import DEFAULT_IMBALANCE, Pack, Partition, Split, instance_of
+from solverpart.cover.driver import CoverDriver
+from solverpart.cover.problem import Cover
 from solverpart.experiments.digests import digest
-from solverpart.solving.cover.driver import CoverDriver
-from solverpart.solving.cover.problem import Cover
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.errors import InputError
+from solverpart.model.problems import DEFAULT_IMBALANCE, Pack, Partition, Split, instance_of
 
 Problem = Partition | Cover
 PROBLEMS = {"pack": Pack, "split": Split, "cover": Cover}

@@ -5,9 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from solverpart.core.circuit import Namer
-from solverpart.core.errors import InputError, warn
-from solverpart.core.quantities import whole
 from solverpart.experiments.cases import Case, Problem
 from solverpart.experiments.description import allowance_of, reference_of
 from solverpart.experiments.experiment import Experiment
@@ -17,6 +14,9 @@ from solverpart.experiments.results.outputs import vet_output, write_output
 from solverpart.experiments.results.table import runs_table
 from solverpart.experiments.runner import conduct
 from solverpart.experiments.store import Store
+from solverpart.model.circuit import Namer
+from solverpart.model.errors import InputError, warn
+from solverpart.model.quantities import whole
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,9 +6,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solverpart.core.circuit import Circuit
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.quantities import whole
 from solverpart.experiments.cases import (
     PLANTED,
     PROBLEMS,
@@ -38,6 +35,9 @@ from solverpart.formats.rules import read_rules
 from solverpart.formats.scp import read_matrix
 from solverpart.formats.text import load, plain_name
 from solverpart.formats.toml import toml_in
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.quantities import whole
 
 EXPERIMENT_FORMAT = 1
 _KEYS = (

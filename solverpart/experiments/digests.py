@@ -16,8 +16,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.cover_library import Block
+from solverpart.cover.library.blocks import Block
+from solverpart.model.circuit import Circuit, netlist_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, Decimal, Fraction, np.generic)
 _LIBRARIES = (

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solverpart.core.errors import InputError
 from solverpart.experiments.cases import PLANTED, Case
 from solverpart.experiments.digests import digest
 from solverpart.experiments.methods.contender import Allowance, Contender
+from solverpart.model.errors import InputError
 
 
 class Run(NamedTuple):

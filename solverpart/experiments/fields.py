@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.quantities import exact, whole
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.quantities import exact, whole
 
 _MOST_SEEDS = 1_000_000
 _LARGEST = 10**9

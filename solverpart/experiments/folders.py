@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from solverpart.core.errors import InputError
+from solverpart.model.errors import InputError
 
 
 def made_folder(path: str | os.PathLike[str]) -> Path:

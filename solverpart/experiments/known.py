@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from solverpart.core.errors import InputError, some_of
-from solverpart.core.quantities import exact
 from solverpart.experiments.cases import Case, Known
 from solverpart.experiments.fields import written
 from solverpart.formats import delimited
 from solverpart.formats.text import load
+from solverpart.model.errors import InputError, some_of
+from solverpart.model.quantities import exact
 
 _SYNONYMS = {
     **dict.fromkeys(("name", "circuit", "file"), "instance"),

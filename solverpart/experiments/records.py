@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from solverpart.core.errors import some_of
 from solverpart.experiments.cases import Problem
 from solverpart.experiments.running.jobs import Outcome
+from solverpart.model.errors import some_of
 from solverpart.solving.checking import check
 
 FAILURES = ("invalid", "crashed", "timeout")

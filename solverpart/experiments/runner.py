@@ -5,13 +5,13 @@ from contextlib import closing
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from solverpart.core.errors import warn
 from solverpart.experiments.experiment import Experiment, Run
 from solverpart.experiments.records import FAILURES, Record, recounted
 from solverpart.experiments.running.cluster import run_on_cluster
 from solverpart.experiments.running.jobs import Outcome, job_for
 from solverpart.experiments.running.local import run_locally
 from solverpart.experiments.store import Store
+from solverpart.model.errors import warn
 
 Progress = Callable[[int, int, Run, Record], None]
 

@@ -5,10 +5,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from solverpart.core.errors import InputError, warn
-from solverpart.core.files import write_atomically
 from solverpart.experiments.folders import made_folder
 from solverpart.experiments.records import Record
+from solverpart.model.errors import InputError, warn
+from solverpart.model.files import write_atomically
 
 STORE_FORMAT = 1
 _NUMBER = (int, float, type(None))

@@ -2,10 +2,10 @@
 
 import re
 
-from solverpart.core.errors import some_of
-from solverpart.core.netlist import Netlist
 from solverpart.formats.building import Builder
 from solverpart.formats.text import Source, quoted
+from solverpart.model.errors import some_of
+from solverpart.model.netlist import Netlist
 
 _NAME = r"([^\s(),=]+)"
 _PORT = re.compile(rf"(INPUT|OUTPUT)\s*\(\s*{_NAME}\s*\)\s*;?", re.IGNORECASE)

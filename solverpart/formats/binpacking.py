@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, distinct, grouped
-from solverpart.core.errors import InputError, some_of
-from solverpart.core.netlist import Netlist
-from solverpart.core.quantities import unscaled
 from solverpart.formats import sizes
 from solverpart.formats.building import chosen, decimal_text
 from solverpart.formats.rows import Rows, lines_of, numbered
 from solverpart.formats.text import Source, quoted
+from solverpart.model.arrays import Ints, distinct, grouped
+from solverpart.model.errors import InputError, some_of
+from solverpart.model.netlist import Netlist
+from solverpart.model.quantities import unscaled
 
 
 def parse_bpp(source: Source, top: str | None = None) -> Netlist:

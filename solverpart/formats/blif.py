@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.netlist import Netlist
 from solverpart.formats.hierarchy import NO_MODULE, OPEN, Cell, Module, flatten, top_module
 from solverpart.formats.text import Source, quoted
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.netlist import Netlist
 
 _PORTS = (".inputs", ".input", ".outputs", ".output", ".clock")
 _INSTANCES = (".subckt", ".gate", ".mlatch")

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from solverpart.core.arrays import distinct, hypergraph, ints
-from solverpart.core.errors import InputError, some_of, suggestion
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import Number, exact, scale_exactly
 from solverpart.formats import sizes
+from solverpart.model.arrays import distinct, hypergraph, ints
+from solverpart.model.errors import InputError, some_of, suggestion
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import Number, exact, scale_exactly
 
 LABELS = ("type", "footprint", "path")
 _NOBODY = -1

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from solverpart.core.arrays import ints
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import scale_exactly, unscaled
 from solverpart.formats import sizes
 from solverpart.formats.binpacking import conflict_pairs
 from solverpart.formats.building import decimal_text
 from solverpart.formats.rows import numbered, weight_in, wrong_id
 from solverpart.formats.text import Source, quoted
+from solverpart.model.arrays import ints
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import scale_exactly, unscaled
 
 _HEADER = "'p edge VERTICES EDGES'"
 

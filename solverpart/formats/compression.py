@@ -11,8 +11,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from solverpart.core.errors import InputError, some_of
 from solverpart.formats import sizes
+from solverpart.model.errors import InputError, some_of
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 

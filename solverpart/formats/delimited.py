@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from solverpart.core.errors import InputError
 from solverpart.formats.text import Source, quoted
+from solverpart.model.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 50

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
 from solverpart.formats import delimited, sheets
 from solverpart.formats.documents import json_in
 from solverpart.formats.table import TABLE, by_suffix, function
 from solverpart.formats.text import Source
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
 
 NUMERIC = ("hgr", "metis", "bpp", "bppc")
 _HEAD = 2**18  # characters that are searched for a format's signs

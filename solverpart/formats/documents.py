@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
-from solverpart.core.errors import InputError
 from solverpart.formats import sizes
 from solverpart.formats.text import Source, quoted
+from solverpart.model.errors import InputError
 
 T = TypeVar("T")
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text", bool: "true or false"}

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, hypergraph, row_numbers
-from solverpart.core.errors import some_of
-from solverpart.core.netlist import Netlist
-from solverpart.core.quantities import Scaled
 from solverpart.formats import sizes
 from solverpart.formats.rows import Rows, lines_of, numbered, prefixed
 from solverpart.formats.text import Source
+from solverpart.model.arrays import Ints, hypergraph, row_numbers
+from solverpart.model.errors import some_of
+from solverpart.model.netlist import Netlist
+from solverpart.model.quantities import Scaled
 
 
 def parse(source: Source) -> Netlist:

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from solverpart.core.circuit import Namer
-from solverpart.core.errors import InputError, some_of
-from solverpart.core.netlist import Netlist
 from solverpart.formats import sizes
 from solverpart.formats.building import Builder, chosen
 from solverpart.formats.text import Source
+from solverpart.model.circuit import Namer
+from solverpart.model.errors import InputError, some_of
+from solverpart.model.netlist import Netlist
 
 CONSTANT = 0  # in every module, the signal that stands for all constants
 OPEN = -1  # a pin that is connected to nothing

@@ -6,8 +6,6 @@ What the standard has no place for goes into `attrs` and `metadata`, under the n
 from decimal import Decimal
 from typing import Any
 
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
 from solverpart.formats import native
 from solverpart.formats.building import LABELS, Builder
 from solverpart.formats.documents import (
@@ -20,6 +18,8 @@ from solverpart.formats.documents import (
     records,
 )
 from solverpart.formats.text import Source
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
 
 
 def parse(source: Source) -> Netlist:

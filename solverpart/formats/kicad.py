@@ -2,12 +2,12 @@
 
 import re
 
-from solverpart.core.circuit import Namer
-from solverpart.core.errors import some_of
-from solverpart.core.netlist import Netlist
 from solverpart.formats.building import Builder
 from solverpart.formats.text import Source
 from solverpart.formats.trees import Node, tree_in
+from solverpart.model.circuit import Namer
+from solverpart.model.errors import some_of
+from solverpart.model.netlist import Netlist
 
 _EXPORT = "export one with 'kicad-cli sch export netlist', or File > Export > Netlist"
 

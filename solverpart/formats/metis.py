@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Hypergraph, Ints, hypergraph, row_numbers, starts_of, sums_by
-from solverpart.core.netlist import Netlist
-from solverpart.core.quantities import Scaled, unscaled
 from solverpart.formats import sizes
 from solverpart.formats.rows import Rows, lines_of, numbered, prefixed
 from solverpart.formats.text import Source
+from solverpart.model.arrays import Hypergraph, Ints, hypergraph, row_numbers, starts_of, sums_by
+from solverpart.model.netlist import Netlist
+from solverpart.model.quantities import Scaled, unscaled
 
 
 def parse(source: Source) -> Netlist:

@@ -5,13 +5,13 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from solverpart.core.circuit import numbers_of
-from solverpart.core.errors import InputError, some_of, suggestion
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import scale_exactly, unscaled
 from solverpart.formats.building import LABELS, Builder, labels_of
 from solverpart.formats.documents import described, expect, json_in, json_text, name_in, optional
 from solverpart.formats.text import Source
+from solverpart.model.circuit import numbers_of
+from solverpart.model.errors import InputError, some_of, suggestion
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import scale_exactly, unscaled
 
 VERSION = 1
 _KEYS = ("format", "name", "elements", "nets", "weights", "external", "capacity", "conflicts")

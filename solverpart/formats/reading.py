@@ -3,12 +3,12 @@
 import os
 from dataclasses import replace
 
-from solverpart.core.circuit import Circuit, circuit_of
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
 from solverpart.formats.detection import detect, other_formats, trial
 from solverpart.formats.table import TABLE, function, known
 from solverpart.formats.text import Source, load, plain_name
+from solverpart.model.circuit import Circuit, circuit_of
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
 
 FORMATS = tuple(TABLE)
 

@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from solverpart.core.arrays import Hypergraph, Ints, hypergraph, ints, starts_of
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import MAX_TOTAL, Scaled, exact, scale_exactly
 from solverpart.formats import sizes
 from solverpart.formats.text import Source, quoted
+from solverpart.model.arrays import Hypergraph, Ints, hypergraph, ints, starts_of
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import MAX_TOTAL, Scaled, exact, scale_exactly
 
 _CHUNK = 2**20  # characters at a time, so that the working arrays stay small
 _MAX_DIGITS = 18

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.quantities import Number, exact, whole
-from solverpart.core.relations import Kind
-from solverpart.core.rules import GroupRule, NetRule, Rules, WeightRule
-from solverpart.core.selectors import ATTRIBUTES, Selector
 from solverpart.formats.text import Source, load
 from solverpart.formats.toml import toml_in
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.quantities import Number, exact, whole
+from solverpart.model.relations import Kind
+from solverpart.model.rules import GroupRule, NetRule, Rules, WeightRule
+from solverpart.model.selectors import ATTRIBUTES, Selector
 
 RULES_FORMAT = 1
 _GROUP_KINDS: tuple[Kind, ...] = ("together", "apart", "allowed", "fix")

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, hypergraph, ints
-from solverpart.core.circuit import Circuit, circuit_of
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
-from solverpart.core.quantities import Scaled
 from solverpart.formats import sizes
 from solverpart.formats.rows import Rows, numbered
 from solverpart.formats.text import load, plain_name, quoted
+from solverpart.model.arrays import Ints, hypergraph, ints
+from solverpart.model.circuit import Circuit, circuit_of
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
+from solverpart.model.quantities import Scaled
 
 
 def read_matrix(path: str | os.PathLike[str]) -> Circuit:

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from unicodedata import normalize
 
-from solverpart.core.errors import InputError, some_of
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import unscaled
 from solverpart.formats import delimited, native
 from solverpart.formats.building import LABELS, Builder, decimal_text, labels_of
 from solverpart.formats.rows import weight_in
 from solverpart.formats.text import Source, quoted
+from solverpart.model.errors import InputError, some_of
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import unscaled
 
 # The headings of each column; where a table has two of them, the earlier one counts.
 _HEADINGS = {

@@ -1,6 +1,6 @@
 """The most that a reader takes. Each limit is checked before the memory is spent."""
 
-from solverpart.core.errors import InputError
+from solverpart.model.errors import InputError
 
 MAX_BYTES = 2**30  # of a file, and of its content once decompressed
 MAX_ELEMENTS = 20_000_000

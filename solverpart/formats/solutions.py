@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from solverpart.core.errors import InputError
-from solverpart.core.files import write_atomically
-from solverpart.core.problems import MAX_BLOCKS
-from solverpart.core.result import RESULT_FORMAT, Result
 from solverpart.formats import delimited
 from solverpart.formats.documents import expect, json_in, json_text, name_in
 from solverpart.formats.text import Source, load, quoted
+from solverpart.model.errors import InputError
+from solverpart.model.files import write_atomically
+from solverpart.model.problems import MAX_BLOCKS
+from solverpart.model.result import RESULT_FORMAT, Result
 
 FilePath = str | os.PathLike[str]
 Placement = tuple[str, int]

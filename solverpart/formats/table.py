@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from solverpart.core.errors import InputError, suggestion
+from solverpart.model.errors import InputError, suggestion
 
 
 class Format(NamedTuple):

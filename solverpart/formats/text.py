@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from solverpart.core.errors import InputError, suggestion, warn
 from solverpart.formats.compression import SUFFIXES, limited, require_size, unpacked
+from solverpart.model.errors import InputError, suggestion, warn
 
 _MARKS = (  # the UTF-32 marks begin like those of UTF-16, so they go first
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,9 +8,9 @@ from xml.parsers import expat
 
 import sexpdata
 
-from solverpart.core.errors import InputError
 from solverpart.formats import sizes
 from solverpart.formats.text import Source
+from solverpart.model.errors import InputError
 
 _APOSTROPHE = "\x01"  # no decoded text holds it
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.errors import InputError, some_of, warn
-from solverpart.core.files import write_atomically
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.formats.building import labels_of
 from solverpart.formats.compression import packed
 from solverpart.formats.table import TABLE, by_suffix, function, known
 from solverpart.formats.text import plain_name
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.errors import InputError, some_of, warn
+from solverpart.model.files import write_atomically
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 
 FORMATS = tuple(name for name, format in TABLE.items() if format.writer)
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
 from solverpart.formats.documents import described, expect, json_in, optional
 from solverpart.formats.hierarchy import CONSTANT, OPEN, Cell, Module, flatten, top_module
 from solverpart.formats.text import Source
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
 
 _FIXED_BITS = {"0": CONSTANT, "1": CONSTANT, "x": CONSTANT, "z": OPEN}
 _NO_HARDWARE = ("$scopeinfo", "$specify2", "$specify3", "$specrule")

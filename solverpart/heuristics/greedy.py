@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, ints
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.settings import Settings
 from solverpart.heuristics.growing import grow_blocks
+from solverpart.model.arrays import Ints, ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.settings import Settings
 
 
 def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solverpart.core.arrays import UNLIMITED, Flag, Hypergraph, Ints
-from solverpart.core.kernel import allocating_kernel, inlined, stopped
-from solverpart.core.tables import Tables
+from solverpart.model.arrays import UNLIMITED, Flag, Hypergraph, Ints
+from solverpart.model.tables import Tables
+from solverpart.runtime.kernel import allocating_kernel, inlined, stopped
 
 _LARGE_NET = 300  # says little about which elements belong together, and is slow to follow
 _LOOK_AHEAD = 50  # elements added beyond the pin limit, in the hope that the pins fall again

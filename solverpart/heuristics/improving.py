@@ -2,16 +2,16 @@
 
 from contextlib import closing
 
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
 from solverpart.heuristics import greedy
-from solverpart.heuristics.multilevel.partitioner import Partitioner
+from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.pacing import batched
 from solverpart.heuristics.packing.attempts import Pool
 from solverpart.heuristics.packing.search import Packer, suitable_ways
 from solverpart.heuristics.splitting import Splitter
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
 
 
 def steps(

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
-from solverpart.core.arrays import Ints
+from solverpart.model.arrays import Ints
 
 Value = TypeVar("Value")
 # Like `Steps`, it yields estimated seconds; it ends with a value.

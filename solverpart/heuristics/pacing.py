@@ -5,9 +5,9 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
-from solverpart.core.budget import Budget
-from solverpart.core.strands import Steps
 from solverpart.heuristics.outcome import Value, Work
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Steps
 
 _BATCH_SECONDS = 0.05
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Bools, Hypergraph, Ints
 from solverpart.heuristics.outcome import Outcome
+from solverpart.model.arrays import Bools, Hypergraph, Ints
 
 _CAPACITY = 10
 _NEARNESS = 0.1  # members that differ in less than this share of their cut nets count as one

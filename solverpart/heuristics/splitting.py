@@ -7,20 +7,20 @@ from itertools import count
 
 import numpy as np
 
-from solverpart.core.arrays import Ints
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
 from solverpart.heuristics.annealing import heats
 from solverpart.heuristics.annealing.cycles import Cycles
-from solverpart.heuristics.bisection.bisector import Bisector
-from solverpart.heuristics.bisection.pairs import improved_pairs
-from solverpart.heuristics.bisection.recursion import divided, priced
-from solverpart.heuristics.multilevel.partitioner import Partitioner
+from solverpart.heuristics.fm.bisector import Bisector
+from solverpart.heuristics.fm.pairs import improved_pairs
+from solverpart.heuristics.fm.recursion import divided, priced
+from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.outcome import Outcome, Work
 from solverpart.heuristics.pacing import Turn, next_turn
 from solverpart.heuristics.population import Population
+from solverpart.model.arrays import Ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
 
 _BEYOND_BISECTOR = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
 _SMALL = 1500  # elements: up to here, annealing from scratch competes with bisection

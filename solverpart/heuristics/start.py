@@ -1,11 +1,11 @@
 """R0: the short run of heuristics that precedes an exact method."""
 
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.improving import small_steps
 from solverpart.heuristics.pacing import spend
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
 
 _TINY = 12  # elements: any exact method settles these before the annealer has loaded
 

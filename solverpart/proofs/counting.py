@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from solverpart.core.arrays import UNLIMITED, Ints, row_numbers, sums_by
-from solverpart.core.contraction import classes
-from solverpart.core.instance import Instance
+from solverpart.model.arrays import UNLIMITED, Ints, row_numbers, sums_by
+from solverpart.model.contraction import classes
+from solverpart.model.instance import Instance
 
 _MOST_CAPACITY, _MOST_CELLS = 1 << 24, 1 << 31
 

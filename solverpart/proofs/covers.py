@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solverpart.core.arrays import Bools, Ints, sums_by
-from solverpart.core.cover_instance import CoverInstance, with_slack
+from solverpart.cover.instance import CoverInstance, with_slack
+from solverpart.model.arrays import Bools, Ints, sums_by
 from solverpart.proofs.stream import Stream, require
 
 DEAD, COLUMN, PRICES, _KINDS = range(4)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solverpart.core.arrays import ints
-from solverpart.core.contraction import classes
-from solverpart.core.instance import Instance
+from solverpart.model.arrays import ints
+from solverpart.model.contraction import classes
+from solverpart.model.instance import Instance
 from solverpart.proofs.counting import best_prize, blocks_by_count, is_clique
 from solverpart.proofs.stream import Stream, require
 

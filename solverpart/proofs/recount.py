@@ -3,9 +3,9 @@
 from collections import Counter
 from itertools import pairwise
 
-from solverpart.core.arrays import Hypergraph
-from solverpart.core.cover_instance import CoverInstance
-from solverpart.core.instance import Instance
+from solverpart.cover.instance import CoverInstance
+from solverpart.model.arrays import Hypergraph
+from solverpart.model.instance import Instance
 from solverpart.proofs.stream import require
 
 

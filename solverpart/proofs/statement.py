@@ -6,11 +6,11 @@ import warnings
 from dataclasses import fields
 from typing import Any
 
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.cover_instance import MODES, CoverInstance
-from solverpart.core.errors import InputError, InputWarning
-from solverpart.core.limits import Limits
-from solverpart.core.problems import Pack, Partition, Split
+from solverpart.cover.instance import MODES, CoverInstance
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.errors import InputError, InputWarning
+from solverpart.model.limits import Limits
+from solverpart.model.problems import Pack, Partition, Split
 from solverpart.proofs.stream import InvalidCertificateError, require
 
 

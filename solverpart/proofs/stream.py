@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from solverpart.core.arrays import Ints
-from solverpart.core.errors import InputError
+from solverpart.model.arrays import Ints
+from solverpart.model.errors import InputError
 
 TITLE, FORMAT = b"solverpart certificate ", 2  # format 1 only lacks two kinds of step
 NUMBER_BYTES = 9  # of seven bits each, lowest first: so every number is below 2**63

@@ -4,13 +4,13 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from solverpart.core.checker import objective_scale
-from solverpart.core.circuit import Circuit
-from solverpart.core.cover_instance import CoverInstance
-from solverpart.core.errors import InputError
-from solverpart.core.instance import Instance
-from solverpart.core.problems import Partition, instance_of
-from solverpart.core.quantities import unscaled
+from solverpart.cover.instance import CoverInstance
+from solverpart.model.checker import objective_scale
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError
+from solverpart.model.instance import Instance
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.quantities import unscaled
 from solverpart.proofs.covers import check_cover
 from solverpart.proofs.packs import check_pack
 from solverpart.proofs.recount import recount_cover, recount_partition

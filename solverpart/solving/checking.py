@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from solverpart.core import checker
-from solverpart.core.errors import InputError
-from solverpart.core.problems import Partition
-from solverpart.core.tproblem import TProblem, check_blocks
-from solverpart.solving.cover.checking import check_cover
-from solverpart.solving.cover.problem import Cover
+from solverpart.cover.checking import check_cover
+from solverpart.cover.problem import Cover
+from solverpart.model import checker
+from solverpart.model.errors import InputError
+from solverpart.model.problems import Partition
+from solverpart.model.tproblem import TProblem, check_blocks
 
 
 def check(problem: Partition | Cover | TProblem, blocks: Iterable[Iterable[Any]]) -> checker.Check:

@@ -1,14 +1,14 @@
 """The table of methods. It imports none of them."""
 
-from solverpart.core.errors import InputError, suggestion
-from solverpart.solving.method import Method, Option
+from solverpart.model.errors import InputError, suggestion
+from solverpart.runtime.method import Method, Option
 
 
 def _pack_and_split(entry: str) -> dict[str, str]:
     return {"pack": entry, "split": entry}
 
 
-_T_PROBLEM = {"t-problem": "exact.tree_search.user_problem:run"}
+_T_PROBLEM = {"t-problem": "papers.tree_search.user_problem:run"}
 _BLOCK_LIMITS = frozenset({"max-nets", "max-pins", "allowed"})
 
 _TABLE = (
@@ -16,31 +16,29 @@ _TABLE = (
         "auto",
         exact=True,
         summary="presolve, R0 and F0, then the exact methods that suit the problem",
-        entries=_pack_and_split("solving.auto:run")
-        | {"cover": "solving.cover.auto:run"}
-        | _T_PROBLEM,
+        entries=_pack_and_split("solving.auto:run") | {"cover": "cover.auto:run"} | _T_PROBLEM,
     ),
     Method(
         "cpsat",
         exact=True,
         summary="the reference model, solved by CP-SAT",
-        entries=_pack_and_split("exact.cpsat.method:run")
-        | {"cover": "exact.cover.solvers:run_cpsat"},
+        entries=_pack_and_split("exact.compact.cpsat.method:run")
+        | {"cover": "cover.exact.solvers:run_cpsat"},
         own_options=(Option("presolve", True, "let CP-SAT presolve the model"),),
     ),
     Method(
         "milp",
         exact=True,
         summary="the reference model as an integer program, built with PuLP",
-        entries=_pack_and_split("exact.milp.method:run")
-        | {"cover": "exact.cover.solvers:run_milp"},
+        entries=_pack_and_split("exact.compact.milp.method:run")
+        | {"cover": "cover.exact.solvers:run_milp"},
     ),
     Method(
         "tree-search",
         exact=True,
         summary="the reduced tree search, which branches on one whole block at a time",
-        entries=_pack_and_split("exact.tree_search.method:run")
-        | {"cover": "exact.cover.tree:run"}
+        entries=_pack_and_split("papers.tree_search.method:run")
+        | {"cover": "cover.exact.tree:run"}
         | _T_PROBLEM,
         own_options=(
             Option("reduce", True, "drop dominated candidates, by the reduction psi"),
@@ -55,13 +53,13 @@ _TABLE = (
         "flow-packing",
         exact=True,
         summary="branch and bound on flows and packed trees",
-        entries={"split": "exact.flow_packing.method:run"},
+        entries={"split": "exact.deepening.flow_packing:run"},
     ),
     Method(
         "columns",
         exact=True,
         summary="branch and price, with one column for each feasible block",
-        entries={"pack": "exact.columns.method:run"},
+        entries={"pack": "exact.branch_and_price.method:run"},
     ),
     Method(
         "annealing",
@@ -73,19 +71,19 @@ _TABLE = (
         "multilevel",
         exact=False,
         summary="Mt-KaHyPar, repaired and polished under the other limits",
-        entries=_pack_and_split("heuristics.multilevel.method:run"),
+        entries=_pack_and_split("heuristics.mtkahypar.method:run"),
     ),
     Method(
         "greedy",
         exact=False,
         summary="grows one block at a time",
-        entries=_pack_and_split("heuristics.greedy:run") | {"cover": "heuristics.cover.greedy:run"},
+        entries=_pack_and_split("heuristics.greedy:run") | {"cover": "cover.heuristics.greedy:run"},
     ),
     Method(
         "finite-arrays",
         exact=False,
         summary="cuts off one piece of a given size at a time, grown from a vertex's neighbours",
-        entries={"split": "heuristics.finite_arrays.method:run"},
+        entries={"split": "papers.finite_arrays.method:run"},
         refuses=_BLOCK_LIMITS | {"several resources", "apart", "fix"},
         own_options=(
             Option("probe", True, "resize the best arrays to the other sizes before choosing"),
@@ -98,7 +96,7 @@ _TABLE = (
         "pairwise-exchange",
         exact=False,
         summary="makes the best swap of two elements, until none gains",
-        entries={"split": "heuristics.exchange.method:run"},
+        entries={"split": "papers.pairwise_exchange.method:run"},
         refuses=_BLOCK_LIMITS | {"objective max-pins"},
         own_options=(
             Option("algorithm", "2", "both make the same swaps; 2 is the faster", ("1", "2")),
@@ -109,7 +107,7 @@ _TABLE = (
         "minimal-groups",
         exact=False,
         summary="contracts the minimal groups that fit a block, and places them greedily",
-        entries=_pack_and_split("heuristics.from_groups:run"),
+        entries=_pack_and_split("papers.minimal_groups.placing:run"),
         own_options=(
             Option("algorithm", "polynomial", "finds the groups", ("polynomial", "main", "basic")),
         ),
@@ -119,7 +117,7 @@ _TABLE = (
         "weighting",
         exact=False,
         summary="local search with row weights, for set cover",
-        entries={"cover": "heuristics.cover.weighting:run"},
+        entries={"cover": "cover.heuristics.weighting:run"},
         refuses=frozenset({"mode disjoint", "mode exact", "packages"}),
     ),
 )

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from solverpart.bounds.counting import counting_bound
-from solverpart.core.arrays import Ints, blocks_of, renumbered
-from solverpart.core.best import Best, best_for
-from solverpart.core.budget import Budget
-from solverpart.core.checker import assignment_of, objective_scale, tally, violations
-from solverpart.core.circuit import netlist_of
-from solverpart.core.errors import InputError, warn
-from solverpart.core.instance import Instance
-from solverpart.core.problems import Partition, instance_of
-from solverpart.core.quantities import unscaled
-from solverpart.core.settings import Settings
-from solverpart.solving.clash import explain
-from solverpart.solving.driver import Blocks
-from solverpart.solving.method import Method
-from solverpart.solving.presolve import presolve
+from solverpart.model.arrays import Ints, blocks_of, renumbered
+from solverpart.model.checker import assignment_of, objective_scale, tally, violations
+from solverpart.model.circuit import netlist_of
+from solverpart.model.errors import InputError, warn
+from solverpart.model.instance import Instance
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.quantities import unscaled
+from solverpart.presolve.reductions import presolve
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.driver import Blocks
+from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.method import Method
+from solverpart.runtime.settings import Settings
+from solverpart.solving.infeasibility.subset import explain
 
 
 class PartitionDriver:

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, ints, renumbered
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.checker import evaluate
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
-from solverpart.exact.columns.facts import NAME
+from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.model.arrays import Ints, ints, renumbered
+from solverpart.model.checker import evaluate
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
 
 
 def steps(instance: Instance, budget: Budget, best: Best, from_above: bool) -> Steps:
@@ -37,7 +37,7 @@ def _decide(
     instance: Instance, pins: int, budget: Budget, best: Best
 ) -> Generator[float, None, Best]:
     """Whether k blocks will do, each under the loosest of the split's limits."""
-    from solverpart.exact.columns import method as columns
+    from solverpart.exact.branch_and_price import method as columns
 
     k = instance.k or 1
     pack = replace(

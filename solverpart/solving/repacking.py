@@ -5,15 +5,15 @@ from collections.abc import Generator
 from contextlib import closing
 
 from solverpart.bounds.counting import counting_bound
-from solverpart.core.arrays import Ints, renumbered
-from solverpart.core.best import Best, best_for
-from solverpart.core.budget import Budget
-from solverpart.core.contraction import restrict
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
-from solverpart.exact.columns import method as columns
-from solverpart.exact.columns.facts import NAME
+from solverpart.exact.branch_and_price import method as columns
+from solverpart.exact.branch_and_price.facts import NAME
 from solverpart.heuristics.packing.regions import region_of, region_seconds
+from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.contraction import restrict
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.portfolio import Steps
 
 _STREAM = 720
 _REGION_ELEMENTS = (80, 300)

@@ -14,15 +14,23 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from solverpart.core.arrays import Bools, Hypergraph, Ints, ints, only_nets, renumbered, row_numbers
-from solverpart.core.best import Best, best_for
-from solverpart.core.budget import Budget
-from solverpart.core.contraction import contract, representatives, restrict, with_lean_nets
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
-from solverpart.exact.flow_packing.bisection import Bisection
-from solverpart.exact.flow_packing.ladder import NAME
+from solverpart.exact.bisection.bisection import Bisection
+from solverpart.exact.deepening.schedule import NAME
 from solverpart.heuristics.population import cut_nets
+from solverpart.model.arrays import (
+    Bools,
+    Hypergraph,
+    Ints,
+    ints,
+    only_nets,
+    renumbered,
+    row_numbers,
+)
+from solverpart.model.contraction import contract, representatives, restrict, with_lean_nets
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.portfolio import Steps
 
 _STREAM = 710
 _FIRST_PIECES, _FEWEST_PIECES = 300, 20

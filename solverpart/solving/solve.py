@@ -9,16 +9,16 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from solverpart.core.arrays import Ints
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.errors import InputError, warn
-from solverpart.core.problems import Partition
-from solverpart.core.quantities import exact, whole
-from solverpart.core.result import Result, Status
-from solverpart.core.settings import Settings
-from solverpart.core.tproblem import TProblem
-from solverpart.solving.driver import Blocks, Driver
+from solverpart.model.arrays import Ints
+from solverpart.model.errors import InputError, warn
+from solverpart.model.problems import Partition
+from solverpart.model.quantities import exact, whole
+from solverpart.model.result import Result, Status
+from solverpart.model.tproblem import TProblem
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.driver import Blocks, Driver
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.settings import Settings
 from solverpart.solving.methods import method_named
 from solverpart.solving.partitions import PartitionDriver
 from solverpart.solving.tproblems import TProblemDriver
@@ -61,7 +61,7 @@ def solve(
     workers = min(workers, _MOST_WORKERS)
     certifier = None
     if certificate is not None:
-        from solverpart.solving.certificates.certifier import Certifier
+        from solverpart.solving.certify.certifier import Certifier
 
         certifier = Certifier(problem, driver.kind, chosen.name, certificate)
         start = None if start is None else list(start)  # it is read twice
@@ -104,8 +104,8 @@ def _driver_for(problem: object) -> Driver:
     if isinstance(problem, TProblem):
         return TProblemDriver(problem)
 
-    from solverpart.solving.cover.driver import CoverDriver
-    from solverpart.solving.cover.problem import Cover  # loads the readers and the matcher
+    from solverpart.cover.driver import CoverDriver
+    from solverpart.cover.problem import Cover  # loads the readers and the matcher
 
     if isinstance(problem, Cover):
         return CoverDriver(problem)

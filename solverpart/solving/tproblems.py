@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, blocks_of
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.errors import InputError, SoundnessError, warn
-from solverpart.core.settings import Settings
-from solverpart.core.tproblem import CEILING, TProblem, check_blocks, cost_of, from_units
-from solverpart.solving.driver import Blocks
-from solverpart.solving.method import Method
+from solverpart.model.arrays import Ints, blocks_of
+from solverpart.model.errors import InputError, SoundnessError, warn
+from solverpart.model.tproblem import CEILING, TProblem, check_blocks, cost_of, from_units
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.driver import Blocks
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.method import Method
+from solverpart.runtime.settings import Settings
 
 
 class TProblemDriver:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solverpart.core.errors import some_of
-from solverpart.core.result import Result
+from solverpart.model.errors import some_of
+from solverpart.model.result import Result
 from solverpart.views.text import counted, paragraph, table
 
 _MOST_UNCOVERED = 30

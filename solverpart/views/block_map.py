@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
-from solverpart.core.arrays import Floats
-from solverpart.core.circuit import Circuit
+from solverpart.model.arrays import Floats
+from solverpart.model.circuit import Circuit
 from solverpart.views.links import neighbourly_order, shared_nets
 from solverpart.views.text import counted
 

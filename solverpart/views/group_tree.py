@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.core.netlist import Netlist
-from solverpart.core.quantities import unscaled
-from solverpart.structure.groups.group import Group, parents
+from solverpart.model.netlist import Netlist
+from solverpart.model.quantities import unscaled
+from solverpart.papers.minimal_groups.group import Group, parents
 from solverpart.views.text import counted, paragraph
 
 _MOST_INDENTS = 24

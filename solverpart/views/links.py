@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from solverpart.core.arrays import Floats, Ints, flatten, ints, row_numbers
-from solverpart.core.circuit import Circuit, element_numbers, netlist_of
+from solverpart.model.arrays import Floats, Ints, flatten, ints, row_numbers
+from solverpart.model.circuit import Circuit, element_numbers, netlist_of
 
 
 def shared_nets(circuit: Circuit, blocks: list[list[str]]) -> Floats:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.core.circuit import Circuit, netlist_of
-from solverpart.core.errors import some_of
-from solverpart.core.quantities import exact, unscaled
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.errors import some_of
+from solverpart.model.quantities import exact, unscaled
 from solverpart.views.text import paragraph, table
 
 _LARGEST_NETS = 10

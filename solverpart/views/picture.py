@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from solverpart.core.errors import InputError
-from solverpart.core.files import replacing
-from solverpart.core.problems import Partition
-from solverpart.core.result import Result
+from solverpart.model.errors import InputError
+from solverpart.model.files import replacing
+from solverpart.model.problems import Partition
+from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
 from solverpart.views.report import headline
 from solverpart.views.usage import Usage, usages

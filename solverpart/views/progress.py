@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solverpart.core.result import gap_between
+from solverpart.model.result import gap_between
 
 _QUIET_SECONDS = 1.0
 _HEARTBEAT_SECONDS = 10.0

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from solverpart.core.checker import Check
-from solverpart.core.errors import some_of
-from solverpart.core.limits import Limits, limit_in_words
-from solverpart.core.problems import Partition, instance_of
-from solverpart.core.result import Result
+from solverpart.model.checker import Check
+from solverpart.model.errors import some_of
+from solverpart.model.limits import Limits, limit_in_words
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.result import Result
 from solverpart.views.bill import cover_sections
 from solverpart.views.text import counted, paragraph
 from solverpart.views.usage import usage_table

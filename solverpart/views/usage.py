@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import UNLIMITED, Ints
-from solverpart.core.checker import assignment_of, tally
-from solverpart.core.problems import Partition, instance_of
-from solverpart.core.quantities import unscaled
+from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.checker import assignment_of, tally
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.quantities import unscaled
 from solverpart.views.text import table
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import solverpart as sp
 from solverpart.bounds.counting import counting_bound
-from solverpart.core.problems import instance_of
+from solverpart.model.problems import instance_of
 from tests.oracle import OBJECTIVES, Case, assert_exact, cases
 
 

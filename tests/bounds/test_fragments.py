@@ -11,11 +11,11 @@ import solverpart as sp
 from solverpart.bounds.fragments import bound, market
 from solverpart.bounds.fragments.listing import list_fragments, new_search
 from solverpart.bounds.fragments.shapes import room_of
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
-from solverpart.core.strands import run_steps
-from solverpart.solving import pack_plan
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.portfolio import run_steps
+from solverpart.solving.plans import pack as pack_plan
 from tests.oracle import Case, cases
 
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 
 import solverpart as sp
 from solverpart.bounds import spreading
-from solverpart.core.arrays import ints
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
-from solverpart.core.strands import run_steps
+from solverpart.model.arrays import ints
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.portfolio import run_steps
 from tests.oracle import cases
 
 

@@ -5,8 +5,8 @@ import types
 
 import pytest
 
-from solverpart.core import clock
 from solverpart.formats import reading
+from solverpart.runtime import clock
 from tests.cli.running import run
 
 pytestmark = pytest.mark.usefixtures("folder")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import solverpart as sp
 from solverpart.cli.main import run
-from solverpart.core.cover_instance import MODES
+from solverpart.cover.instance import MODES
 from tests.cover.gates import circuit_of, random_gates
 from tests.data import INSTANCES, public
 

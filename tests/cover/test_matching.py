@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.core.cover_library import Block
-from solverpart.structure.library.matching import occurrences
-from solverpart.structure.library.routes import merged_routes, route_filter
-from solverpart.structure.library.substructures import parts_of, substructures
-from solverpart.structure.library.wiring import wiring_of
+from solverpart.cover.library.blocks import Block
+from solverpart.cover.library.matching import occurrences
+from solverpart.cover.library.routes import merged_routes, route_filter
+from solverpart.cover.library.substructures import parts_of, substructures
+from solverpart.cover.library.wiring import wiring_of
 from tests.cover.gates import circuit_of, random_gates
 
 

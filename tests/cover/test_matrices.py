@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse
 
 import solverpart as sp
-from solverpart.bounds.covering import lagrangian_bound, share_bound
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.cover_instance import MODES, evaluate_cover, with_slack
-from solverpart.core.strands import run_steps
-from solverpart.exact.cover import lagrangian
-from solverpart.solving.cover.structures import GivenSets
+from solverpart.cover.bounds.root import lagrangian_bound, share_bound
+from solverpart.cover.exact import lagrangian
+from solverpart.cover.instance import MODES, evaluate_cover, with_slack
+from solverpart.cover.structures import GivenSets
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import run_steps
 from tests.data import public
 
 few = settings(max_examples=settings().max_examples // 6)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import solverpart as sp
-from solverpart.exact.milp.export import export_model
-from solverpart.exact.milp.linear import pulp
+from solverpart.exact.compact.milp.export import export_model
+from solverpart.exact.compact.milp.linear import pulp
 from tests.oracle import cases
 
 few = settings(max_examples=settings().max_examples // 6)

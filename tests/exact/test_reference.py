@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.core.budget import Budget, OutOfTime
-from solverpart.core.errors import UnsupportedError
-from solverpart.core.problems import instance_of
-from solverpart.exact.assignment import AssignmentModel
-from solverpart.exact.conflicts import clique_cover
+from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.conflicts import clique_cover
+from solverpart.model.errors import UnsupportedError
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget, OutOfTime
 from tests.data import public
 from tests.oracle import assert_exact, cases
 

@@ -12,11 +12,11 @@ import solverpart as sp
 from solverpart.bounds.bit_graphs import everyone, graph_of_pairs
 from solverpart.bounds.cliques import searched_clique
 from solverpart.bounds.mycielski import mycielski_bound
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
-from solverpart.core.strands import run_steps
-from solverpart.exact.cpsat.method import model_size, steps
+from solverpart.exact.compact.cpsat.method import model_size, steps
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.portfolio import run_steps
 from tests.oracle import cases
 
 half = settings(max_examples=settings().max_examples // 2)

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import solverpart as sp
-from solverpart.core.errors import SoundnessError
 from solverpart.experiments.cases import Known
 from solverpart.experiments.records import Record
 from solverpart.experiments.results import summaries
 from solverpart.experiments.results.outputs import write_figures, write_output
 from solverpart.experiments.results.statistics import holm, means_by_instance, pairing
 from solverpart.experiments.results.table import excess, runs_table
+from solverpart.model.errors import SoundnessError
 from tests.experiments.examples import deal, made_up
 
 

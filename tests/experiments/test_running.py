@@ -9,14 +9,14 @@ from pathlib import Path
 import pytest
 
 import solverpart as sp
-from solverpart.core import clock
-from solverpart.core.problems import instance_of
 from solverpart.experiments.cases import Case
 from solverpart.experiments.methods.contender import Allowance
 from solverpart.experiments.methods.listing import contenders_of
 from solverpart.experiments.records import recounted
 from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
+from solverpart.model.problems import instance_of
+from solverpart.runtime import clock
 from tests.experiments.examples import chain, deal, is_gone, wait_until
 
 

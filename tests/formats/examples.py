@@ -3,8 +3,8 @@
 import json
 import warnings
 
-from solverpart.core.circuit import netlist_of
 from solverpart.formats.reading import read
+from solverpart.model.circuit import netlist_of
 
 
 def _cell(kind, **connections):

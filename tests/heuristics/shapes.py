@@ -4,12 +4,12 @@ import random
 from functools import partial
 
 import solverpart as sp
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
 from solverpart.heuristics.improving import small_steps
 from solverpart.heuristics.pacing import spend
-from solverpart.solving.presolve import presolve
+from solverpart.model.problems import instance_of
+from solverpart.presolve.reductions import presolve
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
 
 
 def ring_of_clusters(count, size, **more):

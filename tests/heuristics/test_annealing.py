@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given
 
 import solverpart as sp
-from solverpart.core.budget import Budget
-from solverpart.core.checker import evaluate
-from solverpart.core.problems import instance_of
 from solverpart.heuristics.annealing import annealer
 from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.heats import Heat
+from solverpart.model.checker import evaluate
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
 from tests.heuristics.shapes import finished, ring_of_clusters
 from tests.oracle import assert_sound, cases, random_case
 

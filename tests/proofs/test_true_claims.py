@@ -4,8 +4,8 @@ from itertools import combinations
 import pytest
 
 import solverpart as sp
-from solverpart.core.errors import UnsupportedError
-from solverpart.core.problems import instance_of
+from solverpart.model.errors import UnsupportedError
+from solverpart.model.problems import instance_of
 from solverpart.proofs.packs import PAIR
 from solverpart.proofs.verifying import verify
 from tests.data import INSTANCES, public

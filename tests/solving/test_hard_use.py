@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import solverpart as sp
-from solverpart.core.quantities import MAX_TOTAL
+from solverpart.model.quantities import MAX_TOTAL
 from tests.data import INSTANCES
 from tests.oracle import assert_sound, cases
 

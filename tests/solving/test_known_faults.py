@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import solverpart as sp
-from solverpart.core.errors import UnsupportedError
+from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::solverpart.InputWarning")

@@ -6,7 +6,7 @@ import pytest
 
 import solverpart as sp
 from solverpart.solving import auto
-from solverpart.solving.certificates.certifier import Certifier
+from solverpart.solving.certify.certifier import Certifier
 
 RING = sp.Split(sp.Circuit([[v, (v + 1) % 6] for v in range(6)]), 2)
 

@@ -1,12 +1,12 @@
 import pytest
 from hypothesis import given
 
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
-from solverpart.core.strands import run_steps
+from solverpart.model.problems import instance_of
+from solverpart.presolve.reductions import presolve
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.portfolio import run_steps
 from solverpart.solving import pin_limits
-from solverpart.solving.presolve import presolve
 from tests.oracle import cases
 
 

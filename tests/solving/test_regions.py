@@ -9,11 +9,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.checker import assignment_of, evaluate
-from solverpart.core.contraction import representatives
-from solverpart.core.problems import instance_of
+from solverpart.model.checker import assignment_of, evaluate
+from solverpart.model.contraction import representatives
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
 from solverpart.solving import repacking, resplitting
 from tests.oracle import cases
 

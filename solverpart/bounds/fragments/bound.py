@@ -17,10 +17,10 @@ from solverpart.bounds.fragments.listing import WORK, list_fragments, new_search
 from solverpart.bounds.fragments.market import Market
 from solverpart.bounds.fragments.shapes import Room, room_of
 from solverpart.bounds.fragments.shelf import is_full
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
 
 NAME = "fragments"
 _FIRST_WIDEST = 3

@@ -11,8 +11,8 @@ import numpy as np
 
 from solverpart.bounds.fragments.shapes import Room, shape_of
 from solverpart.bounds.fragments.shelf import Shelf, is_full, shelve
-from solverpart.core.arrays import Flag, Ints, ints
-from solverpart.core.kernel import inlined, kernel, stopped
+from solverpart.model.arrays import Flag, Ints, ints
+from solverpart.runtime.kernel import inlined, kernel, stopped
 
 FREE, IN, OUT = range(3)
 OPEN, WHOLE, CUT = range(3)

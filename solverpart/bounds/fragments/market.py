@@ -4,8 +4,8 @@ import numpy as np
 
 from solverpart.bounds.fragments.shapes import Room, shape_count, sums_of_shapes
 from solverpart.bounds.fragments.shelf import Ascent, Shelf, climb, make_exact, thin_out
-from solverpart.core.arrays import Ints, ints
-from solverpart.core.strands import Steps
+from solverpart.model.arrays import Ints, ints
+from solverpart.runtime.portfolio import Steps
 
 _BLOCK = 1 << 24  # what a whole block is meant to be worth, and so each price's first ceiling
 _MOST_ROWS, _ROWS_PER_ELEMENT, _ENTRIES_PER_ROW = 1_000_000, 500, 12

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.bounds.counting import fullest_resource
-from solverpart.core.arrays import UNLIMITED, Hypergraph, Ints, ints
-from solverpart.core.instance import Instance
-from solverpart.core.kernel import inlined
+from solverpart.model.arrays import UNLIMITED, Hypergraph, Ints, ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.kernel import inlined
 
 _MOST_PIN_STEPS, _MOST_WEIGHT_STEPS = 24, 32
 

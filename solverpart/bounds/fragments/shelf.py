@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solverpart.core.arrays import Floats, Ints
-from solverpart.core.kernel import inlined, kernel
+from solverpart.model.arrays import Floats, Ints
+from solverpart.runtime.kernel import inlined, kernel
 
 _SWEEPS = 12  # over the rows in use, for each one over all
 _OVERSHOOT = 1.4

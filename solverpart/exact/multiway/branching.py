@@ -1,9 +1,9 @@
 """Two-way branches. One that rules something out for a block rules it out for its twins too."""
 
-from solverpart.core.arrays import Ints
-from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.multiway.facts import Facts, Summary, place, record
 from solverpart.exact.multiway.model import CUT, Model
+from solverpart.model.arrays import Ints
+from solverpart.runtime.kernel import inlined, subroutine
 
 # The questions: does the net lie wholly in the block, does it touch it, is the element in it?
 WHOLE, TOUCH, PLACE = range(3)

@@ -1,7 +1,5 @@
 """The loop of the search."""
 
-from solverpart.core.arrays import Flag, Ints
-from solverpart.core.kernel import kernel, stopped
 from solverpart.exact.multiway.bounding import NARROWED, OPEN, Bounds, bound
 from solverpart.exact.multiway.branching import (
     BLOCK,
@@ -17,6 +15,8 @@ from solverpart.exact.multiway.branching import (
 )
 from solverpart.exact.multiway.facts import Facts, Summary, find_twins, settle
 from solverpart.exact.multiway.model import Model
+from solverpart.model.arrays import Flag, Ints
+from solverpart.runtime.kernel import kernel, stopped
 
 
 @kernel

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import Ints
-from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.multiway.model import Model
+from solverpart.model.arrays import Ints
+from solverpart.runtime.kernel import inlined, subroutine
 
 
 class Facts(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import Hypergraph, Ints, ints
-from solverpart.core.instance import Instance
-from solverpart.core.tables import Tables
+from solverpart.model.arrays import Hypergraph, Ints, ints
+from solverpart.model.instance import Instance
+from solverpart.model.tables import Tables
 
 CUT, KM1, PINS, MAX_PINS = range(4)
 _CODES = {"cut": CUT, "km1": KM1, "pins": PINS, "max-pins": MAX_PINS}

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import Hypergraph, Ints
-from solverpart.core.kernel import inlined, subroutine
+from solverpart.model.arrays import Hypergraph, Ints
+from solverpart.runtime.kernel import inlined, subroutine
 
 INSIDE, OUTSIDE = 1, 2
 _UNSEEN, _START = -2, -1

@@ -6,11 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solverpart.core.arrays import Ints
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.exact.flow_packing.ladder import NAME
+from solverpart.exact.deepening.schedule import NAME
 from solverpart.exact.multiway.bounding import Bounds, empty_bounds
 from solverpart.exact.multiway.branching import (
     END,
@@ -24,6 +20,10 @@ from solverpart.exact.multiway.facts import (
     facts_in,
 )
 from solverpart.exact.multiway.model import model_of
+from solverpart.model.arrays import Ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
 
 _SECONDS_PER_PIN = 4e-8  # for one block at one node
 _SLICE_SECONDS = 0.03

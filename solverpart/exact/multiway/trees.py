@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import Hypergraph, Ints
-from solverpart.core.kernel import inlined, subroutine
 from solverpart.exact.multiway.model import Model
 from solverpart.exact.multiway.paths import View
+from solverpart.model.arrays import Hypergraph, Ints
+from solverpart.runtime.kernel import inlined, subroutine
 
 _MOST_TREES_A_NET = 6
 _PARTS = 16  # of a unit of weight, so that trees can share an element

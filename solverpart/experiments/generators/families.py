@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.quantities import exact
 from solverpart.experiments.fields import table_of
 from solverpart.experiments.generators import planted, rent, uniform
 from solverpart.experiments.generators.sketch import Generated
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.quantities import exact
 
 _MOST = 1_000_000
 _MOST_PINS = 50_000_000

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.core.errors import InputError
 from solverpart.experiments.generators.sketch import Generated, Net, Sketch, some
+from solverpart.model.errors import InputError
 
 
 def planted_split(

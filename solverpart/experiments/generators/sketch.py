@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from solverpart.core.arrays import flatten, hypergraph, ints
-from solverpart.core.circuit import Circuit, circuit_of
-from solverpart.core.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.core.quantities import Scaled
+from solverpart.model.arrays import flatten, hypergraph, ints
+from solverpart.model.circuit import Circuit, circuit_of
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.quantities import Scaled
 
 
 class Net(NamedTuple):

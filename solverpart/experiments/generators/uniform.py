@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solverpart.core.errors import InputError
 from solverpart.experiments.generators.sketch import Generated, Net, Sketch, some, up_to
+from solverpart.model.errors import InputError
 
 _MOST_PAIRS = 5_000_000
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from solverpart.core.files import write_atomically
-from solverpart.core.result import RESULT_FORMAT, gap_between
 from solverpart.experiments.hunting.trials import Finding
 from solverpart.formats.documents import json_text
 from solverpart.formats.writing import write
+from solverpart.model.files import write_atomically
+from solverpart.model.result import RESULT_FORMAT, gap_between
 
 FINDING_FORMAT = 1
 

@@ -4,15 +4,15 @@ import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solverpart.core.circuit import Circuit
-from solverpart.core.errors import InputError, InputWarning, SoundnessError
-from solverpart.core.problems import Partition
 from solverpart.experiments.cases import Case
 from solverpart.experiments.generators.sketch import Sketch
 from solverpart.experiments.methods.contender import Allowance, Contender
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
+from solverpart.model.circuit import Circuit
+from solverpart.model.errors import InputError, InputWarning, SoundnessError
+from solverpart.model.problems import Partition
 from solverpart.solving.solve import solve
 
 Blocks = list[list[str]]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from solverpart import __version__
-from solverpart.core.errors import UnsupportedError
 from solverpart.experiments.cases import Case
 from solverpart.experiments.methods.contender import Answer, Setting
+from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import method_named
 from solverpart.solving.solve import solve
 

@@ -18,12 +18,12 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from solverpart.core.circuit import names_in
-from solverpart.core.errors import InputError, suggestion
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import digest, file_digest, is_users
 from solverpart.experiments.methods.contender import Answer, Setting, users_grace
 from solverpart.formats.text import load
+from solverpart.model.circuit import names_in
+from solverpart.model.errors import InputError, suggestion
 
 Heuristic = Callable[..., Any]
 

@@ -8,14 +8,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from solverpart.core.circuit import Namer
-from solverpart.core.errors import InputError
 from solverpart.experiments.digests import digest, file_digest
 from solverpart.experiments.fields import combinations, one_or_many, table_of, text_of, written
 from solverpart.experiments.methods.builtin import builtin
 from solverpart.experiments.methods.contender import Contender
 from solverpart.experiments.methods.function import Function, from_callable, from_file
 from solverpart.experiments.methods.program import Program, program
+from solverpart.model.circuit import Namer
+from solverpart.model.errors import InputError
 
 _KINDS = ("method", "python", "command")
 _KEYS = ("name", *_KINDS, "options", "solution", "depends")

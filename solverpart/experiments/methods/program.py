@@ -12,9 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solverpart.core.circuit import netlist_of
-from solverpart.core.errors import InputError, suggestion
-from solverpart.core.problems import Partition, instance_of
 from solverpart.experiments.cases import Case, Problem, limits_in_effect
 from solverpart.experiments.digests import file_digest
 from solverpart.experiments.fields import written
@@ -22,6 +19,9 @@ from solverpart.experiments.methods.contender import Answer, Setting, users_grac
 from solverpart.formats.solutions import read_solution
 from solverpart.formats.table import TABLE, function
 from solverpart.formats.writing import FORMATS
+from solverpart.model.circuit import netlist_of
+from solverpart.model.errors import InputError, suggestion
+from solverpart.model.problems import Partition, instance_of
 
 _FIELD = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 _LIMITS = ("k", "objective", "imbalance", "ub_factor", "max_weight", "max_nets", "max_pins")

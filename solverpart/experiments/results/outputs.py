@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from solverpart.core.errors import InputError
-from solverpart.core.files import write_atomically
 from solverpart.experiments.runner import Results
 from solverpart.formats.delimited import table_text
+from solverpart.model.errors import InputError
+from solverpart.model.files import write_atomically
 
 FilePath = str | os.PathLike[str]
 SUFFIXES = (".csv", ".md", ".tex", ".html")

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from solverpart.core.errors import InputError, SoundnessError
 from solverpart.experiments.cases import PLANTED, Case
 from solverpart.experiments.experiment import Run
 from solverpart.experiments.records import Record
 from solverpart.experiments.runner import Results
+from solverpart.model.errors import InputError, SoundnessError
 
 
 class Standard(NamedTuple):

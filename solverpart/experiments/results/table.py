@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pandas as pd
 
-from solverpart.core.result import gap_between
 from solverpart.experiments.fields import written
 from solverpart.experiments.results.standards import standards
 from solverpart.experiments.runner import Results
+from solverpart.model.result import gap_between
 
 _FIGURES = ("objective", "bound", "best_objective", "best_bound", "gap", "excess")
 _COLUMNS = ("method", "seed", "status", *_FIGURES, "gap_is_exact", "seconds", "cause")

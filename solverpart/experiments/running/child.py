@@ -13,10 +13,10 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
-from solverpart.core import clock
 from solverpart.experiments.methods.contender import Answer, Setting
 from solverpart.experiments.running import warmth
 from solverpart.experiments.running.jobs import Job
+from solverpart.runtime import clock
 
 _PULSE_SECONDS = 0.05
 _LONGEST_CAUSE = 500

@@ -12,10 +12,10 @@ from typing import Any
 import cloudpickle
 
 from solverpart import __version__
-from solverpart.core.errors import InputError
 from solverpart.experiments.methods.contender import Answer
 from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.experiments.running.local import Server
+from solverpart.model.errors import InputError
 
 _CONNECT_SECONDS = 10
 _here = threading.local()

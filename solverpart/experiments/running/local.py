@@ -12,10 +12,10 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Self
 
-from solverpart.core.errors import InputError
 from solverpart.experiments.methods.contender import Answer
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running.jobs import Job, Outcome
+from solverpart.model.errors import InputError
 
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "

@@ -66,7 +66,7 @@ def _rehearse(job: Job, client: Connection) -> None:
     if not isinstance(job.contender, Builtin):
         return
     module = method_named(job.contender.method).entries[job.kind].partition(":")[0]
-    warmth.absorb(warmth.Warmth((f"solverpart.{module}", "solverpart.core.kernel")))
+    warmth.absorb(warmth.Warmth((f"solverpart.{module}", "solverpart.runtime.kernel")))
     brief = job.allowance._replace(time_limit=_REHEARSAL_SECONDS, memory_limit=None)
     for _ in range(_REHEARSALS):
         if not warmth.absorb(supervise(job._replace(allowance=brief), client)[1]):

@@ -82,11 +82,11 @@ def _learn_tuples(types: Any) -> None:
 
 def _kernels() -> Iterator[tuple[str, str, list[Any]]]:
     """Our cached kernels, each with the types for which it is loaded."""
-    if "solverpart.core.kernel" not in sys.modules:
+    if "solverpart.runtime.kernel" not in sys.modules:
         return
     from numba.core.registry import CPUDispatcher
 
-    from solverpart.core.kernel_cache import KernelCache
+    from solverpart.runtime.kernel_cache import KernelCache
 
     for module in [name for name in list(sys.modules) if name.startswith("solverpart.")]:
         for name, value in list(vars(sys.modules[module]).items()):

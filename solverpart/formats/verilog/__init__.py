@@ -2,8 +2,8 @@
 
 from importlib.util import find_spec
 
-from solverpart.core.netlist import Netlist
 from solverpart.formats.text import Source
+from solverpart.model.netlist import Netlist
 
 
 def parse(source: Source, top: str | None = None) -> Netlist:

@@ -5,13 +5,13 @@ from typing import Any
 
 import pyslang
 
-from solverpart.core.errors import InputError
-from solverpart.core.netlist import Netlist
 from solverpart.formats import sizes
 from solverpart.formats.building import chosen
 from solverpart.formats.hierarchy import flatten
 from solverpart.formats.text import Source
 from solverpart.formats.verilog.modules import Modules
+from solverpart.model.errors import InputError
+from solverpart.model.netlist import Netlist
 
 _slang: Any = pyslang
 # Netlists from other tools break these rules of the language, with no doubt about the wiring.

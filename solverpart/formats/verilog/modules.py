@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from solverpart.core.errors import InputError
 from solverpart.formats.hierarchy import NO_MODULE, Cell, Module
 from solverpart.formats.text import Source
 from solverpart.formats.verilog.wires import Wires, indices
+from solverpart.model.errors import InputError
 
 _INSTANCES = ("Instance", "PrimitiveInstance", "UninstantiatedDef")
 _SWITCH = re.compile(r"r?([npc]mos|tran(if[01])?)")

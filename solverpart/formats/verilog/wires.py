@@ -4,9 +4,9 @@ from typing import Any
 
 import pyslang
 
-from solverpart.core.errors import InputError
 from solverpart.formats import sizes
 from solverpart.formats.hierarchy import CONSTANT, OPEN, Module
+from solverpart.model.errors import InputError
 
 _slang: Any = pyslang
 _WIRES = ("Net", "Variable")

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from solverpart.core.arrays import UNLIMITED, Flag, Floats, Ints, ints
-from solverpart.core.instance import Instance
 from solverpart.heuristics.annealing.cooling import Schedule, cool
 from solverpart.heuristics.annealing.heats import Heat
 from solverpart.heuristics.annealing.moves import LARGEST_GROUP, Move
@@ -17,9 +15,11 @@ from solverpart.heuristics.annealing.state import (
     State,
     count_all,
 )
-from solverpart.heuristics.levels.coarsening import indices
-from solverpart.heuristics.levels.level import Level
+from solverpart.heuristics.coarsening.coarsening import indices
+from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.model.arrays import UNLIMITED, Flag, Floats, Ints, ints
+from solverpart.model.instance import Instance
 
 _SECONDS_PER_WORK = 1.6e-8
 _SECONDS_PER_CALL = 2e-4

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import Flag, Floats
-from solverpart.core.kernel import inlined, kernel, random_below, stopped, subroutine
 from solverpart.heuristics.annealing.moves import Move, complete_change, cost_change, propose
 from solverpart.heuristics.annealing.state import (
     BROKEN,
@@ -21,7 +19,9 @@ from solverpart.heuristics.annealing.state import (
     recount_broken,
     shift,
 )
-from solverpart.heuristics.levels.level import Level
+from solverpart.heuristics.coarsening.level import Level
+from solverpart.model.arrays import Flag, Floats
+from solverpart.runtime.kernel import inlined, kernel, random_below, stopped, subroutine
 
 _WORK_OF_PROPOSAL = 10  # in visits to a net
 

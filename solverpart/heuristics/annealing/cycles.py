@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from solverpart.core.arrays import Ints
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
 from solverpart.heuristics.annealing.annealer import anneal, goal_of, measure
 from solverpart.heuristics.annealing.heats import Heat
 from solverpart.heuristics.annealing.state import Goal
-from solverpart.heuristics.levels.coarsening import finest_level
-from solverpart.heuristics.levels.hierarchy import Coarsener, Hierarchy
-from solverpart.heuristics.levels.level import Level
+from solverpart.heuristics.coarsening.coarsening import finest_level
+from solverpart.heuristics.coarsening.hierarchy import Coarsener, Hierarchy
+from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.model.arrays import Ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
 
 
 class Cycles:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solverpart.core.instance import Instance
+from solverpart.model.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """`annealing`: the searches of the annealer alone, for a time that grows with the circuit."""
 
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
-from solverpart.core.settings import Settings
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.pacing import spend
 from solverpart.heuristics.packing.search import Packer
 from solverpart.heuristics.splitting import Splitter
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.settings import Settings
 
 
 def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:

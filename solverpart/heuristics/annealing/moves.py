@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.core.arrays import UNLIMITED, Ints
-from solverpart.core.kernel import inlined, random_below, random_bits
 from solverpart.heuristics.annealing.state import (
     CLASHES,
     CUT_NETS,
@@ -18,7 +16,9 @@ from solverpart.heuristics.annealing.state import (
     State,
     held_by,
 )
-from solverpart.heuristics.levels.level import Indices, Level
+from solverpart.heuristics.coarsening.level import Indices, Level
+from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.runtime.kernel import inlined, random_below, random_bits
 
 LARGEST_GROUP = 12
 _LARGEST_NET_FOLLOWED = 64

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solverpart.core.arrays import Bools, Floats, Ints
-from solverpart.core.kernel import inlined, kernel
-from solverpart.heuristics.levels.level import Indices, Level
+from solverpart.heuristics.coarsening.level import Indices, Level
+from solverpart.model.arrays import Bools, Floats, Ints
+from solverpart.runtime.kernel import inlined, kernel
 
 # The measures of a block. CLASHES counts its apart pairs, and STRAYS its elements outside the
 # allowed set that suits it best. The resources follow, from WEIGHTS on.

@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, ints, renumbered, sums_by
-from solverpart.core.budget import Budget
-from solverpart.core.instance import Instance
 from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.heats import COLD, WARM, Heat
-from solverpart.heuristics.ejection.filling import filled
 from solverpart.heuristics.outcome import Outcome, Work
-from solverpart.heuristics.tabu.repairing import repaired
+from solverpart.heuristics.packing.ejection.filling import filled
+from solverpart.heuristics.packing.tabu.repairing import repaired
+from solverpart.model.arrays import Ints, ints, renumbered, sums_by
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
 
 Way = Literal["annealing", "tabu", "ejection"]
 Pool = deque[Ints]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, row_numbers
-from solverpart.core.instance import Instance
 from solverpart.heuristics.packing.attempts import lightest_first
+from solverpart.model.arrays import Ints, row_numbers
+from solverpart.model.instance import Instance
 
 _SECONDS_PER_ENTRY = 1.5e-7
 

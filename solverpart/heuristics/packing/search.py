@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, renumbered
-from solverpart.core.best import Best
-from solverpart.core.budget import Budget
-from solverpart.core.contraction import restrict
-from solverpart.core.instance import Instance
-from solverpart.core.strands import Steps
 from solverpart.heuristics.outcome import Work
 from solverpart.heuristics.pacing import Turn, luby, next_turn
 from solverpart.heuristics.packing.attempts import Attempts, Pool, Way
 from solverpart.heuristics.packing.regions import region_of, region_seconds
+from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.contraction import restrict
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
 
 _MANY_BLOCKS = 60
 _REGION_BLOCKS = (8, 30)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solverpart.core.arrays import Ints, ints, starts_of
-from solverpart.core.instance import Instance
+from solverpart.model.arrays import Ints, ints, starts_of
+from solverpart.model.instance import Instance
 from solverpart.proofs.selections import steps
 from solverpart.proofs.selections.propagation import IN, NEVER, OUT, Node, Selection
 from solverpart.proofs.stream import NUMBER_BYTES, Stream

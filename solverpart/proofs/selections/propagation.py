@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from solverpart.core.arrays import Ints
-from solverpart.core.kernel import inlined, subroutine
+from solverpart.model.arrays import Ints
+from solverpart.runtime.kernel import inlined, subroutine
 
 FREE, OUT, IN = -1, 0, 1
 NEVER = 1 << 62

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from solverpart.core.arrays import Flag, Ints
-from solverpart.core.kernel import inlined, kernel, subroutine
+from solverpart.model.arrays import Flag, Ints
 from solverpart.proofs.selections.propagation import (
     FREE,
     IN,
@@ -17,6 +16,7 @@ from solverpart.proofs.selections.propagation import (
     whole,
 )
 from solverpart.proofs.stream import NUMBER_BYTES, InvalidCertificateError
+from solverpart.runtime.kernel import inlined, kernel, subroutine
 
 DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)
 AT, STEPS, DEPTH, NESTING, ALLOWANCE, COUNTERS = range(6)

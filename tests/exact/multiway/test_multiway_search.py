@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 
 import solverpart as sp
-from solverpart.core.best import best_for
-from solverpart.core.budget import Budget
-from solverpart.core.problems import instance_of
 from solverpart.exact.multiway import search
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
 from tests.oracle import OBJECTIVES, Case, assert_exact, cases
 
 

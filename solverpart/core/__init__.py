@@ -1,1 +1,0 @@
-"""Circuits, problems, the checker, results, and what every method shares."""

@@ -1,0 +1,1 @@
+"""Covering: set cover, and covering a circuit with the blocks of a library."""

@@ -1,0 +1,38 @@
+"""`check` for covers."""
+
+import numpy as np
+
+from solverpart.cover.instance import evaluate_cover
+from solverpart.cover.problem import Cover
+from solverpart.cover.structures import GivenSets, Occurrences
+from solverpart.model.checker import Check
+from solverpart.model.circuit import element_numbers
+from solverpart.model.errors import InputError, some_of
+from solverpart.runtime.driver import Blocks
+
+
+def check_cover(problem: Cover, blocks: Blocks) -> Check:
+    """Each block counts as the cheapest structure that holds just its elements."""
+    names = problem.circuit.elements
+    try:
+        numbered = [element_numbers(problem.circuit, block, "a block") for block in blocks]
+    except InputError as error:
+        return Check(False, None, [error.cause])
+    sets = [frozenset(block.tolist()) for block in numbered if len(block)]
+    structures = Occurrences(problem, lambda: False) if problem._entries else GivenSets(problem)
+    solution = structures.solution_with(sets)
+    if isinstance(solution, int):
+        held = some_of(names[v] for v in sorted(sets[solution]))
+        return Check(False, None, [f"no structure holds just these: {held}", *structures.gaps])
+    times = np.bincount([v for block in sets for v in block], minlength=len(names))
+    faults = {
+        "elements in no block": (times == 0) & (problem.mode != "disjoint"),
+        "elements in several blocks": (times > 1) & (problem.mode != "cover"),
+    }
+    broken = [
+        f"{fault}: {some_of(names[v] for v in np.flatnonzero(where))}"
+        for fault, where in faults.items()
+        if where.any()
+    ]
+    objective = None if broken else evaluate_cover(structures.instance, solution)
+    return Check(objective is not None, objective and problem._shown(objective), broken)

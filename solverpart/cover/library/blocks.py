@@ -1,0 +1,51 @@
+"""The standard blocks that a circuit can be covered with."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.errors import InputError, some_of
+
+
+@dataclass(frozen=True)
+class Block:
+    """The external nets of `circuit` are the block's contacts; the other nets are hidden.
+
+    `capacity` is how many elements its housing could hold. Routes through an element of an
+    `indivisible` type are used all or none. Up to `spare_inputs` inputs of each part may go
+    unused. `origin` names the block in messages.
+    """
+
+    name: str
+    circuit: Circuit
+    origin: str
+    cost: Fraction = Fraction(1)
+    capacity: int | None = None
+    indivisible: frozenset[str] = frozenset()
+    spare_inputs: int = 0
+
+    def __post_init__(self) -> None:
+        require_gates(self.circuit, "a library block", self.origin)
+        netlist = netlist_of(self.circuit)
+        assert netlist.drivers is not None
+        floating = (netlist.drivers < 0) & ~netlist.graph.external
+        if floating.any():
+            names = some_of(
+                name for name, flag in zip(netlist.net_names, floating, strict=True) if flag
+            )
+            raise InputError(f"these nets are neither driven nor inputs: {names}", self.origin)
+        if self.capacity is not None and self.capacity < self.size:
+            cause = f"the block has {self.size} elements, above its capacity of {self.capacity}"
+            raise InputError(cause, self.origin)
+
+    @property
+    def size(self) -> int:
+        return len(self.circuit.elements)
+
+
+def require_gates(circuit: Circuit, role: str, origin: str | None = None) -> None:
+    netlist = netlist_of(circuit)
+    if not any(netlist.types):
+        raise InputError(f"{role} needs a type for its elements, and this has none", origin)
+    if netlist.drivers is None or (netlist.drivers < 0).all():
+        raise InputError(f"{role} needs the drivers of its nets, and this has none", origin)

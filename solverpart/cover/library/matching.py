@@ -1,0 +1,139 @@
+"""Exact occurrences of a pattern in a circuit.
+
+An occurrence maps elements and nets one to one. It keeps types and directions; an element has no
+nets beyond those of the pattern; and a hidden net has no readers beyond those, nor is it external.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solverpart.cover.library.routes import route_filter
+from solverpart.cover.library.wiring import Wiring
+from solverpart.model.arrays import Bools
+
+Image = tuple[int, ...]  # the circuit's element for each of the pattern's
+
+
+def occurrences(
+    pattern: Wiring,
+    circuit: Wiring,
+    give_up: Callable[[], bool] = lambda: False,
+    disjoint: bool = False,
+) -> Iterator[Image]:
+    """Of the images that differ only by a symmetry of the pattern, one is given.
+
+    With `disjoint`, only images that share no element with an earlier one are given.
+    """
+    able = route_filter(pattern, circuit)
+    if able[0].any():
+        order = _search_order(pattern, able)
+        below = _symmetry_rules(pattern, order, give_up)
+        yield from _search(pattern, circuit, order, able, below, give_up, disjoint)
+
+
+def isomorphism(one: Wiring, other: Wiring) -> Image | None:
+    if _census(one) != _census(other):
+        return None
+    able = route_filter(one, other)
+    return next(_search(one, other, _search_order(one, able), able, {}, lambda: False), None)
+
+
+def _census(wiring: Wiring) -> tuple[object, ...]:
+    return sorted(wiring.types), wiring.node_count, len(wiring.tail), int(wiring.hidden.sum())
+
+
+def _search_order(pattern: Wiring, able: list[Bools]) -> list[int]:
+    """An element; then always the node most tied to those before it, with the fewest choices.
+
+    A contact of one element alone needs no search, and is left out.
+    """
+    left = {
+        node
+        for node in range(pattern.node_count)
+        if node < pattern.size or pattern.hidden[node] or len(pattern.neighbours(node)) > 1
+    }
+    choices, ties = [int(row.sum()) for row in able], [0] * pattern.node_count
+    order: list[int] = []
+    while left:
+        among = left if order else range(pattern.size)
+        order.append(node := min(among, key=lambda v: (-ties[v], choices[v], v)))
+        left.remove(node)
+        for other in pattern.neighbours(node):
+            fans_out = node >= pattern.size and not pattern.hidden[node]
+            ties[other] += 1 if fans_out and other in pattern.successors[node] else 2
+    return order
+
+
+def _symmetry_rules(
+    pattern: Wiring, order: list[int], give_up: Callable[[], bool]
+) -> dict[int, list[int]]:
+    """For each node, the earlier ones whose image must be lower (Grochow and Kellis, 2007).
+
+    Those can trade places with it in a symmetry that keeps all the nodes before them.
+    """
+    able, alone = route_filter(pattern, pattern), np.eye(pattern.node_count, dtype=np.bool_)
+    below: dict[int, list[int]] = {}
+    for depth, node in enumerate(order):
+        for other in [other for other in order[depth + 1 :] if able[node][other]]:
+            able[node] = alone[other]
+            if next(_search(pattern, pattern, order, able, {}, give_up), None):
+                below.setdefault(other, []).append(node)
+        able[node] = alone[node]
+    return below
+
+
+def _search(
+    pattern: Wiring,
+    circuit: Wiring,
+    order: list[int],
+    able: list[Bools],
+    below: dict[int, list[int]],
+    give_up: Callable[[], bool],
+    disjoint: bool = False,
+) -> Iterator[Image]:
+    """Depth first. A node is sought among the neighbours of an image with few of them."""
+    rank = {node: depth for depth, node in enumerate(order)}
+    passes = [row.tobytes() for row in able]
+    after, before = circuit.successors, circuit.predecessors
+    links = [
+        [(v, after, before) for v in pattern.predecessors[node] if rank.get(v, depth) < depth]
+        + [(v, before, after) for v in pattern.successors[node] if rank.get(v, depth) < depth]
+        for depth, node in enumerate(order)
+    ]
+    image, used = [-1] * pattern.node_count, set()
+
+    def choices(depth: int, roots: Iterator[int] | None = None) -> Iterator[int]:
+        node, tied = order[depth], links[depth]
+        lists = [outward[image[v]] for v, outward, _ in tied]
+        lowest = max((image[v] for v in below.get(node, ())), default=-1)
+        for choice in roots or (
+            min(lists, key=len) if tied else np.flatnonzero(able[node]).tolist()
+        ):
+            if choice <= lowest or not passes[node][choice] or choice in used:
+                continue
+            # An element has few nets, while a net may have thousands of elements.
+            if all(
+                image[v] in inward[choice] if node < pattern.size else choice in outward[image[v]]
+                for v, outward, inward in tied
+            ):
+                image[node] = choice
+                used.add(choice)
+                yield choice
+                used.remove(choice)
+
+    roots = iter(np.flatnonzero(able[order[0]]).tolist())
+    levels, steps = [choices(0, roots)], 0
+    while levels and ((steps := steps + 1) % 1024 or not give_up()):
+        if next(levels[-1], None) is None:
+            levels.pop()
+        elif len(levels) < len(order):
+            levels.append(choices(len(levels)))
+        else:
+            # With all degrees equal, this says that the contacts left out are all different.
+            nets = {net for v in image[: pattern.size] for net in circuit.neighbours(v)}
+            if len(nets) == pattern.node_count - pattern.size:
+                yield tuple(image[: pattern.size])
+                if disjoint:  # back to the root, with the elements left in use
+                    used.difference_update(image[pattern.size :])
+                    levels = [choices(0, roots)]

@@ -1,0 +1,106 @@
+"""A split in two as a selection: the selected set is block 1."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from solverpart.exact.bisection.journal import Journal
+from solverpart.exact.bisection.progress import share_left
+from solverpart.exact.bisection.rules import SideRules
+from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
+from solverpart.exact.bisection.selection import selection, tied
+from solverpart.exact.bisection.state import Policy, Space, root_path
+from solverpart.exact.deepening.schedule import NAME
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+
+_SLICE_SECONDS = 0.03
+
+
+class Bisection:
+    """A cut net costs two pins, or one more if it is external. The greater of the two blocks' pins
+    is at least half their sum, and is otherwise treated as a limit.
+
+    With `recording`, each round's searcher keeps a journal.
+    """
+
+    def __init__(self, instance: Instance, best: Best, recording: bool = False) -> None:
+        self.instance, self.best, self._recording = instance, best, recording
+        graph, limited = instance.graph, instance.limited
+        counts_pins = instance.objective in ("pins", "max-pins")
+        self._constant = int(graph.net_weight[graph.external].sum()) * counts_pins
+        weights = instance.weights[:, limited]
+        total = weights.sum(axis=0)
+        most, least = instance.max_weight[:, limited], instance.min_weight[:, limited]
+        heaviest = np.minimum(most[1], total - least[0])
+        lightest = np.maximum(least[1], total - most[0])
+        problem = selection(
+            graph,
+            graph.net_weight * (2 - graph.external if counts_pins else 1),
+            np.zeros_like(graph.net_weight),
+            np.column_stack([weights, -weights]),
+            np.concatenate([heaviest, -lightest]),
+        )
+        self.problem, self._state = tied(problem, instance.together)
+        self.spaces: dict[int, Space] = defaultdict(partial(new_space, self.problem, recording))
+        self._tables = instance.tables(2)
+
+    def begin(self, cutoff: int) -> "BisectionBranches":
+        return self._root(POLICIES["bisection"])
+
+    def begin_summit(self, cutoff: int) -> "BisectionBranches":
+        return self._root(POLICIES["summit"])
+
+    def _root(self, policy: Policy) -> "BisectionBranches":
+        journal = Journal() if self._recording else None
+        path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
+        return BisectionBranches(self, Searcher(self.problem, policy, path, journal))
+
+    def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
+        """The cut-off on the selection's cost, and the rules, for an objective below `cutoff`."""
+        instance, tables = self.instance, self._tables
+        has_rules = bool(instance.features & {"apart", "allowed", "max-nets", "max-pins"})
+        if instance.objective == "max-pins":
+            tables = tables._replace(max_pins=np.minimum(tables.max_pins, cutoff - 1))
+            cutoff, has_rules = 2 * cutoff - 1, True
+        if instance.objective in ("cut", "km1"):
+            cutoff = min(cutoff, int(tables.max_pins.min()) + 1, int(tables.max_nets.min()) + 1)
+        else:
+            cutoff = min(cutoff, int(tables.max_pins.sum()) + 1) - self._constant
+        return cutoff, SideRules(instance.graph, tables, 0, 2 * has_rules)
+
+
+@dataclass
+class BisectionBranches:
+    bisection: Bisection
+    searcher: Searcher
+    finished: bool = False
+
+    @property
+    def left(self) -> float:
+        return share_left(self.searcher.path)
+
+    @property
+    def is_predictable(self) -> bool:
+        return self.searcher.is_in_ring
+
+    def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
+        bisection, searcher = self.bisection, self.searcher
+        searcher.nodes, searcher.seconds = 0, 0.0
+        cutoff, rules = bisection.limits_below(cutoff)
+        found = searcher.advance(
+            bisection.spaces[worker], rules, cutoff, _SLICE_SECONDS, budget.flag
+        )
+        if found is not None:
+            bisection.best.offer(found, NAME)
+        bisection.best.count("nodes", searcher.nodes)
+        self.finished = searcher.finished
+        return searcher.seconds
+
+    def give_away(self) -> Self | None:
+        share = self.searcher.give_away()
+        return None if share is None else type(self)(self.bisection, share)

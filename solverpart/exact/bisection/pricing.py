@@ -1,0 +1,72 @@
+"""Exact pricing for a pack: the feasible blocks whose prize passes a threshold."""
+
+import numpy as np
+
+from solverpart.exact.bisection.journal import Journal
+from solverpart.exact.bisection.rules import SideRules
+from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
+from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, tied
+from solverpart.exact.bisection.state import root_path
+from solverpart.model.arrays import Flag, Ints, ints
+from solverpart.model.instance import Instance
+
+_SECONDS_PER_PIN = 1e-7  # of a typical node
+
+
+class BlockSearch:
+    """The block is the selected set, its pins are the cost, and its prize is one more limit.
+
+    A net limit is a pin limit with every net external. With `recording`, `journal` is the proof.
+    """
+
+    def __init__(self, instance: Instance, recording: bool = False) -> None:
+        graph, features = instance.graph, instance.features
+        self._instance, self._recording = instance, recording
+        counts_pins = "max-pins" in features
+        limit = int((instance.max_pins if counts_pins else instance.max_nets)[0])
+        total = int(graph.net_weight.sum())
+        self._net_cost = graph.net_weight * (limit < total)
+        self._cutoff = limit + 1 if limit < total else 1
+        self._net_touch = TOUCHES_OUT * ints(graph.external | (not counts_pins))
+        self._weights = instance.weights[:, instance.limited]
+        self._caps = np.minimum(instance.max_weight[0, instance.limited], self._weights.sum(axis=0))
+        has_rules = bool(features & {"apart", "allowed"}) or {"max-nets", "max-pins"} <= features
+        self._rules = SideRules(graph, instance.tables(2), IN, IN + has_rules)
+        self.seconds = 0.0
+        self.nodes = 0
+        self._merit = np.ones((instance.size, 2))
+        self.begin(np.zeros(instance.size, dtype=np.int64), 0)
+        self._space = new_space(self._searcher.problem, recording)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it is proven that no feasible block has a prize above `threshold`."""
+        return self._searcher.finished
+
+    def begin(self, prizes: Ints, threshold: int) -> None:
+        """Start afresh. Each block that is found raises the threshold."""
+        instance = self._instance
+        self._prizes, self.threshold = ints(prizes), int(threshold)
+        rows, limits = np.column_stack([-self._prizes, self._weights]), ints([0, *self._caps])
+        problem = selection(instance.graph, self._net_cost, self._net_touch, rows, limits)
+        problem, state = tied(problem, instance.together)
+        self.journal = Journal() if self._recording else None
+        path = root_path(np.full(instance.size, FREE), state, symmetric=False)
+        path = path._replace(merit=self._merit)  # one search is much like the last
+        self._searcher = Searcher(problem, POLICIES["pricing"], path, self.journal)
+
+    def advance(self, nodes: int, flag: Flag) -> list[Ints]:
+        """Search about that many nodes more, and return the blocks met. The threshold may be
+        raised between calls."""
+        searcher, blocks = self._searcher, []
+        searcher.nodes, searcher.seconds = 0, 0.0
+        while not searcher.finished and searcher.nodes < nodes and not flag[0]:
+            searcher.problem.limits[0] = -min(self.threshold, int(self._prizes.sum())) - 1
+            seconds = (nodes - searcher.nodes) * len(searcher.problem.members) * _SECONDS_PER_PIN
+            found = searcher.advance(self._space, self._rules, self._cutoff, seconds, flag)
+            if found is not None:
+                blocks.append(np.flatnonzero(found == IN))
+                self.threshold = int(self._prizes[blocks[-1]].sum())
+        self.nodes += searcher.nodes
+        self.seconds += searcher.seconds
+        return blocks

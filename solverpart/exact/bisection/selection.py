@@ -1,0 +1,66 @@
+"""The problem that the search solves: select a cheap set of elements under linear limits."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.model.arrays import Hypergraph, Ints, ints, starts_of
+
+FREE, OUT, IN = -1, 0, 1
+OPEN, WHOLE, CUT = 0, 1, 2
+TOUCHES_OUT, TOUCHES_IN, TOUCHES_BOTH = 1, 2, 3
+
+_COST_BITS, _ROW_BITS, _PRODUCT_BITS = 50, 28, 58
+
+
+class Selection(NamedTuple):
+    """Find a set S with `rows[S].sum() <= limits` and a low cost: the `net_cost` of each net that
+    touches both sides. A net may touch a side by itself (`net_touch`).
+
+    Flows count costs times `scale`. Bounds read row j without its `shift[j]` lowest bits, which
+    only relaxes it, and with a multiplier of at most `dearest[j]`: so no sum leaves 64 bits.
+    """
+
+    net_start: Ints
+    members: Ints
+    net_cost: Ints
+    net_touch: Ints
+    rows: Ints
+    limits: Ints
+    shift: Ints
+    dearest: Ints
+    scale: int
+
+
+def selection(
+    graph: Hypergraph, net_cost: Ints, net_touch: Ints, rows: Ints, limits: Ints
+) -> Selection:
+    sizes = np.abs(rows).sum(axis=0).tolist()
+    shift = ints([max(0, size.bit_length() - _ROW_BITS) for size in sizes])
+    coarse = np.abs(rows >> shift).sum(axis=0) + 1
+    return Selection(
+        graph.net_start,
+        graph.members,
+        ints(net_cost),
+        ints(net_touch),
+        ints(rows),
+        ints(limits).copy(),
+        shift,
+        (1 << _PRODUCT_BITS) // (coarse * max(len(limits), 1)),
+        1 << max(1, _COST_BITS - int(net_cost.sum()).bit_length()),
+    )
+
+
+def tied(problem: Selection, groups: Sequence[Ints]) -> tuple[Selection, Ints]:
+    """Add a free net on each group. Also returns the nets' states, in which those are whole."""
+    groups = [group for group in groups if len(group)]
+    nothing = np.zeros(len(groups), dtype=np.int64)
+    ends = len(problem.members) + starts_of([len(group) for group in groups])[1:]
+    extended = problem._replace(
+        net_start=np.concatenate([problem.net_start, ends]),
+        members=np.concatenate([problem.members, *groups]),
+        net_cost=np.concatenate([problem.net_cost, nothing]),
+        net_touch=np.concatenate([problem.net_touch, nothing]),
+    )
+    return extended, np.concatenate([np.full(len(problem.net_cost), OPEN), nothing + WHOLE])

@@ -1,0 +1,97 @@
+"""The master for short columns and small problems: the simplex method, with smoothed duals.
+
+Pricing happens between the centre and the LP's duals, as Wentges proposed. A block that exceeds 1
+there exceeds it at the duals too; if there is none, that point becomes the centre.
+"""
+
+import numpy as np
+
+from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
+from solverpart.exact.branch_and_price.masters.simplex import ARTIFICIAL_COST, Basis, pivot
+from solverpart.model.arrays import Flag, Floats, Ints
+
+_PERTURBATION = 1e-7  # of the demand, against stalling
+_DRIFT = 1e-7
+_SMOOTHING = 0.7
+_COLUMNS_PER_ROW = 4
+_WORK_AT_ONCE = 60_000_000
+
+
+class VertexMaster(Master):
+    _basis: Basis
+    _norms: Floats
+
+    def __init__(
+        self, demand: Ints, start: Snapshot, random: np.random.Generator, flag: Flag
+    ) -> None:
+        super().__init__(demand, start.duals)
+        self._flag, self._misses = flag, 0
+        self._wanted = self._demand + _PERTURBATION * (1 + random.random(len(self.kinds)))
+        self._restart()
+        # The blocks that were in use go first: they lead to a good basis in few and cheap pivots.
+        self.add(start.blocks.where(start.usage > 0))
+        self._waiting: Blocks | None = start.blocks.where(start.usage <= 0)
+
+    @property
+    def tolerance(self) -> float:
+        return 1e-7
+
+    def solve(self) -> Floats | None:
+        if not self._optimise():
+            return None
+        if self._waiting is not None:
+            self.add(self._waiting)
+            self._waiting = None
+            return self.solve()
+        basis, rows = self._basis, len(self.kinds)
+        used = basis.variables >= rows
+        self.usage = np.zeros(self.columns.total)
+        self.usage[basis.variables[used] - rows] = np.maximum(basis.values[used], 1e-30)
+        prizes = self.columns.sums(basis.duals)
+        if np.abs(prizes[self.usage > 0] - 1).max(initial=0) > _DRIFT:
+            self._restart()
+            return None
+        duals = np.maximum(basis.duals, 0.0)
+        self.value = float(duals @ self._demand)
+        if len(prizes) > _COLUMNS_PER_ROW * rows + 200:
+            self._purge(prizes)
+        smoothing = max(0.0, 1 - (1 - _SMOOTHING) * 2.0 ** min(self._misses, 9))
+        if self.value - self.estimate < 1e-4:
+            smoothing = 0.0
+        return smoothing * self.centre + (1 - smoothing) * duals
+
+    def priced(self, duals: Floats, found: Blocks) -> None:
+        self._misses = 0 if self.add(found) else self._misses + 1
+        top = max(float(found.sums(self.by_kind(duals)).max(initial=1.0)), 1.0)
+        if duals @ self._demand > self.estimate * top:
+            self.centre = duals / top
+
+    def _optimise(self) -> bool:
+        variables = len(self.kinds) + self.columns.total
+        self._norms = np.append(self._norms, np.zeros(variables - len(self._norms)))
+        costs = np.empty(variables)
+        done, work = pivot(self._basis, self.columns, self._norms, costs, _WORK_AT_ONCE, self._flag)
+        self.seconds += 1e-4 + 4e-10 * work
+        return done
+
+    def _restart(self) -> None:
+        rows = len(self.kinds)
+        self._basis = Basis(
+            np.full(rows, -1, dtype=np.int64),
+            self._wanted.copy(),
+            np.eye(rows),
+            np.full(rows, ARTIFICIAL_COST),
+            np.zeros((3, rows)),
+        )
+        self._norms = np.zeros(0)
+
+    def _purge(self, prizes: Floats) -> None:
+        """Keep the basis and the columns closest to entering it."""
+        rows, variables = len(self.kinds), self._basis.variables
+        rank = prizes + self.columns.sums(self.centre) + 2 * (self.usage > 0)
+        kept = np.sort(np.argsort(-rank, kind="stable")[: (_COLUMNS_PER_ROW * rows + 200) * 2 // 3])
+        used = variables >= rows
+        variables[used] = rows + np.searchsorted(kept, variables[used] - rows)
+        self._norms = np.append(self._norms[:rows], self._norms[rows + kept])
+        self._keep(kept)

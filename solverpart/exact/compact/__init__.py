@@ -1,0 +1,1 @@
+"""The assignment model, and the general solvers that take it."""

@@ -1,0 +1,105 @@
+"""CP-SAT as a resumable method. It cannot pause, so it starts again with more time."""
+
+from collections.abc import Callable
+from functools import partial
+
+from solverpart.bounds.bit_graphs import MOST_VERTICES, everyone
+from solverpart.bounds.cliques import searched_clique
+from solverpart.bounds.mycielski import mycielski_bound
+from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.cpsat.colouring import ColouringModel, ConflictGraph
+from solverpart.exact.compact.reference import block_count, listener_for
+from solverpart.model.errors import UnsupportedError
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
+
+Model = AssignmentModel | ColouringModel
+
+_FIRST_ROUND = 0.4
+_GROWTH = 3
+_SECONDS_A_CLAUSE = 6e-6
+_CLIQUE_EFFORT = 400_000
+
+
+def rounds(instance: Instance, budget: Budget, best: Best) -> Steps:
+    if instance.k is not None:
+        yield from _split_rounds(instance, instance.k, budget, best)
+        return
+    best.prove(len(searched_clique(instance, _CLIQUE_EFFORT)), "clique")
+    yield 0.1
+    if is_colouring(instance):
+        conflicts = ConflictGraph(instance)
+        best.prove(mycielski_bound(conflicts.graph, everyone(conflicts.graph), budget), "mycielski")
+        yield 0.1
+        yield from _pack_rounds(
+            instance, budget, best, partial(ColouringModel, conflicts, budget=budget)
+        )
+    else:
+        yield from _pack_rounds(
+            instance,
+            budget,
+            best,
+            lambda count: AssignmentModel(instance, count, floor=best.bound, budget=budget),
+        )
+
+
+def is_colouring(instance: Instance) -> bool:
+    return instance.features == {"apart"} and instance.size <= MOST_VERTICES
+
+
+def _split_rounds(instance: Instance, k: int, budget: Budget, best: Best) -> Steps:
+    """Each round looks only for solutions better than the best so far."""
+    model = AssignmentModel(instance, k, budget=budget)
+    allowance = _FIRST_ROUND
+    while (bound := best.bound) < (cutoff := best.cutoff) and not budget.expired:
+        # A floor would hide from a core-guided search the cores that it climbs by.
+        model.program.floor = bound if instance.objective == "max-pins" else 0
+        yield _ask(instance, model, cutoff, allowance, budget, best)
+        allowance *= _GROWTH
+
+
+def _pack_rounds(
+    instance: Instance, budget: Budget, best: Best, build: Callable[[int], Model]
+) -> Steps:
+    """Ask whether as many blocks as the bound suffice: either answer is progress.
+
+    When that stalls, ask briefly for one block fewer than the best so far; then allow more time.
+    """
+    allowance = _FIRST_ROUND
+    while not best.settled and not budget.expired:
+        low = max(best.bound, 1)
+        yield _ask(instance, build(low), low + 1, allowance, budget, best)
+        if best.bound > low:
+            continue
+        while low < (high := min(block_count(instance, best), best.cutoff - 1)) >= best.bound:
+            try:
+                model = build(high)
+            except UnsupportedError:
+                break
+            yield _ask(instance, model, high + 1, allowance / _GROWTH, budget, best)
+            if best.cutoff > high:
+                break
+        allowance *= _GROWTH
+
+
+def _ask(
+    instance: Instance, model: Model, horizon: int, allowance: float, budget: Budget, best: Best
+) -> float:
+    """Search below the horizon. Returns an estimate of the seconds spent."""
+    from solverpart.exact.compact.cpsat.runner import solve_model
+    from solverpart.exact.compact.cpsat.strategies import single_search
+    from solverpart.exact.compact.cpsat.translation import to_cpsat
+
+    def answered_elsewhere() -> bool:
+        return instance.k is None and not best.bound < horizon <= best.cutoff
+
+    program = model.program
+    program.cap = horizon - 1
+    if program.floor > program.cap:
+        return 0.0
+    parameters = {**single_search(instance), "num_workers": 1, "max_deterministic_time": allowance}
+    listener = listener_for(best, "cpsat", model.assignment, horizon)
+    spent = solve_model(to_cpsat(program), budget, listener, parameters, answered_elsewhere)
+    return spent + _SECONDS_A_CLAUSE * len(program.clauses)

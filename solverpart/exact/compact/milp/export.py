@@ -1,0 +1,62 @@
+"""A problem's integer program as an LP or MPS file, for any solver."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.milp.linear import to_pulp
+from solverpart.model.checker import evaluate, objective_scale
+from solverpart.model.contraction import classes, contract, with_lean_nets
+from solverpart.model.errors import InputError
+from solverpart.model.files import write_atomically
+from solverpart.model.instance import Instance
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.program import Program
+from solverpart.runtime.budget import Budget
+
+_COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
+_LONGEST_NAME = 200  # readers limit the length of a line
+
+
+def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
+    """Write the model, as LP or MPS by the suffix. Its optimum is the problem's."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _COMMENT_MARKS:
+        raise InputError("the name of a model file must end in .lp or .mps", path)
+    instance = with_lean_nets(instance_of(problem))
+    count = instance.k or _enough_blocks(instance)
+    model = AssignmentModel(instance, count, advice="take a smaller circuit")
+    legend = [
+        f"{instance.kind}, least {instance.objective}: x_V_B is 1 if element V is in block B",
+        *_numbered("element", instance.names),
+    ]
+    write_atomically(path, _text(model.program, suffix, legend, objective_scale(instance)))
+
+
+def _enough_blocks(instance: Instance) -> int:
+    """As many as a greedy solution has, if there is one."""
+    from solverpart.heuristics.greedy import greedy_assignment  # loads Numba
+
+    label = classes(instance.size, instance.together)
+    if (label[instance.apart[:, 0]] == label[instance.apart[:, 1]]).any():
+        return 1
+    greedy = greedy_assignment(contract(instance, label), Budget())
+    return evaluate(instance, greedy[label]) or instance.size
+
+
+def _numbered(kind: str, names: Iterable[str]) -> list[str]:
+    """Quoted and in ASCII, so that no name can end its comment."""
+    return [f"{kind} {v}: {json.dumps(name)[:_LONGEST_NAME]}" for v, name in enumerate(names)]
+
+
+def _text(program: Program, suffix: str, legend: list[str], scale: int) -> str:
+    problem, _ = to_pulp(program, scale)
+    with TemporaryDirectory(prefix="solverpart-") as folder:
+        draft = Path(folder, "model")
+        (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(draft))
+        first, rest = draft.read_text().split("\n", 1)
+    comments = "".join(f"{_COMMENT_MARKS[suffix]} {line}\n" for line in legend)
+    return f"{first}\n{comments}{rest}"

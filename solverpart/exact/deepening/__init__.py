@@ -1,0 +1,1 @@
+"""Iterative deepening on the cutoff, over the bisection or the multiway search."""

@@ -1,0 +1,75 @@
+"""V-cycles: coarsen the circuit, then refine on each level on the way back."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.heuristics.coarsening.coarsening import (
+    common_kinds,
+    merged,
+    per_cluster,
+    rule_kinds,
+)
+from solverpart.heuristics.coarsening.grouping import neighbour_clusters, net_clusters, random_style
+from solverpart.heuristics.coarsening.level import Indices, Level
+from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.model.arrays import Ints
+
+_SECONDS_PER_PIN = 1.2e-7
+_SECONDS_PER_LEVEL = 2e-4
+_SHRINKAGE = 2.5
+_STALLED = 0.85  # a level that keeps this share of the elements is not worth having
+
+
+class Hierarchy(NamedTuple):
+    """The levels from the finest on, and the labels that lead from each to the next."""
+
+    levels: list[Level]
+    labels: list[Indices]
+
+    def on_coarsest(self, assignment: Ints) -> Ints:
+        for level, label in zip(self.levels[1:], self.labels, strict=True):
+            assignment = per_cluster(assignment, label, len(level.fixed))
+        return assignment
+
+    def uncoarsen(
+        self, outcome: Outcome, refine: Callable[[Level, Ints], Work[Outcome]]
+    ) -> Work[Outcome]:
+        """From an outcome on the coarsest level to one on the finest."""
+        for level, label in zip(self.levels[-2::-1], self.labels[::-1], strict=True):
+            outcome = yield from refine(level, outcome.assignment[label])
+        return outcome
+
+
+class Coarsener:
+    """`keep_inner` keeps the nets within a cluster, which only a net limit counts."""
+
+    def __init__(self, finest: Level, keep_inner: bool, generator: np.random.Generator) -> None:
+        self.finest, self._keep_inner, self._generator = finest, keep_inner, generator
+        self._rule_kinds = rule_kinds(finest)
+        self._totals = finest.weights.sum(axis=0)
+
+    def hierarchy(self, fewest: int, solutions: Sequence[Ints] = ()) -> Work[Hierarchy]:
+        """A random one, down to about `fewest` clusters.
+
+        No cluster straddles two blocks of any of the solutions. So each piece in which they
+        differ can move as one: the recombination of KaHyPar-E (Andre, Schlag and Schulz).
+        """
+        levels, labels = [self.finest], list[Indices]()
+        kind = common_kinds(self._rule_kinds, *solutions)
+        style = random_style(self.finest, self._totals / fewest, self._generator)
+        while len(kind) > 1.3 * fewest:
+            level, count = levels[-1], len(kind)
+            if style.by_nets and not labels:
+                label, count = net_clusters(level, kind, style, self._generator)
+            if count > _STALLED * len(kind):
+                wanted = max(fewest, int(len(kind) / _SHRINKAGE))
+                label, count = neighbour_clusters(level, kind, wanted, style, self._generator)
+            yield _SECONDS_PER_LEVEL + len(level.members) * _SECONDS_PER_PIN
+            if count > _STALLED * len(kind):
+                break
+            levels.append(merged(level, label, count, self._keep_inner))
+            labels.append(label)
+            kind = per_cluster(kind, label, count)
+        return Hierarchy(levels, labels)

@@ -1,0 +1,52 @@
+"""`multilevel`: Mt-KaHyPar's partitions, repaired and polished under the limits that it lacks."""
+
+from contextlib import closing
+
+from solverpart.heuristics.annealing.cycles import Cycles
+from solverpart.heuristics.annealing.heats import COLD, REPAIR, for_split
+from solverpart.heuristics.greedy import greedy_assignment
+from solverpart.heuristics.mtkahypar.partitioner import Partitioner
+from solverpart.heuristics.outcome import Work
+from solverpart.model.errors import warn
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps, run_steps
+from solverpart.runtime.settings import Settings
+
+_RUNS = 4
+_REPAIRS = 3
+
+
+def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+    with closing(Partitioner(instance, budget, budget.workers)) as partitioner:
+        run_steps(_steps(instance, budget, best, partitioner), budget)
+        if partitioner.failed and not budget.expired:
+            warn("Mt-KaHyPar failed, so the annealer worked from greedy blocks instead")
+
+
+def _steps(instance: Instance, budget: Budget, best: Best, partitioner: Partitioner) -> Steps:
+    """A pack tries rising counts until one fits, and then falling ones until one does not."""
+    generator = budget.generator()
+    cycles = Cycles(instance, budget, generator)
+
+    def attempt(block_count: int) -> Work[bool]:
+        start = yield from partitioner.partition(block_count, generator)
+        if start is None:
+            start = greedy_assignment(instance, budget) % block_count
+        outcome = yield from cycles.polish(start, REPAIR)
+        for _ in range(_REPAIRS):
+            if outcome.excess:
+                heat = for_split(instance, generator) if instance.k else COLD
+                outcome = yield from cycles.refine(outcome.assignment, heat)
+        return best.offer(outcome.assignment, "multilevel")
+
+    if instance.k is not None:
+        for _ in range(_RUNS):
+            yield from attempt(instance.k)
+        return
+    count = max(best.bound, 1)
+    while count < best.cutoff and not (yield from attempt(count)) and count < instance.size:
+        count = min(count + 1 + count // 4, instance.size)
+    while best.objective and (yield from attempt(max(best.objective - 1, 1))):
+        pass

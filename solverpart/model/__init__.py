@@ -1,0 +1,1 @@
+"""Circuits, problems, their limits, the checker and the result."""

@@ -1,0 +1,62 @@
+"""A circuit's data in flat form."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from solverpart.model.arrays import (
+    Bools,
+    Hypergraph,
+    Ints,
+    only_nets,
+)
+from solverpart.model.errors import InputError
+from solverpart.model.quantities import Number, Scaled, require_total
+
+DEFAULT_RESOURCE = "weight"
+
+
+@dataclass(frozen=True, eq=False)
+class Netlist:
+    """Everything is by element and net number.
+
+    `types`, `footprints` and `paths` are empty, or hold a text (perhaps "") for each element.
+    `drivers` holds each net's driving element or -1. `capacity` and `conflicts` (rows of two
+    elements) are limits that came with the file.
+    """
+
+    elements: tuple[str, ...]
+    net_names: tuple[str, ...]
+    graph: Hypergraph
+    weights: Mapping[str, Scaled]
+    net_scale: int = 1
+    drivers: Ints | None = None
+    types: tuple[str, ...] = ()
+    footprints: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()
+    capacity: Number | None = None
+    conflicts: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.elements:
+            raise InputError("the circuit has no elements")
+        for resource, (values, scale) in self.weights.items():
+            require_total(values, scale, f"the weights in {resource!r}")
+        sizes = np.diff(self.graph.net_start)
+        require_total(self.graph.net_weight, self.net_scale, "the weights of all pins", sizes)
+
+    def with_nets(self, keep: Bools) -> Self:
+        return replace(
+            self,
+            net_names=tuple(self.net_names[net] for net in np.flatnonzero(keep)),
+            graph=only_nets(self.graph, keep),
+            drivers=None if self.drivers is None else self.drivers[keep],
+        )
+
+
+def named_conflicts(netlist: Netlist) -> list[tuple[str, ...]]:
+    firsts, seconds = np.array(netlist.elements, dtype=object)[netlist.conflicts.T].tolist()
+    return list(zip(firsts, seconds, strict=True))

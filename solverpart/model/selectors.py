@@ -1,0 +1,68 @@
+"""Choosing elements and nets by pattern."""
+
+import fnmatch
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solverpart.model.arrays import Bools
+from solverpart.model.errors import MOST_TO_SUGGEST_FROM, suggestion, warn
+from solverpart.model.netlist import Netlist
+
+ATTRIBUTES = ("name", "type", "footprint", "path")
+
+
+@dataclass(frozen=True)
+class Selector:
+    """The elements that match some glob of every attribute given. `origin` is for messages."""
+
+    globs: Mapping[str, Sequence[str]]
+    origin: str
+
+    def select(self, netlist: Netlist) -> Bools:
+        columns = (netlist.elements, netlist.types, netlist.footprints, netlist.paths)
+        matches = []
+        for attribute, texts in zip(ATTRIBUTES, columns, strict=True):
+            if attribute not in self.globs:
+                continue
+            if not any(texts):
+                warn(f"{self.origin} matches nothing: no element here has a {attribute}")
+                return np.zeros(len(netlist.elements), dtype=np.bool_)
+            matches.append(matching(self.globs[attribute], texts, attribute, self.origin))
+        chosen: Bools = np.logical_and.reduce(matches)
+        if not chosen.any() and all(match.any() for match in matches):
+            warn(f"{self.origin} matches nothing: no element has that {' and '.join(self.globs)}")
+        return chosen
+
+
+def matching(globs: Sequence[str], texts: Sequence[str], what: str, origin: str) -> Bools:
+    """Which texts match one of the globs. A glob that matches none gets a warning."""
+    different = dict.fromkeys(texts)
+    found: set[str] = set()
+    for glob in globs:
+        hits = _hits(glob, different)
+        if not hits:
+            warn(f"{origin}: {glob!r} matches no {what}{_near_miss(glob, list(different))}")
+        found.update(hits)
+    return np.fromiter((text in found for text in texts), dtype=np.bool_, count=len(texts))
+
+
+def _hits(glob: str, texts: Mapping[str, None]) -> list[str]:
+    """Brackets are first read as in a bus's name, data[3]; failing that, as a set of characters."""
+    if glob in texts and not {"*", "?"} & set(glob):
+        return [glob]
+    for reading in dict.fromkeys([glob.replace("[", "[[]"), glob]):
+        match = re.compile(fnmatch.translate(reading)).match
+        if hits := list(filter(match, texts)):
+            return hits
+    return []
+
+
+def _near_miss(glob: str, texts: list[str]) -> str:
+    texts = texts[:MOST_TO_SUGGEST_FROM]
+    match = re.compile(fnmatch.translate(glob), re.IGNORECASE).match
+    if other_case := next(filter(match, texts), None):
+        return f" (letter case counts, and there is {other_case!r})"
+    return suggestion(glob, texts)

@@ -1,0 +1,1 @@
+"""The partitioning methods of the papers. Their covering method is in `cover`."""

@@ -1,0 +1,97 @@
+"""Sets of vertices: their arrays, their ratio Δ, and the effort that they have cost."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.model.arrays import Ints
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget, require_time
+
+Vertices = frozenset[int]
+
+# A larger net, such as a clock, would make one array of all its elements.
+_LARGEST_NET = 100
+
+
+class TooManyTies(Exception):
+    """Following every tie has used up its allowance of steps."""
+
+
+class Piece(NamedTuple):
+    vertices: Vertices
+    size: int
+    internal: int
+    external: int
+
+    @property
+    def ratio(self) -> tuple[float, Fraction]:
+        """Δ, to be compared. The float settles most comparisons, and the fraction the rest."""
+        if not self.external:
+            return math.inf, Fraction(0)
+        return self.internal / self.external, Fraction(self.internal, self.external)
+
+
+class Graph:
+    """The original graph, in which Δ is always counted. A vertex's size is its weight."""
+
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        graph = instance.graph
+        self.budget, self.steps, self.allowance = budget, 0, math.inf
+        self._scored: dict[Vertices, Piece] = {}
+        self.sizes: list[int] = instance.tables(1).weights[:, 0].tolist()
+        self.net_weight: list[int] = graph.net_weight.tolist()
+        self.net_size: list[int] = np.diff(graph.net_start).tolist()
+        self.members = _rows(graph.net_start, graph.members)
+        self.nets = [
+            [net for net in nets if self.net_size[net] > 1 and self.net_weight[net]]
+            for nets in _rows(graph.element_start, graph.nets)
+        ]
+
+    @cached_property
+    def arrays(self) -> list[Vertices]:
+        """Each vertex with its neighbours."""
+        near = [members if len(members) <= _LARGEST_NET else [] for members in self.members]
+        return [
+            frozenset([vertex]).union(*(near[net] for net in nets))
+            for vertex, nets in enumerate(self.nets)
+        ]
+
+    def spend(self, steps: int) -> None:
+        require_time(self.budget)
+        self.steps += steps
+        if self.steps > self.allowance:
+            raise TooManyTies
+
+    def held(self, vertices: Vertices) -> dict[int, int]:
+        """How many of these vertices each of their nets has."""
+        self.spend(len(vertices))
+        return Counter(chain.from_iterable(map(self.nets.__getitem__, vertices)))
+
+    def size_of(self, vertices: Vertices) -> int:
+        return sum(map(self.sizes.__getitem__, vertices))
+
+    def scored_array(self, array: Vertices) -> Piece:
+        """Kept, as most arrays outlast a round."""
+        if array not in self._scored:
+            self._scored[array] = self.piece(array)
+        return self._scored[array]
+
+    def piece(self, vertices: Vertices) -> Piece:
+        internal = external = 0
+        for net, count in self.held(vertices).items():
+            if count == self.net_size[net]:
+                internal += self.net_weight[net]
+            else:
+                external += self.net_weight[net]
+        return Piece(vertices, self.size_of(vertices), internal, external)
+
+
+def _rows(start: Ints, entries: Ints) -> list[list[int]]:
+    listed = entries.tolist()
+    return [listed[low:high] for low, high in pairwise(start.tolist())]

@@ -1,0 +1,62 @@
+"""`tree-search` for pack and split: choose the parameters that suit the limits."""
+
+from contextlib import suppress
+from itertools import islice
+
+from solverpart.bounds.bit_graphs import MOST_VERTICES, graph_of_matrix
+from solverpart.model.errors import UnsupportedError
+from solverpart.model.instance import Instance
+from solverpart.papers.tree_search.graph_partition import GraphPartition
+from solverpart.papers.tree_search.matrix_cover import MatrixCover
+from solverpart.papers.tree_search.number_partition import NumberPartition
+from solverpart.papers.tree_search.ordered_partition import OrderedPartition
+from solverpart.papers.tree_search.parameters import NAME, Parameters
+from solverpart.papers.tree_search.search import moves, search
+from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.portfolio import Steps
+from solverpart.runtime.settings import Settings
+
+_MOST_TRIED = 500
+_MOVES_PER_ITEM = 3
+_MOST_WORK = 150_000
+_SECONDS_PER_WORK = 1.5e-6
+
+
+def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+    if instance.size > MOST_VERTICES:
+        raise UnsupportedError(
+            f"method {NAME} takes up to {MOST_VERTICES:,} elements, not {instance.size:,}"
+        )
+    with suppress(OutOfTime):
+        search(_parameters(instance, budget, best, settings), best, settings)
+
+
+def number_steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+    """For `auto`: a short try at a pack under one weight limit. Otherwise it does nothing.
+
+    Where the items are large, the paper's rules force most classes and prove the optimum at once.
+    """
+    if instance.k is not None or instance.features != {"max-weight"} or instance.size > _MOST_TRIED:
+        return
+    parameters, done = _numbers(instance, budget), 0
+    for _ in islice(moves(parameters, best, Settings()), _MOVES_PER_ITEM * instance.size):
+        yield (parameters.work - done) * _SECONDS_PER_WORK
+        if (done := parameters.work) > _MOST_WORK:
+            return
+
+
+def _numbers(instance: Instance, budget: Budget) -> NumberPartition:
+    tables = instance.tables(1)
+    capacity = int(tables.max_weight[0, 0])
+    return NumberPartition(instance.names, budget, tables.weights[:, 0], capacity)
+
+
+def _parameters(instance: Instance, budget: Budget, best: Best, settings: Settings) -> Parameters:
+    if instance.k is not None:
+        return OrderedPartition(instance, budget, best, settings.options.get("prune", True))
+    if instance.features == {"allowed"}:
+        return MatrixCover(instance.names, budget, graph_of_matrix(instance.allowed))
+    if instance.features == {"max-weight"}:
+        return _numbers(instance, budget)
+    return GraphPartition(instance, budget)

@@ -1,0 +1,91 @@
+"""What makes the search solve one problem: the paper's φ, ψ, F and F0.
+
+A set of elements is the bits of an integer.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.bounds.bit_graphs import members
+from solverpart.model.arrays import Ints
+from solverpart.papers.tracing import braced
+from solverpart.runtime.budget import Budget, require_time
+
+NAME = "tree-search"
+_BATCH = 64
+_WORK_PER_CANDIDATE = 25
+
+
+class Node(NamedTuple):
+    """The remainder Y, the blocks on the path to it, and their cost F."""
+
+    remainder: int
+    blocks: tuple[int, ...]
+    cost: int
+
+
+class Parameters(ABC):
+    """The defaults suit a problem of type I: the fewest blocks.
+
+    φ and ψ must be admissible together: some optimum lies in the tree that they span.
+    """
+
+    title: str
+    k: int | None = None
+    monotone = True  # whether F of a path plus F0 of its remainder bounds every completion
+    memoryless = True  # whether a path affects its completions through its cost alone
+    voucher = NAME
+
+    def __init__(self, names: Sequence[str], budget: Budget) -> None:
+        self.names, self.budget = names, budget
+        self.work = 0  # of φ and ψ so far, in comparisons of two sets
+
+    @abstractmethod
+    def candidates(self, node: Node) -> Iterable[int]:
+        """φ: feasible subsets of the remainder. A long loop calls `require_time`."""
+
+    def reduce(self, node: Node, candidates: Iterable[int]) -> Iterable[int]:
+        """ψ: those that are worth a branch."""
+        return candidates
+
+    def cost(self, node: Node, block: int) -> int:
+        """F of the node's path with one more block."""
+        return node.cost + 1
+
+    def bound(self, remainder: int) -> int:
+        """F0: the least that a remainder, which is not empty, adds to the cost."""
+        return 1
+
+    def solution(self, blocks: Sequence[int]) -> Ints:
+        """A path to a leaf, in the form that the best-so-far takes."""
+        assignment = np.empty(len(self.names), dtype=np.int64)
+        for number, block in enumerate(blocks):
+            assignment[list(members(block))] = number
+        return assignment
+
+    def shown(self, cost: int) -> int | float:
+        return cost
+
+    def spelled(self, block: int) -> str:
+        return braced(self.names[v] for v in members(block))
+
+    def undominated(
+        self, candidates: Iterable[int], dominates: Callable[[int, int], bool]
+    ) -> Iterator[int]:
+        """Drop a set only in favour of one that is still there, so that ties leave a survivor.
+
+        There may be more candidates than memory holds, so they are compared a batch at a time.
+        """
+        stream = iter(candidates)
+        while batch := list(islice(stream, _BATCH)):
+            kept: list[int] = []
+            for block in batch:
+                require_time(self.budget)
+                self.work += _WORK_PER_CANDIDATE + len(kept)
+                if not any(dominates(other, block) for other in kept):
+                    kept = [other for other in kept if not dominates(block, other)] + [block]
+            yield from kept

@@ -1,0 +1,1 @@
+"""Reductions that keep the optimum. Each asks the constraints whether it may."""

@@ -1,0 +1,1 @@
+"""What every method runs on: budget, incumbent, portfolio of subsolvers, and kernels."""

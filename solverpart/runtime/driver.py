@@ -1,0 +1,34 @@
+"""What `solve` needs to know about one kind of problem."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from solverpart.model.arrays import Ints
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.method import Method
+from solverpart.runtime.settings import Settings
+
+Blocks = Iterable[Iterable[Any]]
+
+
+class Driver(Protocol):
+    kind: str
+    features: frozenset[str]
+
+    def new_best(self, budget: Budget, start: Blocks | None) -> Best:
+        """The shared best-so-far, holding the user's start if that is valid."""
+
+    def run(self, method: Method, budget: Budget, best: Best, settings: Settings) -> None:
+        """Presolve, F0, R0 and the method. It runs in a thread of its own."""
+
+    def explain(
+        self, method: Method, budget: Budget, best: Best, settings: Settings, proof_seconds: float
+    ) -> None:
+        """After a proof of infeasibility that took so long, sharpen `best.reason` if possible."""
+
+    def shown(self, objective: int) -> int | float:
+        """An objective or bound in the user's units."""
+
+    def describe(self, solution: Ints | None) -> dict[str, Any]:
+        """The fields of a `Result` that tell the solution: at least `blocks` and `details`."""

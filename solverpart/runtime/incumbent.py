@@ -1,0 +1,119 @@
+"""The best solution and bound so far, shared by all methods of a run."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from solverpart.model.arrays import Ints, ints
+from solverpart.model.checker import evaluate
+from solverpart.model.errors import SoundnessError
+from solverpart.model.instance import Instance
+from solverpart.runtime.budget import Budget
+
+
+class Moment(NamedTuple):
+    seconds: float
+    objective: int | None
+    bound: int
+
+
+class Best:
+    """Holds only solutions that passed the checker, and stops the budget once the bound meets one.
+
+    `evaluate` is that checker: it gives a valid solution's objective, else None. No solution has an
+    objective above `ceiling`. With a `parent`, this is the best of a reduced problem that has the
+    same optimum: bounds go up as they are, and solutions through `lift`.
+    """
+
+    def __init__(
+        self,
+        evaluate: Callable[[Ints], int | None],
+        ceiling: int,
+        budget: Budget,
+        parent: "Best | None" = None,
+        lift: Callable[[Ints], Ints] = lambda solution: solution,
+    ) -> None:
+        self.solution: Ints | None = None
+        self.objective: int | None = None
+        self.found_by: str | None = None
+        self.bound = 0
+        self.bound_by = "counting"
+        self.reason: str | None = None
+        self.hint: Ints | None = None  # the user's start, which may break limits
+        self.history: list[Moment] = []
+        self.statistics: dict[str, float] = parent.statistics if parent else {}
+        self._evaluate, self._ceiling, self._budget = evaluate, ceiling, budget
+        self._parent, self._lift = parent, lift
+        self._lock = threading.RLock()
+
+    @property
+    def cutoff(self) -> int:
+        """The objective to beat. Proving it as a bound settles the problem, either way."""
+        return self._ceiling + 1 if self.objective is None else self.objective
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound > self._ceiling
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def offer(self, solution: Ints, by: str) -> bool:
+        """Keep a copy if the solution is valid and better. Returns whether it was kept."""
+        solution = ints(solution).copy()
+        objective = self._evaluate(solution)
+        with self._lock:
+            if objective is None or (self.objective is not None and objective >= self.objective):
+                return False
+            self._require_order(self.bound, self.bound_by, objective)
+            if self._parent:
+                self._parent.offer(self._lift(solution), by)
+            self.solution, self.objective, self.found_by = solution, objective, by
+            self._record()
+        return True
+
+    def prove(self, bound: int, by: str, reason: str | None = None) -> None:
+        """Record that no solution has an objective below `bound`."""
+        with self._lock:
+            if bound <= self.bound:
+                return
+            self._require_order(bound, by, self.objective)
+            if bound > self._ceiling:
+                self.reason = reason or f"{by} proved that the limits cannot all hold"
+                if self._parent:
+                    self._parent.refute(by, self.reason)
+            elif self._parent:
+                self._parent.prove(bound, by)
+            self.bound, self.bound_by = int(bound), by
+            self._record()
+
+    def refute(self, by: str, reason: str | None = None) -> None:
+        """Record that there is no solution at all."""
+        self.prove(self._ceiling + 1, by, reason)
+
+    def count(self, statistic: str, amount: float) -> None:
+        """Add to a figure that the result reports, such as the nodes of a search."""
+        with self._lock:
+            self.statistics[statistic] = self.statistics.get(statistic, 0) + amount
+
+    def snapshot(self) -> tuple[Ints | None, int | None, int]:
+        """Solution, objective and bound, all of one moment."""
+        with self._lock:
+            return self.solution, self.objective, self.bound
+
+    def _record(self) -> None:
+        if not self.infeasible:
+            self.history.append(Moment(self._budget.elapsed, self.objective, self.bound))
+        if self.settled:
+            self._budget.stop()
+
+    @staticmethod
+    def _require_order(bound: int, by: str, objective: int | None) -> None:
+        if objective is not None and bound > objective:
+            raise SoundnessError(f"{by} claims a bound of {bound}, but {objective} is attained")
+
+
+def best_for(instance: Instance, budget: Budget) -> Best:
+    return Best(partial(evaluate, instance), instance.ceiling, budget)

@@ -1,0 +1,112 @@
+"""The decorators for hot loops, and the few primitives that kernels share.
+
+Kernels release the GIL and compile on first use. Without Numba's reference counting, passing a
+named tuple of arrays costs almost nothing: so unless it is an `allocating_kernel`, a kernel takes
+its work space from the caller and neither creates nor returns an array. Keep kernels in modules
+that import little, since an edit to anything that they import compiles them again.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event, types
+from numba.extending import intrinsic
+
+from solverpart.model.arrays import Flag, Ints
+from solverpart.runtime import clock
+from solverpart.runtime.kernel_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """Called from Python or from other kernels."""
+    return _compiled(function, cached=True, no_cfunc_wrapper=True, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may create and return arrays."""
+    return _compiled(function, cached=True, no_cfunc_wrapper=True, _nrt=True)
+
+
+def subroutine(function: Function) -> Function:
+    """For kernels alone to call. It has no entry from Python: calling it there crashes."""
+    return _compiled(function, cached=False, **_INTERNAL)
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine so small or hot that it is always compiled into its caller."""
+    return _compiled(function, cached=False, forceinline=True, **_INTERNAL)
+
+
+def _compiled(function: Function, cached: bool, **options: bool) -> Function:
+    jit: Any = numba.njit
+    dispatcher = jit(nogil=True, error_model="numpy", **options)(function)
+    if cached and dispatcher is not function:
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def _atomic_load(typing_context: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return types.uint8(flag), generate
+
+
+_load_flag: Any = intrinsic(_atomic_load)
+
+
+@inlined
+def stopped(flag: Flag) -> bool:
+    """Whether a budget has ended. A plain `flag[0]` would be hoisted out of the loop."""
+    return bool(_load_flag(flag) != 0)
+
+
+@inlined
+def random_bits(state: Ints) -> int:
+    """31 bits from Knuth's 64-bit linear congruential generator; `state` holds one number."""
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int((state[0] >> 33) & 0x7FFFFFFF)
+
+
+@inlined
+def random_below(state: Ints, limit: int) -> int:
+    return (random_bits(state) * limit) >> 31
+
+
+@inlined
+def random_unit(state: Ints) -> float:
+    """Uniform, and strictly between 0 and 1."""
+    return (random_bits(state) + 0.5) / 2147483648.0
+
+
+class _Compilation(event.Listener):
+    """Stops the clock while one of our kernels compiles, and says so once."""
+
+    announced = False
+
+    def on_start(self, event: Any) -> None:
+        if self._ours(event):
+            clock.pause()
+            if not self.announced:
+                self.announced = True
+                logging.getLogger("solverpart").info(
+                    "Compiling kernels. This happens once and is not charged to the time limit."
+                )
+
+    def on_end(self, event: Any) -> None:
+        if self._ours(event):
+            clock.resume()
+
+    @staticmethod
+    def _ours(event: Any) -> bool:
+        return bool(event.data["dispatcher"].py_func.__module__.startswith("solverpart."))
+
+
+event.register("numba:compile", _Compilation())  # type: ignore[no-untyped-call]

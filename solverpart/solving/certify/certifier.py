@@ -1,0 +1,93 @@
+"""Which problems can be certified, and the certificate's header."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from solverpart.cover.instance import CoverInstance
+from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.circuit import element_numbers
+from solverpart.model.errors import InputError, UnsupportedError, warn
+from solverpart.model.instance import Instance
+from solverpart.model.problems import Partition, instance_of
+from solverpart.proofs.statement import fingerprint, stated_cover
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.driver import Blocks
+from solverpart.runtime.incumbent import Best
+from solverpart.runtime.settings import Settings
+from solverpart.solving.certify.writing import Record
+
+_METHODS = {"split": ("auto", "flow-packing"), "pack": ("auto", "columns"), "cover": ("auto",)}
+
+
+class Certifier:
+    """Takes the place of the driver's `run`. It refuses at once what it cannot certify."""
+
+    def __init__(self, problem: Any, kind: str, method: str, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"certificate takes a path, not {path!r}")
+        if kind not in _METHODS or (kind == "split" and problem.k != 2):
+            raise UnsupportedError(
+                "only a pack, a split with k = 2 or the cover of a matrix can be certified"
+            )
+        if kind == "cover" and problem._entries:
+            raise UnsupportedError(
+                "a cover by a library cannot be certified: the checker would have to trust "
+                "the list of occurrences"
+            )
+        if method not in _METHODS[kind]:
+            able = " or ".join(_METHODS[kind])
+            raise UnsupportedError(f"method {method} gives no certificate for {kind}: use {able}")
+        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(os.path.realpath(path))):
+            raise InputError("cannot write: it is a folder, or its folder does not exist", path)
+
+        self._problem, self._path, self._kind = problem, path, kind
+        self._header: dict[str, Any] = {"problem": kind, "circuit": fingerprint(problem.circuit)}
+        self._instance: Instance | CoverInstance
+        if isinstance(problem, Partition):
+            if problem.k:
+                self._header |= {"k": problem.k, "minimised": problem.objective}
+            self._header["limits"] = problem.limits.to_dict()
+            self._instance = instance_of(problem)
+        else:
+            self._header["mode"] = problem.mode
+            self._instance, _ = stated_cover(problem.circuit, self._header)
+
+    def prepare(
+        self, budget: Budget, best: Best, settings: Settings, start: Blocks | None
+    ) -> Callable[[], None]:
+        """Returns the work."""
+        self._record = Record(best)
+        if self._kind == "cover" and start is not None:  # its driver would offer it in `run`
+            _offer_cover(self._problem, start, best)
+        return partial(self._run, budget, settings)
+
+    def _run(self, budget: Budget, settings: Settings) -> None:
+        module = import_module(f"{__package__}.{self._kind}s")  # each loads its own engines
+        module.run(self._instance, budget, self._record, settings.options["r0"])
+
+    def write(self, solution: Ints | None, objective: int | None, bound: int) -> str | None:
+        """Returns the path, or None after a warning: a full disk must not cost the answer."""
+        if solution is not None and self._kind != "split":
+            solution = np.flatnonzero(solution) if self._kind == "cover" else renumbered(solution)
+        listed = None if solution is None else solution.tolist()
+        claim = {"bound": bound, "objective": objective, "solution": listed}
+        try:
+            self._record.write(self._path, self._header | claim)
+        except InputError as error:
+            warn(f"no certificate: {error}")
+            return None
+        return os.fspath(self._path)
+
+
+def _offer_cover(problem: Any, start: Blocks, best: Best) -> None:
+    from solverpart.cover.structures import GivenSets  # loads the matcher
+
+    blocks = [element_numbers(problem.circuit, block, "the start").tolist() for block in start]
+    solution = GivenSets(problem).solution_with([frozenset(block) for block in blocks if block])
+    if isinstance(solution, int) or not best.offer(solution, "start"):
+        warn(f"the start is not used, as it is no solution in {problem.mode} mode")

@@ -1,0 +1,88 @@
+"""A certified cover: the Lagrangian search on the whole matrix, taken down node by node."""
+
+import numpy as np
+
+from solverpart.cover.bounds.lagrangian import Prices
+from solverpart.cover.bounds.root import root_prices
+from solverpart.cover.exact import search
+from solverpart.cover.exact.lagrangian import new_tree
+from solverpart.cover.heuristics import greedy, weighting
+from solverpart.cover.instance import CoverInstance, with_slack
+from solverpart.model.arrays import Flag, Ints, ints
+from solverpart.proofs.covers import COLUMN, DEAD, PRICES
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Steps, Strand, interleave
+from solverpart.runtime.settings import Settings
+from solverpart.solving.certify.writing import Draft, Record
+
+_NAME = "lagrangian"
+_SECONDS_A_UNIT, _SECONDS_A_NODE = 1.5e-9, 1e-4
+
+
+def run(instance: CoverInstance, budget: Budget, record: Record, r0: bool) -> None:
+    bare = np.flatnonzero(np.diff(instance.matrix.element_start) == 0)
+    if len(bare) and instance.mode != "disjoint":
+        reason = f"no structure covers element {instance.names[bare[0]]}"
+        record.prove(instance.ceiling + 1, "presolve", Draft(1, DEAD), reason)
+        return
+    strands = [Strand(_steps(instance, budget, record))]
+    if r0:
+        greedy.run(instance, budget, record.best, Settings({}))
+    if r0 and instance.mode == "cover":
+        strands.append(Strand(weighting.steps(instance, budget, record.best)))
+    interleave(strands, budget)
+
+
+def _steps(given: CoverInstance, budget: Budget, record: Record) -> Steps:
+    instance, best = with_slack(given) if given.mode == "disjoint" else given, record.best
+    prices, value = root_prices(instance, best.cutoff, budget)
+    root = Draft(prices.scale)
+    _put_prices(root, prices, instance.size)
+    root.put([DEAD])
+    record.prove(min(best.cutoff, -(-value // prices.scale)), _NAME, root)
+
+    tree, draft = new_tree(instance), Draft(prices.scale)
+    while not best.settled:
+        cutoff = best.cutoff
+        state = _take_step(instance, prices, tree, cutoff, draft, budget.flag)
+        best.count("nodes", int(tree.counters[search.NODES]))
+        if state == search.FOUND:
+            solution = instance.choosing(tree.taken[: tree.counters[search.TAKEN]])
+            best.offer(solution[: given.width], _NAME)
+        elif state == search.EXHAUSTED:
+            record.prove(min(cutoff, best.cutoff), _NAME, draft)
+        yield int(tree.counters[search.WORK]) * _SECONDS_A_UNIT + _SECONDS_A_NODE
+
+
+def _take_step(
+    instance: CoverInstance,
+    prices: Prices,
+    tree: search.Tree,
+    cutoff: int,
+    draft: Draft,
+    flag: Flag,
+) -> int:
+    """With the least quota, the search leaves the nodes that already cost too much, and then
+    examines one. Its counters tell what it did."""
+    counters, frames = tree.counters, tree.frames.reshape(-1, search.FRAME)
+    depth, node = int(counters[search.DEPTH]), counters
+    while depth >= 0 and node[search.SPENT] >= cutoff:
+        draft.put([DEAD])
+        depth -= 1
+        node = frames[depth]
+    open_rows, counters[search.NODES] = int(node[search.SIZE]), 0
+    state = search.search(instance.matrix, prices, tree, cutoff, 1, flag)
+    if counters[search.NODES]:
+        _put_prices(draft, prices, open_rows)
+    if depth >= 0 and counters[search.DEPTH] > depth:
+        draft.put([COLUMN, frames[depth, -1]])
+    elif depth >= 0 and (counters[search.DEPTH] < depth or state == search.EXHAUSTED):
+        draft.put([DEAD])
+    return state
+
+
+def _put_prices(draft: Draft, prices: Prices, open_rows: int) -> None:
+    price: Ints = np.zeros_like(prices.price)
+    rows = prices.rows[:open_rows]
+    price[rows] = prices.price[rows]
+    draft.put(ints(np.append(PRICES, price << 1 ^ price >> 63)))

@@ -1,1 +1,0 @@
-"""Covers: the problem, its presolve and portfolio, and the telling of its solutions."""

@@ -1,0 +1,1 @@
+"""Explains infeasibility by a small infeasible subset of the limits."""

@@ -1,0 +1,1 @@
+"""The subsolvers that `auto` runs on each kind of problem."""

@@ -1,1 +1,0 @@
-"""What can be learnt from a circuit's shape."""

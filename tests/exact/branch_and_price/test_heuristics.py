@@ -1,0 +1,55 @@
+from collections import deque
+
+import numpy as np
+import pytest
+
+from solverpart.exact.branch_and_price.covering import search_cover
+from solverpart.exact.branch_and_price.diving import dive
+from solverpart.exact.branch_and_price.node import root_node
+from solverpart.exact.branch_and_price.roots import Post, Root
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from tests.exact.branch_and_price.small import as_sets, finish, lean
+from tests.oracle import Case
+
+
+def planted(groups=6, size=6):
+    """Rings of elements joined in a ring: only whole rings fill the blocks within the pins."""
+    count = groups * size
+    nets = [({v, v - v % size + (v + 1) % size}, 1, False) for v in range(count)]
+    nets += [({v, (v + size + 1) % count}, 1, False) for v in range(0, count, size)]
+    limits = {"max_weight": {"weight": [size]}, "max_pins": [3]}
+    return lean(Case([{"weight": 1}] * count, nets, None, "cut", limits))
+
+
+@pytest.fixture
+def pool():
+    return deque()
+
+
+@pytest.fixture
+def root(pool):
+    instance, budget = planted(), Budget(60)
+    post = Post(pool, deque(), deque())
+    return Root(root_node(instance), budget, best_for(instance, budget), 0, post)
+
+
+def test_a_dive_finds_the_planted_blocks(root):
+    while root.relaxation.is_rough:
+        root.relaxation.improve()
+    finish(dive(root.relaxation, [], 0.0))
+    assert root.relaxation.context.best.objective == 6
+
+
+def test_the_search_for_a_cover_finds_them_from_nothing(root):
+    best = root.relaxation.context.best
+    while best.cutoff > 6:
+        cutoff = best.cutoff
+        finish(search_cover(root.relaxation, [], 2.0))
+        assert best.cutoff < cutoff
+
+
+def test_only_feasible_blocks_are_taken_from_the_pool(root, pool):
+    pool.append(np.minimum(np.arange(36) // 6, 2))
+    root.trade()
+    assert as_sets(root.relaxation.master.blocks) == [set(range(6)), set(range(6, 12))]

@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solverpart.exact.bisection.pricing import BlockSearch
+from solverpart.exact.branch_and_price.blocks import NO_BLOCKS
+from solverpart.exact.branch_and_price.fitting import fitting
+from solverpart.exact.branch_and_price.node import root_node
+from solverpart.exact.branch_and_price.pricers.quick import QuickPricer, lore_of
+from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch
+from solverpart.exact.branch_and_price.pricers.sweep.ordering import open_nets, sift, width
+from solverpart.exact.branch_and_price.pricers.sweep.search import plan_sweep, suits_sweep
+from tests.exact.branch_and_price.small import (
+    NO_STOP,
+    SEEDS,
+    as_blocks,
+    as_sets,
+    chain_case,
+    feasible_blocks,
+    finish,
+    lean,
+    subsets,
+    twins_case,
+)
+from tests.oracle import Case, cases
+
+
+def prizes_for(size, seed):
+    return np.maximum(np.random.default_rng(seed).integers(-200, 1000, size), 0)
+
+
+def best_prize(case, prizes):
+    return max((prizes[list(block)].sum() for block in feasible_blocks(case)), default=0)
+
+
+def exhaust(search, prizes, threshold):
+    search.begin(prizes, threshold)
+    found = []
+    while not search.finished:
+        found += search.advance(1, NO_STOP)
+    return found
+
+
+@given(cases("pack", without=["together"]))
+def test_fitting_agrees_with_the_oracle(case):
+    blocks = subsets(case)
+    assert fitting(lean(case), as_blocks(blocks)).tolist() == [case.fits(b, 0) for b in blocks]
+
+
+@given(cases("pack", without=["together", "max_pins"]), SEEDS, st.booleans())
+def test_subsets_find_the_best_block(case, seed, tight):
+    prizes = prizes_for(len(case.weights), seed)
+    best = best_prize(case, prizes)
+    search = SubsetSearch(lean(case), np.ones(len(prizes), dtype=np.int64))
+    found = exhaust(search, prizes, max(best - 1, 0) * tight)
+    assert search.threshold == best
+    assert all(case.fits(set(block.tolist()), 0) for block in found)
+
+
+@pytest.mark.parametrize("limit", ["apart", "max_nets", "max_weight"])
+@pytest.mark.parametrize("seed", range(8))
+def test_each_bound_of_subsets_agrees_with_the_general_search(limit, seed):
+    """Too large to enumerate, with more than a word of nets, and weights that the tables round."""
+    rng, size = np.random.default_rng(seed), 18
+    weights = [
+        dict(zip("ab", rng.integers(1, 10**9, 2).tolist(), strict=True)) for _ in range(size)
+    ]
+    nets = [(set(rng.choice(size, 3).tolist()), int(rng.integers(1, 4)), False) for _ in range(40)]
+    limits = {
+        "apart": [set(rng.choice(size, 2, replace=False).tolist()) for _ in range(40)],
+        "max_nets": [45],
+        "max_weight": {"a": [3 * 10**9], "b": [2 * 10**9]},
+    }
+    instance = lean(Case(weights, nets, None, "cut", {limit: limits[limit]}))
+    prizes = prizes_for(size, seed)
+    ours, general = SubsetSearch(instance, np.ones(size, dtype=np.int64)), BlockSearch(instance)
+    exhaust(general, prizes, 0)
+    exhaust(ours, prizes, general.threshold - 1)
+    assert ours.threshold == general.threshold
+
+
+@given(SEEDS)
+def test_subsets_take_several_copies_of_a_kind(seed):
+    case = twins_case(seed)
+    node = root_node(lean(case))
+    prizes = prizes_for(len(node.demand), seed)
+    search = SubsetSearch(node.instance, node.most)
+    exhaust(search, prizes, 0)
+    assert search.threshold == best_prize(case, prizes[node.kind])
+
+
+@given(
+    cases("pack", without=["together", "resources", "max_nets", "allowed"]).filter(
+        lambda case: suits_sweep(lean(case))
+    ),
+    SEEDS,
+)
+def test_the_sweep_finds_the_best_block(case, seed):
+    prizes = prizes_for(len(case.weights), seed)
+    sweep = finish(plan_sweep(lean(case), np.random.default_rng(seed), np.arange(len(prizes))))
+    found = finish(sweep.search(prizes, 0))
+    assert max((prizes[block].sum() for block in found), default=0) == best_prize(case, prizes)
+    assert all(case.fits(set(block.tolist()), 0) for block in found)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_sweep_agrees_with_the_general_search_across_checkpoints(seed):
+    case = chain_case(seed)
+    instance, prizes = lean(case), prizes_for(len(case.weights), seed)
+    sweep = finish(plan_sweep(instance, np.random.default_rng(seed)))
+    found = finish(sweep.search(prizes, 0))
+    general = BlockSearch(instance)
+    exhaust(general, prizes, prizes[found[0]].sum() - 1)
+    assert prizes[found[0]].sum() == general.threshold
+    assert all(case.fits(set(block.tolist()), 0) for block in found)
+    assert finish(sweep.search(prizes, general.threshold)) == []
+
+
+def test_sifting_narrows_an_order():
+    graph, random = lean(chain_case(0)).graph, np.random.default_rng(0)
+    order = random.permutation(45)
+    before = width(graph, order)
+    sift(graph, order, 30, random)
+    assert sorted(order) == list(range(45))
+    assert width(graph, order) < before / 2
+    assert open_nets(graph, order)[[0, -1]].tolist() == [0, 0]
+
+
+@given(cases("pack", without=["together"]), SEEDS)
+def test_quick_pricing_gives_only_feasible_blocks_above_1(case, seed):
+    node, random = root_node(lean(case)), np.random.default_rng(seed)
+    prizes = random.random(len(node.demand))
+    pricer = QuickPricer(node, lore_of(node, random), random, NO_STOP)
+    found, _ = pricer.find(prizes, node.demand, NO_BLOCKS, 2e-3)
+    assert fitting(node.instance, found).all()
+    assert (found.sums(prizes) > 1).all()
+    if node.demand.max() == 1 and "max_pins" not in case.limits:
+        assert bool(as_sets(found)) == (best_prize(case, prizes) > 1)

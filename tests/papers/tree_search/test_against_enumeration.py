@@ -1,0 +1,61 @@
+import pytest
+from hypothesis import given
+
+import solverpart as sp
+from solverpart.model.problems import instance_of
+from solverpart.papers.tree_search.method import number_steps
+from solverpart.presolve.reductions import presolve
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.portfolio import run_steps
+from tests.oracle import LIMITS, assert_exact, assert_sound, cases
+from tests.paper_examples import fewer
+
+
+def only(*limits):
+    return [limit for limit in LIMITS if limit not in limits]
+
+
+@given(cases())
+def test_every_mix_of_limits(case):
+    assert_exact(case, "tree-search")
+
+
+@pytest.mark.parametrize(
+    "without",
+    [only("max_weight"), only("max_weight", "max_pins"), only("allowed"), only("apart")],
+    ids=["numbers", "graph", "matrix", "colouring"],
+)
+def test_each_application(without):
+    @fewer
+    @given(cases("pack", without=without))
+    def agrees(case):
+        assert_exact(case, "tree-search")
+
+    agrees()
+
+
+@fewer
+@given(cases())
+def test_without_reduction_bound_or_memory(case):
+    assert_exact(case, "tree-search", reduce=False, prune=False, remember=False)
+
+
+@fewer
+@given(cases())
+def test_early_stops_claim_nothing_false(case):
+    for stop in [{"first": True}, {"level": 2}]:
+        options = {"r0": False, "f0": False, **stop}
+        result = sp.solve(case.problem, "tree-search", options=options, trace=lambda line: None)
+        assert_sound(case, result)
+
+
+@fewer
+@given(cases("pack", without=only("max_weight")))
+def test_the_short_try_for_auto_proves_only_the_truth(case):
+    budget, instance = Budget(), instance_of(case.problem)
+    best = best_for(instance, budget)
+    if reduced := presolve(instance, budget, best):
+        run_steps(number_steps(reduced[0], budget, reduced[1]), budget)
+        assert best.bound <= case.optimum
+        assert best.objective is not None or "max_weight" not in case.limits
