@@ -15,7 +15,7 @@ from solverpart.bounds.counting import fullest_resource, least_spread
 from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.kernel import inlined, kernel, stopped
 from solverpart.runtime.portfolio import Steps
 
@@ -40,7 +40,7 @@ class _Packing(NamedTuple):
     element_seen: Ints
 
 
-def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     """Ends when the bound has stopped rising, and at once if one block can hold everything."""
     graph, k = instance.graph, instance.k or 1
     weight, cap = fullest_resource(instance)

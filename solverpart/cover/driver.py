@@ -17,7 +17,7 @@ from solverpart.model.circuit import element_numbers, netlist_of
 from solverpart.model.errors import some_of, warn
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
@@ -38,7 +38,7 @@ class CoverDriver:
         self._structures: Structures | None = None if problem._entries else GivenSets(problem)
         self._start: list[frozenset[int]] | None = None
 
-    def new_best(self, budget: Budget, start: Blocks | None) -> Best:
+    def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
         problem = self.problem
         if start is not None:
             numbered = (element_numbers(problem.circuit, block, "the start") for block in start)
@@ -49,9 +49,9 @@ class CoverDriver:
             ceiling = sum(int(values.sum()) for values, _ in self._netlist.weights.values())
         else:
             ceiling = len(self._netlist.elements) * max(entry.cost for entry in problem._entries)
-        return Best(self._evaluate, ceiling, budget)
+        return Incumbent(self._evaluate, ceiling, budget)
 
-    def run(self, method: Method, budget: Budget, best: Best, settings: Settings) -> None:
+    def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         if self._structures is None:
             with budget.portion(_MATCHING_SHARE * budget.remaining) as matching:
                 self._structures = Occurrences(self.problem, lambda: matching.expired)
@@ -76,7 +76,12 @@ class CoverDriver:
             _solve_pieces(pieces, method, budget, settings)
 
     def explain(
-        self, method: Method, budget: Budget, best: Best, settings: Settings, proof_seconds: float
+        self,
+        method: Method,
+        budget: Budget,
+        best: Incumbent,
+        settings: Settings,
+        proof_seconds: float,
     ) -> None:
         share = self.problem.min_utilisation
         if any(entry.least > 1 for entry in self.problem._entries):
@@ -102,7 +107,7 @@ class CoverDriver:
     def _evaluate(self, solution: Ints) -> int | None:
         return evaluate_cover(self._structures.instance, solution) if self._structures else None
 
-    def _offer_start(self, structures: Structures, best: Best) -> None:
+    def _offer_start(self, structures: Structures, best: Incumbent) -> None:
         if self._start is None:
             return
         solution = structures.solution_with(self._start)
@@ -121,10 +126,10 @@ class CoverDriver:
         )
 
 
-class _Unproven(Best):
+class _Unproven(Incumbent):
     """The best of a list that lacks some columns: its solutions count, but its bounds do not."""
 
-    def __init__(self, real: Best, *arguments: Any) -> None:
+    def __init__(self, real: Incumbent, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._real, self.statistics = real, real.statistics
 

@@ -1,4 +1,4 @@
-"""A cover as independent pieces, each with its own best-so-far."""
+"""A cover as independent pieces, each with its own incumbent."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,14 +9,14 @@ from solverpart.cover.instance import CoverInstance, evaluate_cover, submatrix, 
 from solverpart.cover.reductions import Reduced, reduce_matrix, unreduced
 from solverpart.model.arrays import Ints, ints
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 # A piece that is at least this share of the whole passes on each improvement at once.
 _EAGER_SHARE = 0.05
 _NO_EXACT_COVER = "no choice of structures holds each element exactly once"
 
 
-class Piece(Best):
+class Piece(Incumbent):
     """`places` tells where each entry of its solution belongs in one of the whole."""
 
     def __init__(
@@ -43,7 +43,9 @@ class Pieces:
     Packages tie all columns together, so an instance with packages stays one piece, as it is.
     """
 
-    def __init__(self, instance: CoverInstance, budget: Budget, best: Best, reduce: bool) -> None:
+    def __init__(
+        self, instance: CoverInstance, budget: Budget, best: Incumbent, reduce: bool
+    ) -> None:
         self._best, self._length = best, instance.width + len(instance.packages.cost)
         self._taken, self._paid = ints([]), 0
         self.pieces: list[Piece] = []

@@ -6,11 +6,11 @@ from solverpart.heuristics.growing import grow_blocks
 from solverpart.model.arrays import Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     best.offer(greedy_assignment(instance, budget), "greedy")
 
 

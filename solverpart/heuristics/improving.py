@@ -10,14 +10,14 @@ from solverpart.heuristics.packing.search import Packer, suitable_ways
 from solverpart.heuristics.splitting import Splitter
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 
 def steps(
     instance: Instance,
     budget: Budget,
-    best: Best,
+    best: Incumbent,
     stream: int = 0,
     pool: Pool | None = None,
 ) -> Steps:
@@ -29,7 +29,7 @@ def steps(
 
 
 def small_steps(
-    instance: Instance, budget: Budget, best: Best, stream: int, pool: Pool | None = None
+    instance: Instance, budget: Budget, best: Incumbent, stream: int, pool: Pool | None = None
 ) -> Steps:
     generator = budget.generator(stream)
     if best.solution is None:

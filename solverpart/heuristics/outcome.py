@@ -1,13 +1,8 @@
-"""What the steps of a search hand to one another."""
+"""The result of one step of a heuristic, valid or not."""
 
-from collections.abc import Generator
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from solverpart.model.arrays import Ints
-
-Value = TypeVar("Value")
-# Like `Steps`, it yields estimated seconds; it ends with a value.
-Work = Generator[float, None, Value]
 
 
 class Outcome(NamedTuple):

@@ -1,11 +1,7 @@
 """Steps regrouped or cut short, by their own estimates of time and never by a clock."""
 
-from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass, field
-from typing import TypeVar, cast
 
-from solverpart.heuristics.outcome import Value, Work
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Steps
 
@@ -32,32 +28,6 @@ def spend(steps: Steps, seconds: float, budget: Budget) -> None:
             seconds -= spent
             if seconds <= 0 or budget.expired:
                 return
-
-
-@dataclass(eq=False)
-class Turn:
-    """One of several lines of work within a search, with its claim on the time."""
-
-    share: float
-    spent: float = field(default=0.0, kw_only=True)
-
-    def charged(self, work: Work[Value]) -> Work[Value]:
-        with closing(work):
-            while True:
-                try:
-                    seconds = next(work)
-                except StopIteration as end:
-                    return cast(Value, end.value)
-                self.spent += seconds
-                yield seconds
-
-
-AnyTurn = TypeVar("AnyTurn", bound=Turn)
-
-
-def next_turn(turns: Iterable[AnyTurn]) -> AnyTurn:
-    """The one that is furthest behind its share."""
-    return min(turns, key=lambda turn: turn.spent / turn.share)
 
 
 def luby(number: int) -> int:

@@ -13,14 +13,13 @@ from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.heuristics.fm.pairs import improved_pairs
 from solverpart.heuristics.fm.recursion import divided, priced
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
-from solverpart.heuristics.outcome import Outcome, Work
-from solverpart.heuristics.pacing import Turn, next_turn
+from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
 _BEYOND_BISECTOR = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
 _SMALL = 1500  # elements: up to here, annealing from scratch competes with bisection
@@ -28,10 +27,10 @@ _PATIENCE = 150  # offspring without a new leader, before a population starts af
 
 
 @dataclass(eq=False)
-class Operator(Turn):
-    """`breed` gives None if it can no longer work."""
+class Operator(Task):
+    """`breed` gives None if it can no longer work. `method` is credited with its solutions."""
 
-    name: str
+    method: str
     breed: Callable[[], Work[Outcome | None]]
 
 
@@ -40,7 +39,7 @@ class Splitter:
         self,
         instance: Instance,
         budget: Budget,
-        best: Best,
+        best: Incumbent,
         generator: np.random.Generator,
         pool: deque[Ints] | None = None,
     ) -> None:
@@ -52,14 +51,16 @@ class Splitter:
 
     def annealing_operators(self) -> list[Operator]:
         return [
-            Operator(0.5, "annealing", self._annealed),
-            Operator(0.5, "annealing", self._recombined),
+            Operator("annealing", 0.5, "annealing", self._annealed),
+            Operator("annealing-crossover", 0.5, "annealing", self._recombined),
         ]
 
     def all_operators(self, partitioner: Partitioner | None) -> list[Operator]:
         small = self._instance.size <= _SMALL
         by_annealing = 4 if self._constrained else 1
-        annealed = Operator((0.2 if small else 0.02) * by_annealing, "annealing", self._annealed)
+        annealed = Operator(
+            "annealing", (0.2 if small else 0.02) * by_annealing, "annealing", self._annealed
+        )
         if self._k == 2:
             tables, level = self._instance.tables(2), self._cycles.finest
             bisector = Bisector(
@@ -70,21 +71,24 @@ class Splitter:
                 self._budget.flag,
             )
             operators = [
-                Operator(0.35, "bisection", lambda: self._bisected(bisector, 0)),
-                Operator(0.35, "bisection", lambda: self._rebisected(bisector)),
-                Operator(0.2, "bisection", lambda: self._bisected(bisector, 4)),
-                Operator(0.07 * by_annealing**2, "annealing", self._recombined),
+                Operator("fm", 0.35, "bisection", lambda: self._bisected(bisector, 0)),
+                Operator("fm-crossover", 0.35, "bisection", lambda: self._rebisected(bisector)),
+                Operator("fm-guided", 0.2, "bisection", lambda: self._bisected(bisector, 4)),
+                Operator(
+                    "annealing-crossover", 0.07 * by_annealing**2, "annealing", self._recombined
+                ),
             ]
         else:
             operators = [
                 # With many blocks this takes long, so the best so far is refined first.
-                Operator(0.1, "bisection", self._divided, spent=1e-3 * (self._k > 32)),
+                Operator("recursive", 0.1, "bisection", self._divided, spent=1e-3 * (self._k > 32)),
                 Operator(
+                    "annealing-crossover",
                     0.2 * by_annealing if small or self._constrained else 0.06,
                     "annealing",
                     self._recombined,
                 ),
-                Operator(0.1 if small else 0.5, "bisection", self._paired),
+                Operator("pairs", 0.1 if small else 0.5, "bisection", self._paired),
             ]
         if not small:
             annealed.spent = len(self._instance.graph.members) * 2e-6
@@ -92,10 +96,15 @@ class Splitter:
             share, head_start = (0.1, partitioner.seconds) if self._k == 2 else (0.3, 0.01)
             operators.append(
                 Operator(
-                    share, "multilevel", lambda: self._partitioned(partitioner), spent=head_start
+                    "mtkahypar",
+                    share,
+                    "multilevel",
+                    lambda: self._partitioned(partitioner),
+                    spent=head_start,
                 )
             )
-        return [*operators, annealed]
+        allows = self._budget.roster.allows
+        return [one for one in [*operators, annealed] if allows(f"evolution/{one.name}")]
 
     def evolve(self, operators: list[Operator]) -> Steps:
         """Without end. What others put in `best` joins the population."""
@@ -107,11 +116,13 @@ class Splitter:
         for number in count():
             if (solution := best.solution) is not known and solution is not None:
                 population.admit((yield from self._cycles.measure(solution)))
-            operator = next_turn(operators)
+            if not operators:
+                return
+            operator = next_due(operators)
             known, offspring = solution, (yield from operator.charged(operator.breed()))
             if offspring is None:
                 operators.remove(operator)
-            elif self._admit(offspring, operator.name):
+            elif self._admit(offspring, operator.method):
                 improved = number
             if number - improved > _PATIENCE + improved - started:
                 if best.solution is not None:

@@ -35,7 +35,7 @@ class Result:
     block_stats: list[dict[str, Any]] = field(default_factory=list)
     cut_nets: list[str] = field(default_factory=list)
     history: list[tuple[float, int | float | None, int | float]] = field(default_factory=list)
-    statistics: dict[str, float] = field(default_factory=dict)
+    statistics: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)  # the keys that depend on the problem
 
     @property

@@ -12,17 +12,17 @@ from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
 from solverpart.presolve.groups import safe_groups
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 
 def presolve(
     instance: Instance,
     budget: Budget,
-    best: Best,
+    best: Incumbent,
     keep_nets: bool = False,
     contract_groups: bool = False,
-) -> tuple[Instance, Best] | None:
-    """An instance without `together`, and a best-so-far for it that feeds the given one.
+) -> tuple[Instance, Incumbent] | None:
+    """An instance without `together`, and an incumbent for it that feeds the given one.
 
     With `contract_groups`, it also merges the minimal groups that some optimum keeps whole.
     Returns None after proving that there is no solution.
@@ -47,14 +47,14 @@ def presolve(
 
 
 def reduce_to(
-    reduced: Instance, label: Ints, budget: Budget, best: Best, leaders: Ints | None = None
-) -> tuple[Instance, Best]:
+    reduced: Instance, label: Ints, budget: Budget, best: Incumbent, leaders: Ints | None = None
+) -> tuple[Instance, Incumbent]:
     """Go on with a contraction that is known to keep the optimum.
 
     A start is carried over with each class where its leader is: by default, its first element.
     """
     leaders = representatives(label) if leaders is None else leaders
-    inner = Best(partial(evaluate, reduced), reduced.ceiling, budget, best, lambda s: s[label])
+    inner = Incumbent(partial(evaluate, reduced), reduced.ceiling, budget, best, lambda s: s[label])
     if best.hint is not None:
         inner.hint = best.hint[leaders]
     if best.solution is not None:

@@ -1,4 +1,4 @@
-"""What a method may spend: time, workers and randomness."""
+"""What a method may spend: time, workers, randomness and subsolvers."""
 
 import math
 import threading
@@ -8,6 +8,7 @@ import numpy as np
 
 from solverpart.model.arrays import Flag
 from solverpart.runtime import clock
+from solverpart.runtime.roster import Roster
 
 
 class Budget:
@@ -17,8 +18,14 @@ class Budget:
     a timer raises that flag at the deadline.
     """
 
-    def __init__(self, seconds: float = math.inf, seed: int = 0, workers: int = 1) -> None:
-        self.seed, self.workers = seed, workers
+    def __init__(
+        self,
+        seconds: float = math.inf,
+        seed: int = 0,
+        workers: int = 1,
+        roster: Roster | None = None,
+    ) -> None:
+        self.seed, self.workers, self.roster = seed, workers, roster or Roster()
         self.flag: Flag = np.zeros(1, dtype=np.uint8)
         self._started = clock.now()
         self._deadline = self._started + seconds
@@ -62,7 +69,7 @@ class Budget:
         the steps of a phase and not its seconds.
         """
         seed = self.seed if seed is None else seed
-        portion = Budget(min(seconds, self.remaining), seed, workers or self.workers)
+        portion = Budget(min(seconds, self.remaining), seed, workers or self.workers, self.roster)
         portion._parent = self
         return portion
 

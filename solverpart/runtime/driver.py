@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from solverpart.model.arrays import Ints
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
@@ -16,14 +16,19 @@ class Driver(Protocol):
     kind: str
     features: frozenset[str]
 
-    def new_best(self, budget: Budget, start: Blocks | None) -> Best:
-        """The shared best-so-far, holding the user's start if that is valid."""
+    def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
+        """The shared incumbent, holding the user's start if that is valid."""
 
-    def run(self, method: Method, budget: Budget, best: Best, settings: Settings) -> None:
+    def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         """Presolve, F0, R0 and the method. It runs in a thread of its own."""
 
     def explain(
-        self, method: Method, budget: Budget, best: Best, settings: Settings, proof_seconds: float
+        self,
+        method: Method,
+        budget: Budget,
+        best: Incumbent,
+        settings: Settings,
+        proof_seconds: float,
     ) -> None:
         """After a proof of infeasibility that took so long, sharpen `best.reason` if possible."""
 

@@ -18,7 +18,7 @@ class Moment(NamedTuple):
     bound: int
 
 
-class Best:
+class Incumbent:
     """Holds only solutions that passed the checker, and stops the budget once the bound meets one.
 
     `evaluate` is that checker: it gives a valid solution's objective, else None. No solution has an
@@ -31,7 +31,7 @@ class Best:
         evaluate: Callable[[Ints], int | None],
         ceiling: int,
         budget: Budget,
-        parent: "Best | None" = None,
+        parent: "Incumbent | None" = None,
         lift: Callable[[Ints], Ints] = lambda solution: solution,
     ) -> None:
         self.solution: Ints | None = None
@@ -41,6 +41,7 @@ class Best:
         self.bound_by = "counting"
         self.reason: str | None = None
         self.hint: Ints | None = None  # the user's start, which may break limits
+        self.observers: list[Callable[[bool], None]] = []  # told if it is a solution that improved
         self.history: list[Moment] = []
         self.statistics: dict[str, float] = parent.statistics if parent else {}
         self._evaluate, self._ceiling, self._budget = evaluate, ceiling, budget
@@ -71,7 +72,7 @@ class Best:
             if self._parent:
                 self._parent.offer(self._lift(solution), by)
             self.solution, self.objective, self.found_by = solution, objective, by
-            self._record()
+            self._record(is_solution=True)
         return True
 
     def prove(self, bound: int, by: str, reason: str | None = None) -> None:
@@ -87,7 +88,7 @@ class Best:
             elif self._parent:
                 self._parent.prove(bound, by)
             self.bound, self.bound_by = int(bound), by
-            self._record()
+            self._record(is_solution=False)
 
     def refute(self, by: str, reason: str | None = None) -> None:
         """Record that there is no solution at all."""
@@ -103,7 +104,9 @@ class Best:
         with self._lock:
             return self.solution, self.objective, self.bound
 
-    def _record(self) -> None:
+    def _record(self, is_solution: bool) -> None:
+        for observer in self.observers:
+            observer(is_solution)
         if not self.infeasible:
             self.history.append(Moment(self._budget.elapsed, self.objective, self.bound))
         if self.settled:
@@ -115,5 +118,5 @@ class Best:
             raise SoundnessError(f"{by} claims a bound of {bound}, but {objective} is attained")
 
 
-def best_for(instance: Instance, budget: Budget) -> Best:
-    return Best(partial(evaluate, instance), instance.ceiling, budget)
+def incumbent_for(instance: Instance, budget: Budget) -> Incumbent:
+    return Incumbent(partial(evaluate, instance), instance.ceiling, budget)

@@ -2,8 +2,7 @@
 
 Kernels release the GIL and compile on first use. Without Numba's reference counting, passing a
 named tuple of arrays costs almost nothing: so unless it is an `allocating_kernel`, a kernel takes
-its work space from the caller and neither creates nor returns an array. Keep kernels in modules
-that import little, since an edit to anything that they import compiles them again.
+its work space from the caller and neither creates nor returns an array.
 """
 
 import logging
@@ -47,7 +46,7 @@ def _compiled(function: Function, cached: bool, **options: bool) -> Function:
     jit: Any = numba.njit
     dispatcher = jit(nogil=True, error_model="numpy", **options)(function)
     if cached and dispatcher is not function:
-        dispatcher._cache = KernelCache(function)
+        dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)
 
 

@@ -7,10 +7,8 @@ index. A content-addressed file is never stale, and writing it twice does no har
 import hashlib
 import os
 import pickle
-import re
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -23,15 +21,14 @@ from numba.core.serialize import dumps
 
 from solverpart.model.errors import InputError
 from solverpart.model.files import write_atomically
+from solverpart.runtime.kernel_digest import kernel_digest, type_description
 
 _UNUSED_DAYS = 30
-_ROOT = Path(__file__).resolve().parents[2]
-_IMPORT = re.compile(rb"^from (solverpart[\w.]*) import ([\w, ]*)", re.MULTILINE)
 
 
 class KernelCache(NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._module, self._name = function.__module__, function.__qualname__
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -55,10 +52,10 @@ class KernelCache(NullCache):
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         versions = (sys.version, numba.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
-        types = [str(argument) for argument in signature]
-        key = (self._module, _sources_digest(self._module), types, codegen.magic_tuple(), versions)
+        types = [type_description(argument) for argument in signature]
+        key = (kernel_digest(self._dispatcher), types, codegen.magic_tuple(), versions)
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
-        return cache_folder() / f"{self._name}-{digest}.kernel"
+        return cache_folder() / f"{self._dispatcher.__name__}-{digest}.kernel"
 
 
 def cache_folder() -> Path:
@@ -74,21 +71,3 @@ def _prepare_folder() -> None:
         with suppress(OSError):
             if path.stat().st_mtime < time.time() - _UNUSED_DAYS * 86400:
                 path.unlink()
-
-
-@cache
-def _sources_digest(module: str) -> str:
-    """Covers the module and every module of ours that it imports, however indirectly."""
-    sources: dict[str, bytes] = {}
-    waiting = [module]
-    while waiting:
-        name = waiting.pop()
-        path = _ROOT.joinpath(*name.split(".")).with_suffix(".py")
-        if name not in sources and (name == module or path.is_file()):
-            sources[name] = path.read_bytes()
-            for package, names in _IMPORT.findall(sources[name]):
-                waiting.append(package.decode())
-                waiting += [
-                    f"{package.decode()}.{word}" for word in re.findall(r"\w+", names.decode())
-                ]
-    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()

@@ -26,7 +26,7 @@ class Option:
                 return _TRUTH[text]
             wanted = "true or false"
         elif isinstance(self.default, str):
-            if text in self.choices:
+            if text in self.choices or not self.choices:
                 return text
             wanted = f"one of {', '.join(self.choices)}"
         else:

@@ -1,55 +1,100 @@
-"""Several lines of work that take turns on a few workers."""
+"""The scheduler: named subsolvers that take turns on a few workers, each by its share of the time.
+
+This is stride scheduling. The design follows the subsolvers of CP-SAT: each has a name and a
+deterministic time, and can be left out by a glob (`runtime/roster.py`).
+"""
 
 import threading
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TypeVar, cast
 
 from solverpart.runtime import clock
 from solverpart.runtime.budget import Budget
 
-# A resumable method. It yields often, each time with an estimate of the seconds that it just
-# spent, computed from its own counts of steps and never from a clock.
-Steps = Generator[float, None, None]
+Value = TypeVar("Value")
+
+# A resumable computation that ends with a value. It yields often, each time with the deterministic
+# time that it just spent: an estimate in seconds from its own counts of steps, never from a clock.
+Work = Generator[float, None, Value]
+Steps = Work[None]
 
 
-@dataclass
-class Strand:
-    """`share` is its claim on the workers relative to the others; `spent` may start above 0."""
+@dataclass(eq=False)
+class Task:
+    """A claim on time: `share` is relative to that of the other tasks.
 
-    steps: Steps
-    share: float = 1.0
-    spent: float = 0.0
-
-
-def run_steps(steps: Steps, budget: Budget) -> None:
-    interleave([Strand(steps)], budget)
-
-
-def interleave(strands: Iterable[Strand], budget: Budget) -> None:
-    """Always advance the idle strand that is furthest behind its share, until all end.
-
-    One worker goes by the strands' estimates, so that its run repeats exactly. Several go by
-    the clock.
+    `spent` may start above 0, which delays the task's first turn.
     """
-    idle = list(strands)
+
+    name: str
+    share: float
+    spent: float = field(default=0.0, kw_only=True)
+
+    def charged(self, work: Work[Value]) -> Work[Value]:
+        """Do the work, and add its time to `spent`."""
+        with closing(work):
+            while True:
+                try:
+                    seconds = next(work)
+                except StopIteration as end:
+                    return cast(Value, end.value)
+                self.spent += seconds
+                yield seconds
+
+
+AnyTask = TypeVar("AnyTask", bound=Task)
+
+
+def next_due(tasks: Iterable[AnyTask]) -> AnyTask:
+    """The task that is furthest behind its share; of equals, the first."""
+    return min(tasks, key=lambda task: task.spent / task.share)
+
+
+class Subsolver(Task):
+    """A task with its steps. It first runs once a subsolver of share 1 has had `delay` seconds."""
+
+    def __init__(self, name: str, steps: Steps, share: float = 1.0, delay: float = 0.0) -> None:
+        super().__init__(name, share, spent=share * delay)
+        self.steps = steps
+
+
+def in_turns(*subsolvers: Subsolver) -> Steps:
+    """Several subsolvers as one sequence of steps, which ends with the first of them."""
+    while (seconds := next((due := next_due(subsolvers)).steps, None)) is not None:
+        due.spent += seconds
+        yield seconds
+
+
+def run_portfolio(subsolvers: Iterable[Subsolver], budget: Budget) -> None:
+    """Run the subsolvers that the roster allows, until all have ended or the budget has.
+
+    A free worker takes one step of the idle subsolver that is next due. One worker goes by
+    deterministic time, so that its run repeats exactly. Several go by the clock.
+    """
+    roster = budget.roster
+    idle = [subsolver for subsolver in subsolvers if roster.allows(subsolver.name)]
     lock = threading.Lock()
     failures: list[BaseException] = []
 
     def work() -> None:
-        strand: Strand | None = None
+        subsolver: Subsolver | None = None
         while True:
             with lock:
-                idle.extend([strand] if strand else [])
-                if not idle or budget.expired:
+                idle.extend([subsolver] if subsolver else [])
+                if not idle or budget.expired or roster.is_spent:
                     return
-                strand = min(idle, key=lambda one: one.spent / one.share)
-                idle.remove(strand)
+                subsolver = next_due(idle)
+                idle.remove(subsolver)
             began = clock.now()
             try:
-                estimate = next(strand.steps)
-                strand.spent += estimate if budget.workers == 1 else clock.now() - began
+                with roster.running(subsolver.name):
+                    estimate = next(subsolver.steps)
+                    roster.charge(estimate)
+                subsolver.spent += estimate if budget.workers == 1 else clock.now() - began
             except StopIteration:
-                strand = None
+                subsolver = None
             except BaseException as failure:
                 failures.append(failure)
                 budget.stop()
@@ -64,7 +109,7 @@ def interleave(strands: Iterable[Strand], budget: Budget) -> None:
     work()
     for thread in others:
         thread.join()
-    for strand in idle:
-        strand.steps.close()
+    for subsolver in idle:
+        subsolver.steps.close()
     if failures:
         raise failures[0]

@@ -17,6 +17,11 @@ _TABLE = (
         exact=True,
         summary="presolve, R0 and F0, then the exact methods that suit the problem",
         entries=_pack_and_split("solving.auto:run") | {"cover": "cover.auto:run"} | _T_PROBLEM,
+        own_options=(
+            Option("skip", "", "leave out the subsolvers that these globs name, as a,b"),
+            Option("only", "", "run only the subsolvers that these globs name"),
+            Option("work_limit", 0.0, "stop after this much deterministic time; 0 is no limit"),
+        ),
     ),
     Method(
         "cpsat",

@@ -16,7 +16,7 @@ from solverpart.model.quantities import unscaled
 from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
-from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 from solverpart.solving.infeasibility.subset import explain
@@ -27,8 +27,8 @@ class PartitionDriver:
         self.problem, self.instance = problem, instance_of(problem)
         self.kind, self.features = self.instance.kind, self.instance.features
 
-    def new_best(self, budget: Budget, start: Blocks | None) -> Best:
-        best = best_for(self.instance, budget)
+    def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
+        best = incumbent_for(self.instance, budget)
         if start is not None:
             best.hint, flaws = assignment_of(self.instance, start)
             if flaws:
@@ -38,11 +38,16 @@ class PartitionDriver:
                 warn(f"the start is only a hint, as it breaks a limit: {next(broken)}")
         return best
 
-    def run(self, method: Method, budget: Budget, best: Best, settings: Settings) -> None:
+    def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         _run(method, settings, self.instance, budget, best)
 
     def explain(
-        self, method: Method, budget: Budget, best: Best, settings: Settings, proof_seconds: float
+        self,
+        method: Method,
+        budget: Budget,
+        best: Incumbent,
+        settings: Settings,
+        proof_seconds: float,
     ) -> None:
         """A heuristic, or a method that was told to run without R0, is not run again."""
         search = partial(_run, method, Settings(settings.options))
@@ -84,7 +89,7 @@ class PartitionDriver:
 
 
 def _run(
-    method: Method, settings: Settings, instance: Instance, budget: Budget, best: Best
+    method: Method, settings: Settings, instance: Instance, budget: Budget, best: Incumbent
 ) -> None:
     contract = method.exact and not method.as_written
     reduced = presolve(instance, budget, best, method.as_written, contract_groups=contract)
@@ -99,6 +104,7 @@ def _run(
     if settings.options.get("r0"):
         from solverpart.heuristics.start import find_start  # loads Numba
 
-        find_start(instance, budget, best)
+        with budget.roster.running("r0"):
+            find_start(instance, budget, best)
     if not best.settled or settings.trace:
         method.load(instance.kind)(instance, budget, best, settings)

@@ -12,11 +12,11 @@ from solverpart.model.arrays import Ints, ints, renumbered
 from solverpart.model.checker import evaluate
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 
-def steps(instance: Instance, budget: Budget, best: Best, from_above: bool) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent, from_above: bool) -> Steps:
     """Try one pin fewer than the best solution has, or else as many as the bound.
 
     It ends at a pack that is no better split: the packs then have no more to tell.
@@ -34,8 +34,8 @@ def steps(instance: Instance, budget: Budget, best: Best, from_above: bool) -> S
 
 
 def _decide(
-    instance: Instance, pins: int, budget: Budget, best: Best
-) -> Generator[float, None, Best]:
+    instance: Instance, pins: int, budget: Budget, best: Incumbent
+) -> Generator[float, None, Incumbent]:
     """Whether k blocks will do, each under the loosest of the split's limits."""
     from solverpart.exact.branch_and_price import method as columns
 
@@ -55,7 +55,7 @@ def _decide(
         count = evaluate(pack, solution)
         return k if count is not None and count <= k else None
 
-    packs = Best(blocks_if_few, k, budget)
+    packs = Incumbent(blocks_if_few, k, budget)
     packs.prove(k, NAME)  # fewer blocks count as k
     pool = deque([] if best.solution is None else [best.solution])
     with closing(columns.steps(pack, budget, packs, pool)) as search:

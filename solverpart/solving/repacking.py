@@ -12,7 +12,7 @@ from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.portfolio import Steps
 
 _STREAM = 720
@@ -21,7 +21,7 @@ _FEWEST_BLOCKS = 4
 _SECONDS_PER_ELEMENT = 4e-3
 
 
-def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     """Ends once the blocks are so large that a few of them are too much for the search.
 
     What it proves holds for a region alone, and never becomes a bound.
@@ -49,7 +49,7 @@ def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
 
 
 def _search(part: Instance, start: Ints, budget: Budget) -> Generator[float, None, Ints]:
-    best, left = best_for(part, budget), _SECONDS_PER_ELEMENT * part.size
+    best, left = incumbent_for(part, budget), _SECONDS_PER_ELEMENT * part.size
     best.offer(start, NAME)
     best.prove(counting_bound(part)[0], "counting")
     if not best.settled:

@@ -29,7 +29,7 @@ from solverpart.model.arrays import (
 from solverpart.model.contraction import contract, representatives, restrict, with_lean_nets
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.portfolio import Steps
 
 _STREAM = 710
@@ -40,7 +40,7 @@ _WIDEST_BAND_NET = 30  # elements; a wider net would spread the band over the wh
 _OVERLAY_SHARE = 0.6
 
 
-def steps(instance: Instance, budget: Budget, best: Best, pool: deque[Ints]) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent, pool: deque[Ints]) -> Steps:
     """`pool` holds other good splits. Contractions grow while their searches finish."""
     generator, pieces = budget.generator(_STREAM), float(_FIRST_PIECES)
     while not best.settled:
@@ -109,7 +109,7 @@ def _search(
     small: Instance, start: Ints, budget: Budget
 ) -> Generator[float, None, tuple[Ints, bool]]:
     """The best split met, and whether it is optimal."""
-    best = best_for(small, budget)
+    best = incumbent_for(small, budget)
     best.offer(start, NAME)
     branches, spent = Bisection(small, best).begin(best.cutoff), 0.0
     while not branches.finished and not budget.expired and spent < _SEARCH_SECONDS:

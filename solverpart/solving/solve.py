@@ -17,10 +17,11 @@ from solverpart.model.result import Result, Status
 from solverpart.model.tproblem import TProblem
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks, Driver
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 from solverpart.solving.methods import method_named
 from solverpart.solving.partitions import PartitionDriver
+from solverpart.solving.plans.subsolvers import roster_from
 from solverpart.solving.tproblems import TProblemDriver
 
 Progress = Callable[[float, int | float | None, int | float], None]
@@ -59,6 +60,7 @@ def solve(
     seconds = math.inf if endless else float(min(exact(time_limit, "the time limit"), _AGES))
     workers = default_workers() if workers is None else whole(workers, "workers", least=1)
     workers = min(workers, _MOST_WORKERS)
+    roster = roster_from(settings.options)
     certifier = None
     if certificate is not None:
         from solverpart.solving.certify.certifier import Certifier
@@ -66,8 +68,9 @@ def solve(
         certifier = Certifier(problem, driver.kind, chosen.name, certificate)
         start = None if start is None else list(start)  # it is read twice
 
-    with Budget(seconds, whole(seed, "the seed"), workers) as budget:
-        best = driver.new_best(budget, start)
+    with Budget(seconds, whole(seed, "the seed"), workers, roster) as budget:
+        best = driver.new_incumbent(budget, start)
+        best.observers.append(roster.credit)
 
         def report() -> None:
             if progress and not best.infeasible:
@@ -90,7 +93,8 @@ def solve(
         result = _result(problem, driver, best, final, method, budget.elapsed, interrupted)
     except KeyboardInterrupt:  # it may cost the certificate, but not the answer
         result = _result(problem, driver, best, final, method, budget.elapsed, True)
-    return replace(result, details=result.details | written)
+    statistics = result.statistics | roster.statistics()
+    return replace(result, details=result.details | written, statistics=statistics)
 
 
 def default_workers() -> int:
@@ -113,7 +117,7 @@ def _driver_for(problem: object) -> Driver:
 
 
 def _supervise(
-    work: Callable[[], None], budget: Budget, best: Best, report: Callable[[], None]
+    work: Callable[[], None], budget: Budget, best: Incumbent, report: Callable[[], None]
 ) -> bool:
     """Run the work in a thread, so that this one stays free for Ctrl-C. Returns whether it came.
 
@@ -158,7 +162,7 @@ def _shown(driver: Driver, objective: int | None) -> int | float | None:
 def _result(
     problem: object,
     driver: Driver,
-    best: Best,
+    best: Incumbent,
     final: tuple[Ints | None, int | None, int],
     method: str,
     seconds: float,

@@ -9,7 +9,7 @@ from solverpart.model.errors import InputError, SoundnessError, warn
 from solverpart.model.tproblem import CEILING, TProblem, check_blocks, cost_of, from_units
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
@@ -21,8 +21,8 @@ class TProblemDriver:
     def __init__(self, problem: TProblem) -> None:
         self.problem = problem
 
-    def new_best(self, budget: Budget, start: Blocks | None) -> Best:
-        best = Best(self._evaluate, CEILING, budget)
+    def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
+        best = Incumbent(self._evaluate, CEILING, budget)
         if start is not None:
             blocks = [block for block in map(list, start) if block or self.problem.k]
             check = check_blocks(self.problem, blocks)
@@ -34,7 +34,7 @@ class TProblemDriver:
             best.offer(np.array([number[one] for one in self.problem.elements]), "start")
         return best
 
-    def run(self, method: Method, budget: Budget, best: Best, settings: Settings) -> None:
+    def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         try:
             method.load(self.kind)(self.problem, budget, best, settings)
         except SoundnessError:
@@ -44,7 +44,12 @@ class TProblemDriver:
             raise InputError(cause) from None
 
     def explain(
-        self, method: Method, budget: Budget, best: Best, settings: Settings, proof_seconds: float
+        self,
+        method: Method,
+        budget: Budget,
+        best: Incumbent,
+        settings: Settings,
+        proof_seconds: float,
     ) -> None:
         blocks = "" if self.problem.k is None else f"at most {self.problem.k} "
         trusting = ", if candidates, reduce and bound are right" * (best.bound_by == "user")

@@ -13,7 +13,7 @@ from solverpart.bounds.fragments.listing import list_fragments, new_search
 from solverpart.bounds.fragments.shapes import room_of
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.portfolio import run_steps
 from solverpart.solving.plans import pack as pack_plan
 from tests.oracle import Case, cases
@@ -21,7 +21,7 @@ from tests.oracle import Case, cases
 
 def fragments_bound(problem):
     instance, budget = instance_of(problem), Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     run_steps(bound.steps(instance, budget, best), budget)
     return best.bound
 
@@ -110,5 +110,5 @@ def test_gives_up_where_cuts_cost_nothing(monkeypatch):
     weights = dict.fromkeys(nets, 0) | {0: 1}
     circuit = sp.Circuit(nets=nets, external=[0], net_weights=weights)
     instance, budget = instance_of(sp.Pack(circuit, max_weight=100, max_pins=0)), Budget()
-    slices = list(islice(bound.steps(instance, budget, best_for(instance, budget)), 50))
+    slices = list(islice(bound.steps(instance, budget, incumbent_for(instance, budget)), 50))
     assert 0 < len(slices) < 50

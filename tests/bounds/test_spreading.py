@@ -9,14 +9,14 @@ from solverpart.bounds import spreading
 from solverpart.model.arrays import ints
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.portfolio import run_steps
 from tests.oracle import cases
 
 
 def spreading_bound(problem):
     instance, budget = instance_of(problem), Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     run_steps(spreading.steps(instance, budget, best), budget)
     return best.bound
 

@@ -15,7 +15,7 @@ from solverpart.cover.exact import lagrangian
 from solverpart.cover.instance import MODES, evaluate_cover, with_slack
 from solverpart.cover.structures import GivenSets
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import run_steps
 from tests.data import public
 
@@ -109,7 +109,7 @@ def test_greedy_claims_nothing_false(matrix):
 def test_the_search_and_its_bounds_need_no_reductions(matrix):
     instance, budget = GivenSets(matrix.problem).instance, Budget()
     instance = with_slack(instance) if matrix.mode == "disjoint" else instance
-    best = Best(partial(evaluate_cover, instance), instance.ceiling, budget)
+    best = Incumbent(partial(evaluate_cover, instance), instance.ceiling, budget)
     run_steps(lagrangian.steps(instance, budget, best), budget)
     assert best.settled
     assert best.objective == matrix.optimum

@@ -15,7 +15,7 @@ from solverpart.bounds.mycielski import mycielski_bound
 from solverpart.exact.compact.cpsat.method import model_size, steps
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.portfolio import run_steps
 from tests.oracle import cases
 
@@ -31,7 +31,7 @@ def colouring(graph):
 
 def after_steps(instance, start=None):
     with Budget() as budget:
-        best = best_for(instance, budget)
+        best = incumbent_for(instance, budget)
         if start is not None:
             assert best.offer(np.array(start), "start")
         run_steps(steps(instance, budget, best), budget)
@@ -93,6 +93,6 @@ def test_mycielskis_graphs_need_no_search():
 def test_steps_end_quietly_on_a_model_too_large():
     instance = instance_of(sp.Split(sp.Circuit([[v, v + 1] for v in range(3000)]), 1000))
     budget = Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     assert model_size(instance, best) > 10**7
     assert list(steps(instance, budget, best)) == []

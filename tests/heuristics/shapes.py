@@ -9,7 +9,7 @@ from solverpart.heuristics.pacing import spend
 from solverpart.model.problems import instance_of
 from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 
 
 def ring_of_clusters(count, size, **more):
@@ -36,7 +36,7 @@ def grid(width, height):
 def searched(problem, seconds, goal=0, steps=None, seed=0):
     """The best after that many estimated seconds, or as soon as it reaches the goal."""
     budget, instance = Budget(seed=seed), instance_of(problem)
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     if reduced := presolve(instance, budget, best):
         inner_instance, inner = reduced
         inner.prove(goal, "test")

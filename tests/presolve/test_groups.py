@@ -7,7 +7,7 @@ from solverpart.model.problems import instance_of
 from solverpart.papers.tree_search import method as tree_search
 from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.settings import Settings
 from solverpart.solving.partitions import PartitionDriver
 from tests.oracle import random_case
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::solverpart.InputWarning")
 
 def size_after(problem):
     instance, budget = instance_of(problem), Budget()
-    return presolve(instance, budget, best_for(instance, budget), contract_groups=True)[0].size
+    return presolve(instance, budget, incumbent_for(instance, budget), contract_groups=True)[0].size
 
 
 def test_contraction_keeps_the_optimum_and_the_start():
@@ -29,7 +29,7 @@ def test_contraction_keeps_the_optimum_and_the_start():
         light = [dict.fromkeys(weights, 0) for weights in case.weights[::2]]
         case = replace(case, weights=light + case.weights[1::2])
         budget, instance = Budget(), instance_of(case.problem)
-        best = best_for(instance, budget)
+        best = incumbent_for(instance, budget)
         reduced = presolve(instance, budget, best, contract_groups=True)
         if "contracted_elements" not in best.statistics:
             continue
@@ -37,7 +37,7 @@ def test_contraction_keeps_the_optimum_and_the_start():
         tree_search.run(reduced[0], budget, reduced[1], Settings())
         assert best.settled and best.objective == case.optimum, seed
         if case.worst:
-            best = PartitionDriver(case.problem).new_best(budget := Budget(), case.worst)
+            best = PartitionDriver(case.problem).new_incumbent(budget := Budget(), case.worst)
             inner = presolve(instance, budget, best, contract_groups=True)[1]
             assert inner.objective <= case.value(case.worst), seed
     assert contracted >= 30

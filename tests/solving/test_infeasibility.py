@@ -11,7 +11,7 @@ import solverpart as sp
 from solverpart.model.checker import assignment_of, evaluate
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.solving.infeasibility import subset as clash
 from solverpart.solving.infeasibility.relaxation import demands_of, relaxation
 from tests.oracle import cases
@@ -33,7 +33,7 @@ def enumerate_all(instance, budget, best):
 
 
 def reason_for(problem, search=enumerate_all, budget=None):
-    best = best_for(instance_of(problem), Budget())
+    best = incumbent_for(instance_of(problem), Budget())
     clash.explain(problem, budget or Budget(), best, search)
     return best.reason
 

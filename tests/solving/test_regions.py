@@ -13,14 +13,14 @@ from solverpart.model.checker import assignment_of, evaluate
 from solverpart.model.contraction import representatives
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.solving import repacking, resplitting
 from tests.oracle import cases
 
 
 def begun(problem, blocks):
     instance, budget = instance_of(problem), Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     assert best.offer(assignment_of(instance, blocks)[0], "start")
     return instance, budget, best
 

@@ -19,7 +19,7 @@ from solverpart.bounds.fragments.shapes import Room, room_of
 from solverpart.bounds.fragments.shelf import is_full
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 NAME = "fragments"
@@ -33,7 +33,7 @@ _REACH_SECONDS = 60.0  # for one worker, who may not look at the clock
 _ROUNDS = 40
 
 
-def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     """Ends once every net connects, or when the next round is out of reach."""
     if "max-pins" not in instance.features:
         return
@@ -84,7 +84,7 @@ def _foresee(room: Room, budget: Budget) -> Generator[float, None, float]:
     return seconds
 
 
-def _round(room: Room, budget: Budget, best: Best) -> Steps:
+def _round(room: Room, budget: Budget, best: Incumbent) -> Steps:
     """Fragments with few pins come first: they set fair prices before the shelf runs over."""
     market, listed = Market(room), -1
     for most in _pin_limits(room, 2):

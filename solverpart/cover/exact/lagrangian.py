@@ -7,14 +7,14 @@ from solverpart.cover.exact import search
 from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import ints
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 _QUOTA = 10_000_000
 _SECONDS_A_UNIT = 1.5e-9
 
 
-def steps(instance: CoverInstance, budget: Budget, best: Best) -> Steps:
+def steps(instance: CoverInstance, budget: Budget, best: Incumbent) -> Steps:
     """For a matrix in cover or exact mode. The cutoff may fall at any time."""
     prices, _ = root_prices(instance, best.cutoff, budget)
     tree = new_tree(instance)

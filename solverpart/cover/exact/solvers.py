@@ -11,7 +11,7 @@ from solverpart.exact.compact.reference import Solver, listener_for
 from solverpart.model.errors import UnsupportedError
 from solverpart.model.program import Listener, Program
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
@@ -19,18 +19,18 @@ _FIRST_ROUND, _GROWTH = 2.0, 3
 _SECONDS_AN_ENTRY = 3e-6
 
 
-def run_cpsat(instance: CoverInstance, budget: Budget, best: Best, settings: Settings) -> None:
+def run_cpsat(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     solver = _cpsat(cp_model_presolve=settings.options.get("presolve", True))
     _solve(instance, budget, best, "cpsat", solver, settings.options.get("f0", True))
 
 
-def run_milp(instance: CoverInstance, budget: Budget, best: Best, settings: Settings) -> None:
+def run_milp(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     from solverpart.exact.compact.milp.method import solve_program
 
     _solve(instance, budget, best, "milp", solve_program, settings.options.get("f0", True))
 
 
-def cpsat_steps(instance: CoverInstance, budget: Budget, best: Best) -> Steps:
+def cpsat_steps(instance: CoverInstance, budget: Budget, best: Incumbent) -> Steps:
     """One thread, in growing rounds. It ends at once if the model would be too large."""
     allowance = _FIRST_ROUND
     with suppress(UnsupportedError):
@@ -55,7 +55,12 @@ def _cpsat(**parameters: float) -> Solver:
 
 
 def _solve(
-    instance: CoverInstance, budget: Budget, best: Best, by: str, solver: Solver, fix_columns: bool
+    instance: CoverInstance,
+    budget: Budget,
+    best: Incumbent,
+    by: str,
+    solver: Solver,
+    fix_columns: bool,
 ) -> None:
     start, objective, floor = best.snapshot()
     usable = np.ones(instance.width, dtype=np.bool_)

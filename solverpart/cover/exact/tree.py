@@ -15,7 +15,7 @@ from solverpart.papers.tree_search.matrix_cover import MatrixCover
 from solverpart.papers.tree_search.parameters import Node
 from solverpart.papers.tree_search.search import search
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 _MOST_PACKAGES = 200_000
@@ -30,7 +30,7 @@ class _Choice(NamedTuple):
     entries: tuple[int, ...]
 
 
-def run(instance: CoverInstance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     kind = _Cover if instance.mode == "cover" else _ExactCover
     search(kind(instance, budget), best, settings)
 

@@ -8,11 +8,11 @@ from solverpart.cover.heuristics.packaging import packaged, shared_costs
 from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import Floats, Ints, ints, members_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 
-def run(instance: CoverInstance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     cost = shared_costs(instance)
     if instance.mode == "cover":
         choices = [_cheapest_first(instance, cost, budget)]

@@ -6,7 +6,7 @@ from solverpart.cover.heuristics.weighting_kernel import BARE, CHOSEN, Walk, add
 from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import ints
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, run_steps
 from solverpart.runtime.settings import Settings
 
@@ -14,11 +14,11 @@ _QUOTA = 5_000_000
 _SECONDS_A_UNIT = 2e-9
 
 
-def run(instance: CoverInstance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     run_steps(steps(instance, budget, best), budget)
 
 
-def steps(instance: CoverInstance, budget: Budget, best: Best, stream: int = 0) -> Steps:
+def steps(instance: CoverInstance, budget: Budget, best: Incumbent, stream: int = 0) -> Steps:
     """Every row must be in some column."""
     matrix, size, width = instance.matrix, instance.size, instance.width
     walk = Walk(

@@ -16,7 +16,7 @@ from solverpart.exact.bisection.state import Policy, Space, root_path
 from solverpart.exact.deepening.schedule import NAME
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 _SLICE_SECONDS = 0.03
 
@@ -28,7 +28,7 @@ class Bisection:
     With `recording`, each round's searcher keeps a journal.
     """
 
-    def __init__(self, instance: Instance, best: Best, recording: bool = False) -> None:
+    def __init__(self, instance: Instance, best: Incumbent, recording: bool = False) -> None:
         self.instance, self.best, self._recording = instance, best, recording
         graph, limited = instance.graph, instance.limited
         counts_pins = instance.objective in ("pins", "max-pins")

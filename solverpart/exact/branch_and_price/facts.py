@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solverpart.exact.branch_and_price.node import Node
 from solverpart.model.arrays import UNLIMITED, Ints
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 NAME = "columns"
 
@@ -31,7 +31,7 @@ class Fact(NamedTuple):
 class Ledger:
     """Turns facts into bounds. A recorder of certificates can extend it."""
 
-    def __init__(self, best: Best) -> None:
+    def __init__(self, best: Incumbent) -> None:
         self._best = best
 
     def establish(self, facts: list[Fact]) -> None:

@@ -14,8 +14,8 @@ from solverpart.exact.branch_and_price.seeking import seek_solutions
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps, Strand, interleave
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Subsolver, in_turns, run_portfolio
 from solverpart.runtime.settings import Settings
 
 _STREAMS = 700, 701
@@ -23,14 +23,14 @@ _MOST_LETTERS = 12
 _LONGEST_START, _QUICK_PROOF = 2.0, 1.0  # estimated seconds
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
-    interleave(map(Strand, strands(instance, budget, best)), budget)
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
+    run_portfolio(_named(*strands(instance, budget, best)), budget)
 
 
 def strands(
     instance: Instance,
     budget: Budget,
-    best: Best,
+    best: Incumbent,
     pool: deque[Ints] | None = None,
     ledger: Ledger | None = None,
     node: Node | None = None,
@@ -52,12 +52,15 @@ def strands(
     return strand(0, _raise_bound), strand(1, seek_solutions)
 
 
-def steps(instance: Instance, budget: Budget, best: Best, pool: deque[Ints] | None = None) -> Steps:
+def steps(
+    instance: Instance, budget: Budget, best: Incumbent, pool: deque[Ints] | None = None
+) -> Steps:
     """Both strands as one, with equal shares."""
-    both, spent = strands(instance, budget, best, pool), [0.0, 0.0]
-    while (seconds := next(both[turn := int(spent[1] < spent[0])], None)) is not None:
-        spent[turn] += seconds
-        yield seconds
+    return in_turns(*_named(*strands(instance, budget, best, pool)))
+
+
+def _named(bound: Steps, solutions: Steps) -> list[Subsolver]:
+    return [Subsolver("branch-and-price", bound), Subsolver("diving", solutions)]
 
 
 def _raise_bound(root: Root, ledger: Ledger) -> Steps:

@@ -12,7 +12,7 @@ from solverpart.exact.branch_and_price.masters.vertex import VertexMaster
 from solverpart.exact.branch_and_price.node import MOST_KINDS, Node
 from solverpart.exact.branch_and_price.pricers.quick import Lore, QuickPricer
 from solverpart.model.arrays import Flag, Ints
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 FEW_ROWS = 50  # the simplex method is quick on these, however long the columns
 LONG_COLUMN = 7
@@ -22,7 +22,7 @@ _PRICING_SECONDS_PER_ROW = 2.5e-5
 class Context(NamedTuple):
     """What all the relaxations of one strand share. `finds` are blocks to tell the other about."""
 
-    best: Best
+    best: Incumbent
     flag: Flag
     random: np.random.Generator
     lore: Lore

@@ -13,7 +13,7 @@ from solverpart.exact.branch_and_price.pricers.quick import lore_of
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.model.arrays import Ints
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 _SECONDS_BETWEEN_TRADES = 0.1
@@ -29,7 +29,9 @@ class Post(NamedTuple):
 
 
 class Root:
-    def __init__(self, node: Node, budget: Budget, best: Best, stream: int, post: Post) -> None:
+    def __init__(
+        self, node: Node, budget: Budget, best: Incumbent, stream: int, post: Post
+    ) -> None:
         random = budget.generator(stream)
         context = Context(best, budget.flag, random, lore_of(node, random), [])
         self._post, self._solution = post, best.solution
@@ -65,7 +67,7 @@ class Root:
             return
 
 
-def _start(node: Node, best: Best) -> Snapshot:
+def _start(node: Node, best: Incumbent) -> Snapshot:
     """The blocks of the best solution, and the duals of the weight bound or else level ones."""
     instance = node.instance
     solution, _, bound = best.snapshot()

@@ -1,4 +1,4 @@
-"""From an instance to the assignment model, through a solver, and back to the best-so-far."""
+"""From an instance to the assignment model, through a solver, and back to the incumbent."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,13 +8,13 @@ from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.instance import Instance
 from solverpart.model.program import Listener, Program
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 Solver = Callable[[Program, Budget, Listener], object]
 
 
 def solve_reference(
-    instance: Instance, budget: Budget, best: Best, by: str, solver: Solver
+    instance: Instance, budget: Budget, best: Incumbent, by: str, solver: Solver
 ) -> None:
     """A pack with no solution yet gets more blocks each time that too few are refuted."""
     with suppress(OutOfTime):
@@ -30,11 +30,13 @@ def solve_reference(
                 return
 
 
-def block_count(instance: Instance, best: Best) -> int:
+def block_count(instance: Instance, best: Incumbent) -> int:
     return instance.k or best.objective or min(instance.size, 2 * best.bound + 2)
 
 
-def listener_for(best: Best, by: str, decode: Callable[[Ints], Ints], horizon: int) -> Listener:
+def listener_for(
+    best: Incumbent, by: str, decode: Callable[[Ints], Ints], horizon: int
+) -> Listener:
     """The model leaves out the solutions from `horizon` on, so it proves nothing beyond that."""
     return Listener(
         solution=lambda values: best.offer(decode(values), by),

@@ -8,27 +8,27 @@ from solverpart.exact.deepening.schedule import Ladder
 from solverpart.exact.multiway.search import Multiway
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps, Strand, interleave
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
 from solverpart.runtime.settings import Settings
 
 # Pins, for k = 2 and for any other: in smaller circuits the search soon passes the spreading bound.
 _SPREADING_FROM = (30_000, 1_000)
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     shared = ladder(instance, best)
-    strands = [Strand(shared.steps(budget)) for _ in range(budget.workers)]
+    strands = [Subsolver("deepening", shared.steps(budget)) for _ in range(budget.workers)]
     if spreading_pays(instance):
-        strands.insert(0, Strand(spreading.steps(instance, budget, best)))
-    interleave(strands, budget)
+        strands.insert(0, Subsolver("spreading", spreading.steps(instance, budget, best)))
+    run_portfolio(strands, budget)
 
 
-def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     return ladder(instance, best).steps(budget)
 
 
-def ladder(instance: Instance, best: Best) -> Ladder[Any]:
+def ladder(instance: Instance, best: Incumbent) -> Ladder[Any]:
     if instance.k != 2:
         return Ladder(Multiway(instance, best).begin, best)
     search = Bisection(instance, best)

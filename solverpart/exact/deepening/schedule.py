@@ -7,7 +7,7 @@ from typing import Generic
 
 from solverpart.exact.deepening.rounds import Round, Tree
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 NAME = "flow-packing"
@@ -33,7 +33,7 @@ class Ladder(Generic[Tree]):
     def __init__(
         self,
         begin: Callable[[int], Tree],
-        best: Best,
+        best: Incumbent,
         begin_summit: Callable[[int], Tree] | None = None,
         on_proof: Callable[[Tree, int], None] = lambda root, bound: None,
     ) -> None:

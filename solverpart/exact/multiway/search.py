@@ -23,14 +23,14 @@ from solverpart.exact.multiway.model import model_of
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 _SECONDS_PER_PIN = 4e-8  # for one block at one node
 _SLICE_SECONDS = 0.03
 
 
 class Multiway:
-    def __init__(self, instance: Instance, best: Best) -> None:
+    def __init__(self, instance: Instance, best: Incumbent) -> None:
         self.best, self.model = best, model_of(instance)
         self.spaces: dict[int, tuple[Summary, Bounds]] = defaultdict(
             lambda: (empty_summary(self.model), empty_bounds(self.model))

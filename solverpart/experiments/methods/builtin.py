@@ -52,7 +52,11 @@ class Builtin:
                 result.reason,
                 result.bound,
                 result.history,
-                {name: float(figure) for name, figure in result.statistics.items()},
+                {
+                    name: float(n)
+                    for name, n in result.statistics.items()
+                    if not isinstance(n, list)
+                },
             )
 
         return run

@@ -17,9 +17,10 @@ from solverpart.heuristics.annealing.state import (
 )
 from solverpart.heuristics.coarsening.coarsening import indices
 from solverpart.heuristics.coarsening.level import Level
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Floats, Ints, ints
 from solverpart.model.instance import Instance
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 1.6e-8
 _SECONDS_PER_CALL = 2e-4

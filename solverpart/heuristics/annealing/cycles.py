@@ -12,10 +12,11 @@ from solverpart.heuristics.annealing.state import Goal
 from solverpart.heuristics.coarsening.coarsening import finest_level
 from solverpart.heuristics.coarsening.hierarchy import Coarsener, Hierarchy
 from solverpart.heuristics.coarsening.level import Level
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Work
 
 
 class Cycles:

@@ -6,11 +6,11 @@ from solverpart.heuristics.packing.search import Packer
 from solverpart.heuristics.splitting import Splitter
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     generator = budget.generator()
     best.offer(greedy_assignment(instance, budget), "greedy")
     if instance.k is None:

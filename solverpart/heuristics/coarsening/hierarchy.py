@@ -13,8 +13,9 @@ from solverpart.heuristics.coarsening.coarsening import (
 )
 from solverpart.heuristics.coarsening.grouping import neighbour_clusters, net_clusters, random_style
 from solverpart.heuristics.coarsening.level import Indices, Level
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Ints
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_PIN = 1.2e-7
 _SECONDS_PER_LEVEL = 2e-4

@@ -8,8 +8,9 @@ from solverpart.heuristics.coarsening.hierarchy import Coarsener
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.flows import recut
 from solverpart.heuristics.fm.refining import refined
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Flag, Ints
+from solverpart.runtime.portfolio import Work
 
 _STARTS = 8
 _COARSEST = (20, 300)  # elements

@@ -5,9 +5,10 @@ import numpy as np
 from solverpart.heuristics.coarsening.coarsening import indices, merged
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.cutter import FREE, Cutter, Network, balanced_cut
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Ints, ints, starts_of
 from solverpart.runtime.kernel import kernel
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 8e-9
 _SECONDS_PER_PIN = 6e-8

@@ -5,9 +5,9 @@ import numpy as np
 from solverpart.heuristics.coarsening.coarsening import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.bisector import Bisector
-from solverpart.heuristics.outcome import Work
 from solverpart.model.arrays import Bools, Flag, Ints, ints, starts_of
 from solverpart.model.instance import Instance
+from solverpart.runtime.portfolio import Work
 
 SECONDS_PER_PIN = 3e-8
 

@@ -8,8 +8,9 @@ from solverpart.heuristics.coarsening.coarsening import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.heaps import Heaps
 from solverpart.heuristics.fm.passes import Sides, refine_sides
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Flag, Ints, ints
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 2e-8
 _SECONDS_PER_CALL = 1e-4

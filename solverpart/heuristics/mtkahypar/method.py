@@ -6,26 +6,25 @@ from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.heats import COLD, REPAIR, for_split
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
-from solverpart.heuristics.outcome import Work
 from solverpart.model.errors import warn
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps, run_steps
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Subsolver, Work, run_portfolio
 from solverpart.runtime.settings import Settings
 
 _RUNS = 4
 _REPAIRS = 3
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     with closing(Partitioner(instance, budget, budget.workers)) as partitioner:
-        run_steps(_steps(instance, budget, best, partitioner), budget)
+        run_portfolio([Subsolver("mtkahypar", _steps(instance, budget, best, partitioner))], budget)
         if partitioner.failed and not budget.expired:
             warn("Mt-KaHyPar failed, so the annealer worked from greedy blocks instead")
 
 
-def _steps(instance: Instance, budget: Budget, best: Best, partitioner: Partitioner) -> Steps:
+def _steps(instance: Instance, budget: Budget, best: Incumbent, partitioner: Partitioner) -> Steps:
     """A pack tries rising counts until one fits, and then falling ones until one does not."""
     generator = budget.generator()
     cycles = Cycles(instance, budget, generator)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solverpart.heuristics.mtkahypar.child import Child
-from solverpart.heuristics.outcome import Work
 from solverpart.model.arrays import Floats, Ints, ints, only_nets
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Work
 
 _GREATEST_TOTAL = 1 << 29
 _SECONDS_PER_PIN = 1e-5

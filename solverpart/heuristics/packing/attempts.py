@@ -9,12 +9,13 @@ import numpy as np
 
 from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.heats import COLD, WARM, Heat
-from solverpart.heuristics.outcome import Outcome, Work
+from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.packing.ejection.filling import filled
 from solverpart.heuristics.packing.tabu.repairing import repaired
 from solverpart.model.arrays import Ints, ints, renumbered, sums_by
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Work
 
 Way = Literal["annealing", "tabu", "ejection"]
 Pool = deque[Ints]

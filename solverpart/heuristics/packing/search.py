@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solverpart.heuristics.outcome import Work
-from solverpart.heuristics.pacing import Turn, luby, next_turn
+from solverpart.heuristics.pacing import luby
 from solverpart.heuristics.packing.attempts import Attempts, Pool, Way
 from solverpart.heuristics.packing.regions import region_of, region_seconds
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
 _MANY_BLOCKS = 60
 _REGION_BLOCKS = (8, 30)
@@ -23,7 +22,7 @@ _LEAST_EFFORT = 1 / 8
 
 
 @dataclass(eq=False)
-class Tactic(Turn):
+class Tactic(Task):
     """Its effort rises while it fails, and it takes out more blocks at once while it succeeds."""
 
     way: Way = "annealing"
@@ -67,7 +66,7 @@ class Packer:
         self,
         instance: Instance,
         budget: Budget,
-        best: Best,
+        best: Incumbent,
         generator: np.random.Generator,
         pool: Pool | None = None,
     ) -> None:
@@ -84,9 +83,9 @@ class Packer:
             best.offer((yield from self._attempts.mended(best.hint, 1)), "annealing")
         yield from self._find_any()
         leap = max((best.cutoff - best.bound) // 5, 1)
-        whole = [Tactic(share, way=way, fewer=leap) for way, share in ways.items()]
+        whole = [Tactic(way, share, way=way, fewer=leap) for way, share in ways.items()]
         regional = [
-            Tactic(share, way=way, regional=True)
+            Tactic("regions", share, way=way, regional=True)
             for way, share in ways.items()
             if way != "ejection"
         ]
@@ -97,7 +96,10 @@ class Packer:
             tables_fit = count * (self._instance.size + self._instance.net_count) <= _MOST_CELLS
             tactics = [one for one in whole if tables_fit or one.way != "tabu"]
             tactics += regional if count > _MANY_BLOCKS or not tables_fit else []
-            tactic = tactic if tactic in tactics else next_turn(tactics)
+            tactics = [one for one in tactics if self._budget.roster.allows(f"packing/{one.name}")]
+            if not tactics:
+                return
+            tactic = tactic if tactic in tactics else next_due(tactics)
             assert tactic is not None
             state = yield from tactic.charged(self._attempt(tactic, solution, count))
             self._pool.append(state)

@@ -11,14 +11,14 @@ from solverpart.model.instance import Instance
 from solverpart.papers.finite_arrays.cutting import Cutter, ratio_in_words
 from solverpart.papers.finite_arrays.pieces import Graph, TooManyTies
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 NAME = "finite-arrays"
 _PINS_RESIZED = 400_000
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     with suppress(OutOfTime):
         _cut(instance, budget, best, settings)
     if best.solution is not None:
@@ -27,7 +27,7 @@ def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> N
             best.count("delta", uncut / cut)
 
 
-def _cut(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def _cut(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     options, trace, graph = settings.options, settings.trace, Graph(instance, budget)
 
     def offer_all(cutter: Cutter) -> None:

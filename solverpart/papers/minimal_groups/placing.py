@@ -17,7 +17,7 @@ from solverpart.papers.minimal_groups.finding import groups_by
 from solverpart.papers.minimal_groups.group import Group, outermost
 from solverpart.papers.tracing import Trace, braced
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 NAME = "minimal-groups"
@@ -26,7 +26,7 @@ _MOST_TRIES = 16
 _PINS_PLACED = 400_000  # at each level, by all its tries
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     trace, algorithm = settings.trace, settings.options["algorithm"]
     groups = _fitting_groups(instance, budget, algorithm, trace)
     generator, placed = budget.generator(), False

@@ -14,7 +14,7 @@ from solverpart.model.quantities import unscaled
 from solverpart.papers.pairwise_exchange import by_columns, by_sets
 from solverpart.papers.pairwise_exchange.swaps import swaps_from
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 NAME = "pairwise-exchange"
@@ -23,7 +23,7 @@ _MOST_CELLS = 100_000_000
 _SWAPS_PER_CALL = 4096
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     algorithm, trace = settings.options["algorithm"], settings.trace
     if (cells := _ALGORITHMS[algorithm].cells(instance)) > _MOST_CELLS:
         raise UnsupportedError(
@@ -66,7 +66,7 @@ def exchanges(
         yield swaps.made[:count].copy(), swaps.block_of.copy()
 
 
-def _find_start(instance: Instance, budget: Budget, best: Best, initial: str) -> None:
+def _find_start(instance: Instance, budget: Budget, best: Incumbent, initial: str) -> None:
     """Swaps cannot mend a broken limit, so where greedy breaks one the full R0 steps in."""
     start = greedy_assignment(instance, budget)
     if initial == "r0" or evaluate(instance, start) is None:

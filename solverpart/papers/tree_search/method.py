@@ -13,7 +13,7 @@ from solverpart.papers.tree_search.ordered_partition import OrderedPartition
 from solverpart.papers.tree_search.parameters import NAME, Parameters
 from solverpart.papers.tree_search.search import moves, search
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
@@ -23,7 +23,7 @@ _MOST_WORK = 150_000
 _SECONDS_PER_WORK = 1.5e-6
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     if instance.size > MOST_VERTICES:
         raise UnsupportedError(
             f"method {NAME} takes up to {MOST_VERTICES:,} elements, not {instance.size:,}"
@@ -32,7 +32,7 @@ def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> N
         search(_parameters(instance, budget, best, settings), best, settings)
 
 
-def number_steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def number_steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     """For `auto`: a short try at a pack under one weight limit. Otherwise it does nothing.
 
     Where the items are large, the paper's rules force most classes and prove the optimum at once.
@@ -52,7 +52,9 @@ def _numbers(instance: Instance, budget: Budget) -> NumberPartition:
     return NumberPartition(instance.names, budget, tables.weights[:, 0], capacity)
 
 
-def _parameters(instance: Instance, budget: Budget, best: Best, settings: Settings) -> Parameters:
+def _parameters(
+    instance: Instance, budget: Budget, best: Incumbent, settings: Settings
+) -> Parameters:
     if instance.k is not None:
         return OrderedPartition(instance, budget, best, settings.options.get("prune", True))
     if instance.features == {"allowed"}:

@@ -11,7 +11,7 @@ from solverpart.model.quantities import unscaled
 from solverpart.papers.tree_search.bit_circuit import BitCircuit, Load
 from solverpart.papers.tree_search.parameters import Node, Parameters
 from solverpart.runtime.budget import Budget, require_time
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 
 class OrderedPartition(Parameters):
@@ -23,7 +23,7 @@ class OrderedPartition(Parameters):
     title = "ordered partition"
     k: int
 
-    def __init__(self, instance: Instance, budget: Budget, best: Best, prunes: bool) -> None:
+    def __init__(self, instance: Instance, budget: Budget, best: Incumbent, prunes: bool) -> None:
         super().__init__(instance.names, budget)
         self.k, self.circuit = instance.k or 1, BitCircuit(instance)
         self._instance, self._best, self._prunes = instance, best, prunes

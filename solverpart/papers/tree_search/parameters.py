@@ -61,7 +61,7 @@ class Parameters(ABC):
         return 1
 
     def solution(self, blocks: Sequence[int]) -> Ints:
-        """A path to a leaf, in the form that the best-so-far takes."""
+        """A path to a leaf, in the form that the incumbent takes."""
         assignment = np.empty(len(self.names), dtype=np.int64)
         for number, block in enumerate(blocks):
             assignment[list(members(block))] = number

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from solverpart.papers.tree_search.parameters import NAME, Node, Parameters
 from solverpart.runtime.budget import OutOfTime, require_time
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 _MOST_TOLD = 12
@@ -26,13 +26,13 @@ class _Level(NamedTuple):
     branches: Iterator[int]
 
 
-def search(parameters: Parameters, best: Best, settings: Settings) -> None:
+def search(parameters: Parameters, best: Incumbent, settings: Settings) -> None:
     """Offer each better partition to `best`, and prove it optimal if the traversal ends."""
     for _ in moves(parameters, best, settings):
         pass
 
 
-def moves(parameters: Parameters, best: Best, settings: Settings) -> Iterator[None]:
+def moves(parameters: Parameters, best: Incumbent, settings: Settings) -> Iterator[None]:
     """The same search, pausing before each move up or down the tree."""
     traversal = _Traversal(parameters, best, settings)
     try:
@@ -43,7 +43,7 @@ def moves(parameters: Parameters, best: Best, settings: Settings) -> Iterator[No
 
 
 class _Traversal:
-    def __init__(self, parameters: Parameters, best: Best, settings: Settings) -> None:
+    def __init__(self, parameters: Parameters, best: Incumbent, settings: Settings) -> None:
         self.parameters, self.best, self.trace = parameters, best, settings.trace
         options = settings.options
         self.reduces = options.get("reduce", True)

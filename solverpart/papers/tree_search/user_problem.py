@@ -11,13 +11,13 @@ from solverpart.model.tproblem import UNIT, Block, TProblem, bound_in_units, cos
 from solverpart.papers.tree_search.parameters import Node, Parameters
 from solverpart.papers.tree_search.search import search
 from solverpart.runtime.budget import Budget, require_time
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 _MOST_CACHED = 1 << 18
 
 
-def run(problem: TProblem, budget: Budget, best: Best, settings: Settings) -> None:
+def run(problem: TProblem, budget: Budget, best: Incumbent, settings: Settings) -> None:
     search(UserProblem(problem, budget, settings), best, settings)
 
 

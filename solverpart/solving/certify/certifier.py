@@ -17,7 +17,7 @@ from solverpart.model.problems import Partition, instance_of
 from solverpart.proofs.statement import fingerprint, stated_cover
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 from solverpart.solving.certify.writing import Record
 
@@ -58,7 +58,7 @@ class Certifier:
             self._instance, _ = stated_cover(problem.circuit, self._header)
 
     def prepare(
-        self, budget: Budget, best: Best, settings: Settings, start: Blocks | None
+        self, budget: Budget, best: Incumbent, settings: Settings, start: Blocks | None
     ) -> Callable[[], None]:
         """Returns the work."""
         self._record = Record(best)
@@ -84,7 +84,7 @@ class Certifier:
         return os.fspath(self._path)
 
 
-def _offer_cover(problem: Any, start: Blocks, best: Best) -> None:
+def _offer_cover(problem: Any, start: Blocks, best: Incumbent) -> None:
     from solverpart.cover.structures import GivenSets  # loads the matcher
 
     blocks = [element_numbers(problem.circuit, block, "the start").tolist() for block in start]

@@ -11,7 +11,7 @@ from solverpart.cover.instance import CoverInstance, with_slack
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.proofs.covers import COLUMN, DEAD, PRICES
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.portfolio import Steps, Strand, interleave
+from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
 from solverpart.runtime.settings import Settings
 from solverpart.solving.certify.writing import Draft, Record
 
@@ -25,12 +25,12 @@ def run(instance: CoverInstance, budget: Budget, record: Record, r0: bool) -> No
         reason = f"no structure covers element {instance.names[bare[0]]}"
         record.prove(instance.ceiling + 1, "presolve", Draft(1, DEAD), reason)
         return
-    strands = [Strand(_steps(instance, budget, record))]
+    strands = [Subsolver(_NAME, _steps(instance, budget, record))]
     if r0:
         greedy.run(instance, budget, record.best, Settings({}))
     if r0 and instance.mode == "cover":
-        strands.append(Strand(weighting.steps(instance, budget, record.best)))
-    interleave(strands, budget)
+        strands.append(Subsolver("weighting", weighting.steps(instance, budget, record.best)))
+    run_portfolio(strands, budget)
 
 
 def _steps(given: CoverInstance, budget: Budget, record: Record) -> Steps:

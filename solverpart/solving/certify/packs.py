@@ -17,8 +17,8 @@ from solverpart.model.instance import Instance
 from solverpart.proofs.counting import blocks_by_count
 from solverpart.proofs.packs import CLIQUE, COUNT
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps, Strand, interleave, run_steps
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
 from solverpart.solving.certify.claims import Drafting, prove_facts, prove_misfit
 from solverpart.solving.certify.scouting import scouted, until_settled
 from solverpart.solving.certify.writing import Draft, Record
@@ -31,7 +31,7 @@ def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
     best = record.best
     scouting = scouted(instance, best)
     if not isinstance(scouting, tuple):
-        run_steps(_refute(instance, budget, record, scouting), budget)
+        run_portfolio([Subsolver("proof", _refute(instance, budget, record, scouting))], budget)
         return
     reduced, scout = scouting
     record.prove(_lifted(blocks_by_count(instance), instance, reduced), "counting", Draft(COUNT))
@@ -47,11 +47,14 @@ def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
     pool: deque[Ints] = deque(maxlen=POOL)
     notary = _Notary(instance, reduced, budget, record, scout)
     bound, solutions = notary.scouting(pool)
-    strands = [Strand(bound, CIRCUIT_SHARES.bound), Strand(solutions)]
+    strands = [
+        Subsolver("branch-and-price", bound, CIRCUIT_SHARES.bound),
+        Subsolver("diving", solutions),
+    ]
     for stream in range(max(1, budget.workers - 2) if r0 else 0):
         steps = until_settled(improving.steps(reduced, budget, scout, stream, pool), scout)
-        strands.append(Strand(steps, CIRCUIT_SHARES.heuristics))
-    interleave(strands, budget)
+        strands.append(Subsolver("packing", steps, CIRCUIT_SHARES.heuristics))
+    run_portfolio(strands, budget)
 
 
 def _lifted(bound: int, instance: Instance, reduced: Instance) -> int:
@@ -71,7 +74,12 @@ class _Notary(Ledger):
     """
 
     def __init__(
-        self, instance: Instance, reduced: Instance, budget: Budget, record: Record, scout: Best
+        self,
+        instance: Instance,
+        reduced: Instance,
+        budget: Budget,
+        record: Record,
+        scout: Incumbent,
     ) -> None:
         super().__init__(scout)
         self._instance, self._budget, self._record, self._scout = instance, budget, record, scout

@@ -5,7 +5,7 @@ from solverpart.exact.deepening.schedule import NAME, Ladder
 from solverpart.heuristics import improving
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.portfolio import Strand, interleave
+from solverpart.runtime.portfolio import Subsolver, run_portfolio
 from solverpart.solving.certify.scouting import scouted
 from solverpart.solving.certify.writing import Record
 from solverpart.solving.plans.split import fading
@@ -24,4 +24,7 @@ def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
         record.prove(bound, NAME, root.searcher.journal)
 
     ladder = Ladder(search.begin, best, search.begin_summit, on_proof=keep)
-    interleave([*strands, *(Strand(ladder.steps(budget)) for _ in range(budget.workers))], budget)
+    run_portfolio(
+        [*strands, *(Subsolver("deepening", ladder.steps(budget)) for _ in range(budget.workers))],
+        budget,
+    )

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from solverpart.model.arrays import ints
 from solverpart.model.files import replacing
 from solverpart.proofs.stream import FORMAT, NUMBER_BYTES, TITLE
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 _PIECE_BYTES = 1 << 20
 
@@ -63,7 +63,7 @@ class Record:
     is stopped, the proof at hand backs the bound that was read just before.
     """
 
-    def __init__(self, best: Best) -> None:
+    def __init__(self, best: Incumbent) -> None:
         self.best = best
         self._proof: Proof = Draft()
         self._lock = threading.Lock()

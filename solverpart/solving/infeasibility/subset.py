@@ -18,11 +18,11 @@ from solverpart.model.instance import Instance
 from solverpart.model.problems import Partition, instance_of
 from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best, best_for
+from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.solving.infeasibility.relaxation import Demand, demands_of, relaxation
 from solverpart.solving.infeasibility.wording import clash_in_words
 
-Search = Callable[[Instance, Budget, Best], None]
+Search = Callable[[Instance, Budget, Incumbent], None]
 Item = TypeVar("Item")
 
 _SECONDS = 10.0  # for all the shrinking, on top of a few times the first proof's
@@ -31,7 +31,11 @@ _MOST_PIECES = 64  # a clash that needs more pieces than these will not get smal
 
 
 def explain(
-    problem: Partition, budget: Budget, best: Best, search: Search | None, proof_seconds: float = 0
+    problem: Partition,
+    budget: Budget,
+    best: Incumbent,
+    search: Search | None,
+    proof_seconds: float = 0,
 ) -> None:
     """Sharpen `best.reason`, for a problem that took `proof_seconds` to prove infeasible.
 
@@ -89,7 +93,7 @@ def _fewest(
 def _plain_reason(instance: Instance) -> str | None:
     """The clash that presolve or counting finds, if they find one."""
     budget = Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     if reduced := presolve(instance, budget, best):
         bound, reason = counting_bound(reduced[0])
         reduced[1].prove(bound, "counting", reason)
@@ -103,7 +107,7 @@ def _refuted(instance: Instance, budget: Budget, search: Search) -> bool:
             budget.stop()
         return objective
 
-    best = Best(stopping_at_a_solution, instance.ceiling, budget)
+    best = Incumbent(stopping_at_a_solution, instance.ceiling, budget)
     with suppress(UnsupportedError):
         search(instance, budget, best)
     return best.infeasible

@@ -13,8 +13,8 @@ from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.papers.tree_search.method import number_steps
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Strand
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Subsolver
 from solverpart.solving import repacking
 
 _LARGE = 1500  # elements: from here on a proof is unlikely, and solutions get most of the time
@@ -37,25 +37,27 @@ class Shares(NamedTuple):
 CIRCUIT_SHARES = Shares(heuristics=0.3, bound=1.3, solutions=1.0, cpsat=0.0)
 
 
-def plan(instance: Instance, budget: Budget, best: Best, r0: bool) -> Iterator[Strand]:
+def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
     shares = _shares(instance)
-    yield Strand(number_steps(instance, budget, best), 4.0)
+    yield Subsolver("number-partitioning", number_steps(instance, budget, best), 4.0)
     pool: deque[Ints] = deque(maxlen=POOL)
     streams = budget.workers if instance.size > _LARGE else max(1, budget.workers - 2)
     if shares.cpsat and cpsat.model_size(instance, best) < _MOST_CPSAT_TERMS:
-        yield Strand(cpsat.steps(instance, budget, best), shares.cpsat, shares.cpsat * shares.wait)
+        yield Subsolver("cpsat", cpsat.steps(instance, budget, best), shares.cpsat, shares.wait)
     for stream in range(streams if r0 else 0):
-        yield Strand(improving.steps(instance, budget, best, stream, pool), shares.heuristics)
+        yield Subsolver(
+            "packing", improving.steps(instance, budget, best, stream, pool), shares.heuristics
+        )
     bound, solutions = columns.strands(instance, budget, best, pool)
-    yield Strand(bound, shares.bound)
-    yield Strand(solutions, shares.solutions)
+    yield Subsolver("branch-and-price", bound, shares.bound)
+    yield Subsolver("diving", solutions, shares.solutions)
     if instance.size > _LARGE and "max-nets" in instance.features:
-        yield Strand(spreading.steps(instance, budget, best), 0.15)
+        yield Subsolver("spreading", spreading.steps(instance, budget, best), 0.15)
     if instance.size > _SLOW_PRICING:
         share = 2.0 if instance.size > _LARGE else 0.4
-        yield Strand(fragments.steps(instance, budget, best), share, spent=share)
+        yield Subsolver("fragments", fragments.steps(instance, budget, best), share, delay=1)
     if instance.size > _LARGE and r0:
-        yield Strand(repacking.steps(instance, budget, best), 0.15, spent=0.15 * 3)
+        yield Subsolver("lns", repacking.steps(instance, budget, best), 0.15, delay=3)
 
 
 def _shares(instance: Instance) -> Shares:

@@ -11,8 +11,8 @@ from solverpart.heuristics import improving
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
-from solverpart.runtime.portfolio import Steps, Strand
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, Subsolver
 from solverpart.solving import pin_limits
 
 # Pins, for k = 2 and for any other k.
@@ -24,7 +24,7 @@ _MOST_CPSAT_TERMS = 1_500_000
 _SIDE_LIMITS = frozenset({"max-nets", "max-pins", "apart", "allowed", "several resources"})
 
 
-def plan(instance: Instance, budget: Budget, best: Best, r0: bool) -> Iterator[Strand]:
+def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
     pins, multiway = len(instance.graph.members), instance.k != 2
     provable = pins <= _PROOF_UP_TO[multiway] or not r0
     if provable and r0:
@@ -34,24 +34,30 @@ def plan(instance: Instance, budget: Budget, best: Best, r0: bool) -> Iterator[S
 
         pool: deque[Ints] = deque(maxlen=_POOL)
         for stream in range(budget.workers):
-            yield Strand(improving.steps(instance, budget, best, stream, pool))
-        yield Strand(resplitting.steps(instance, budget, best, pool), 0.12, spent=0.12 * 3)
+            yield Subsolver("evolution", improving.steps(instance, budget, best, stream, pool))
+        yield Subsolver("lns", resplitting.steps(instance, budget, best, pool), 0.12, delay=3)
     if spreading_pays(instance):
-        yield Strand(spreading.steps(instance, budget, best), 0.15)
+        yield Subsolver("spreading", spreading.steps(instance, budget, best), 0.15)
     if provable or pins <= _SEARCH_UP_TO[multiway]:
         shared = ladder(instance, best)
         for number in range(budget.workers):
             steps = shared.steps(budget)
-            yield Strand(steps) if provable else _hopeful(steps, best, leads=number == 0)
+            yield (
+                Subsolver("deepening", steps)
+                if provable
+                else _hopeful(steps, best, leads=number == 0)
+            )
     if provable and multiway and instance.objective == "max-pins":
         for share, from_above in ((3.0, True), (0.5, False)):
-            yield Strand(pin_limits.steps(instance, budget, best, from_above), share, 0.05 * share)
+            yield Subsolver(
+                "pin-limits", pin_limits.steps(instance, budget, best, from_above), share, 0.05
+            )
     if instance.features & _SIDE_LIMITS and cpsat.model_size(instance, best) < _MOST_CPSAT_TERMS:
         # It starts late, as many searches end before OR-Tools has loaded.
-        yield Strand(cpsat.steps(instance, budget, best), 0.5, spent=0.2)
+        yield Subsolver("cpsat", cpsat.steps(instance, budget, best), 0.5, delay=0.4)
 
 
-def fading(steps: Steps, best: Best, pins: int) -> Strand:
+def fading(steps: Steps, best: Incumbent, pins: int) -> Subsolver:
     """A search for solutions whose share falls once it has stopped finding better ones."""
     grace = 0.3 + pins / 20_000
 
@@ -65,11 +71,11 @@ def fading(steps: Steps, best: Best, pins: int) -> Strand:
                 strand.share = max(0.12, min(1.0, (2 * useful + grace) / (spent + 1e-9)) ** 2)
                 yield seconds
 
-    strand = Strand(watched())
+    strand = Subsolver("evolution", watched())
     return strand
 
 
-def _hopeful(steps: Steps, best: Best, leads: bool) -> Strand:
+def _hopeful(steps: Steps, best: Incumbent, leads: bool) -> Subsolver:
     """A search for a proof that gets little or no time until the bound nears the objective."""
 
     def watched() -> Steps:
@@ -85,5 +91,5 @@ def _hopeful(steps: Steps, best: Best, leads: bool) -> Strand:
                 else:
                     yield seconds
 
-    strand = Strand(watched(), 0.08)
+    strand = Subsolver("deepening", watched(), 0.08)
     return strand

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from solverpart.exact.deepening.schedule import Ladder
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Paced(Cliff):
 
 def slices_to_prove(optimum, begin, begin_summit=None):
     budget = Budget()
-    best = Best(lambda solution: optimum, 99, budget)
+    best = Incumbent(lambda solution: optimum, 99, budget)
     best.offer([0], "test")
     return len(list(Ladder(begin, best, begin_summit or begin).steps(budget)))
 
@@ -54,7 +54,7 @@ def test_rounds_that_search_otherwise_get_their_chance_beside_the_summit():
 
 def test_a_round_aimed_too_high_makes_way():
     budget, proven = Budget(), []
-    best = Best(lambda solution: None, 99, budget)
+    best = Incumbent(lambda solution: None, 99, budget)
     ladder = Ladder(
         lambda target: Cliff(2 ** max(target - 20, 0)),
         best,

@@ -8,7 +8,7 @@ from solverpart.exact.branch_and_price.diving import dive
 from solverpart.exact.branch_and_price.node import root_node
 from solverpart.exact.branch_and_price.roots import Post, Root
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from tests.exact.branch_and_price.small import as_sets, finish, lean
 from tests.oracle import Case
 
@@ -31,7 +31,7 @@ def pool():
 def root(pool):
     instance, budget = planted(), Budget(60)
     post = Post(pool, deque(), deque())
-    return Root(root_node(instance), budget, best_for(instance, budget), 0, post)
+    return Root(root_node(instance), budget, incumbent_for(instance, budget), 0, post)
 
 
 def test_a_dive_finds_the_planted_blocks(root):

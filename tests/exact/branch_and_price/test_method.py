@@ -7,7 +7,7 @@ from solverpart.exact.branch_and_price import facts, method, relaxation
 from solverpart.exact.branch_and_price.pricers import exact
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.portfolio import run_steps
 from tests.data import public
 from tests.exact.branch_and_price.small import FEWER, SEEDS, chain_case, lean, twins_case
@@ -17,7 +17,7 @@ from tests.oracle import assert_exact, cases
 def run_alone(instance, strand):
     """One strand, with no start and no bound."""
     budget = Budget(60)
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     run_steps(method.strands(instance, budget, best)[strand], budget)
     return best
 

@@ -8,7 +8,7 @@ import solverpart as sp
 from solverpart.exact.multiway import search
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import best_for
+from solverpart.runtime.incumbent import incumbent_for
 from tests.oracle import OBJECTIVES, Case, assert_exact, cases
 
 
@@ -47,7 +47,7 @@ def medium_case(seed):
 def search_below(instance, cutoff, sharing=False):
     """The best objective below the cut-off; with `sharing`, each step gives branches away."""
     budget = Budget()
-    best = best_for(instance, budget)
+    best = incumbent_for(instance, budget)
     waiting = [search.Multiway(instance, best).begin(cutoff)]
     while waiting:
         branches = waiting.pop(0)
@@ -89,7 +89,7 @@ def test_more_blocks_than_bits_in_a_word(objective):
 def test_a_stopped_search_claims_nothing():
     instance = instance_of(medium_case(1).problem)
     budget = Budget()
-    branches = search.Multiway(instance, best_for(instance, budget)).begin(1)
+    branches = search.Multiway(instance, incumbent_for(instance, budget)).begin(1)
     before = branches.cells.copy()
     budget.stop()
     branches.advance(1, 0, budget)

@@ -14,7 +14,7 @@ from solverpart.papers.tree_search.number_partition import (
 )
 from solverpart.papers.tree_search.search import search
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 from tests.cli.running import run
 from tests.paper_examples import PAPERS, circuit, sets, traced
@@ -45,7 +45,7 @@ def fewest_classes(y, w, room=0):
 def test_the_rules_for_numbers_keep_an_optimum_of_every_small_instance(w):
     for y in combinations_with_replacement(range(w - 1, 0, -1), 6):
         budget = Budget()
-        best = Best(lambda solution: int(solution.max()) + 1, len(y), budget)
+        best = Incumbent(lambda solution: int(solution.max()) + 1, len(y), budget)
         search(NumberPartition(list(map(str, y)), budget, np.array(y), w), best, Settings())
         assert best.objective == best.bound == fewest_classes(y, w), y
         assert np.bincount(best.solution, y).max() <= w

@@ -9,14 +9,14 @@ from solverpart.model.errors import UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.model.program import Listener, Program
 from solverpart.runtime.budget import Budget, OutOfTime
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
 # OR-Tools takes most of a second to load, so `model_size` does without it.
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     from solverpart.exact.compact.cpsat.runner import solve_model
     from solverpart.exact.compact.cpsat.strategies import portfolio
     from solverpart.exact.compact.cpsat.translation import to_cpsat
@@ -32,7 +32,7 @@ def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> N
     solve_reference(instance, budget, best, "cpsat", solver)
 
 
-def model_size(instance: Instance, best: Best) -> int:
+def model_size(instance: Instance, best: Incumbent) -> int:
     """About how many terms the model of `steps` has. A million take seconds to build and load.
 
     A colouring counts as 0: its bounds need no model, and its model is of a reduced graph.
@@ -42,7 +42,7 @@ def model_size(instance: Instance, best: Best) -> int:
     return term_count(instance, block_count(instance, best))
 
 
-def steps(instance: Instance, budget: Budget, best: Best) -> Steps:
+def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     """One thread, in growing rounds. It ends early if the model would be too large."""
     with suppress(OutOfTime, UnsupportedError):
         yield from rounds(instance, budget, best)

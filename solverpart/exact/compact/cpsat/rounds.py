@@ -12,7 +12,7 @@ from solverpart.exact.compact.reference import block_count, listener_for
 from solverpart.model.errors import UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
 Model = AssignmentModel | ColouringModel
@@ -23,7 +23,7 @@ _SECONDS_A_CLAUSE = 6e-6
 _CLIQUE_EFFORT = 400_000
 
 
-def rounds(instance: Instance, budget: Budget, best: Best) -> Steps:
+def rounds(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     if instance.k is not None:
         yield from _split_rounds(instance, instance.k, budget, best)
         return
@@ -49,7 +49,7 @@ def is_colouring(instance: Instance) -> bool:
     return instance.features == {"apart"} and instance.size <= MOST_VERTICES
 
 
-def _split_rounds(instance: Instance, k: int, budget: Budget, best: Best) -> Steps:
+def _split_rounds(instance: Instance, k: int, budget: Budget, best: Incumbent) -> Steps:
     """Each round looks only for solutions better than the best so far."""
     model = AssignmentModel(instance, k, budget=budget)
     allowance = _FIRST_ROUND
@@ -61,7 +61,7 @@ def _split_rounds(instance: Instance, k: int, budget: Budget, best: Best) -> Ste
 
 
 def _pack_rounds(
-    instance: Instance, budget: Budget, best: Best, build: Callable[[int], Model]
+    instance: Instance, budget: Budget, best: Incumbent, build: Callable[[int], Model]
 ) -> Steps:
     """Ask whether as many blocks as the bound suffice: either answer is progress.
 
@@ -85,7 +85,12 @@ def _pack_rounds(
 
 
 def _ask(
-    instance: Instance, model: Model, horizon: int, allowance: float, budget: Budget, best: Best
+    instance: Instance,
+    model: Model,
+    horizon: int,
+    allowance: float,
+    budget: Budget,
+    best: Incumbent,
 ) -> float:
     """Search below the horizon. Returns an estimate of the seconds spent."""
     from solverpart.exact.compact.cpsat.runner import solve_model

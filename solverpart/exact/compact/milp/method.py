@@ -6,11 +6,11 @@ from solverpart.exact.compact.reference import solve_reference
 from solverpart.model.instance import Instance
 from solverpart.model.program import Listener, Program
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import Best
+from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 
-def run(instance: Instance, budget: Budget, best: Best, settings: Settings) -> None:
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     solve_reference(instance, budget, best, "milp", solve_program)
 
 

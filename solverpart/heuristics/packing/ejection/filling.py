@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from solverpart.heuristics.coarsening.coarsening import common_kinds, finest_level, indices
-from solverpart.heuristics.outcome import Work
 from solverpart.heuristics.packing.ejection.bins import LEFT_OUT, WORK, Bins, fill_bins
 from solverpart.heuristics.packing.ejection.pages import Pages, fill_pages
 from solverpart.model.arrays import Ints, grouped, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 6e-9
 _WORK_PER_SLICE = 12_000_000

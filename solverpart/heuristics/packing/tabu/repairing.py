@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solverpart.heuristics.outcome import Work
 from solverpart.heuristics.packing.tabu.search import WORK, Search, TabuRules, repair
 from solverpart.model.arrays import Ints, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
+from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 8e-9
 _WORK_PER_SLICE = 10_000_000
