@@ -2,7 +2,7 @@
 
 import random
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hypothesis import strategies as st
@@ -52,6 +52,15 @@ class Case:
     def pins(self, block):
         return sum(w for on, w, external in self.nets if on & block and (external or on - block))
 
+    def without(self, limit):
+        return replace(self, limits={k: v for k, v in self.limits.items() if k != limit})
+
+    def hangs_together(self, block):
+        reached = set(list(block)[:1])
+        for _ in block:
+            reached |= {v for on, _, _ in self.nets if on & reached for v in on & block}
+        return reached == block
+
     def fits(self, block, number):
         limits, row = self.limits, number if self.k else 0
         for resource in self.weights[0]:
@@ -62,7 +71,8 @@ class Case:
                 return False
         nets = sum(weight for on, weight, _ in self.nets if on & block)
         return (
-            ("max_nets" not in limits or nets <= limits["max_nets"][row])
+            (not limits.get("connected") or self.hangs_together(block))
+            and ("max_nets" not in limits or nets <= limits["max_nets"][row])
             and ("max_pins" not in limits or self.pins(block) <= limits["max_pins"][row])
             and all(len(block & group) < 2 for group in limits.get("apart", []))
             and all(group <= block or not group & block for group in limits.get("together", []))
@@ -115,11 +125,20 @@ class Case:
         return max(self.solutions, key=self.value, default=None)
 
 
-def random_case(seed, kind=None, without=(), ks=(1, 2, 2, 3, 3, 4), objectives=OBJECTIVES):
+def random_case(
+    seed,
+    kind=None,
+    without=(),
+    ks=(1, 2, 2, 3, 3, 4),
+    objectives=OBJECTIVES,
+    connected=False,
+    most_elements=10,
+):
     """Any mix of limits, but for those in `without`; tight enough to bind, mostly feasible."""
     rng = random.Random(seed)
     k = rng.choice(ks) if (kind or rng.choice(["pack", "split"])) == "split" else None
     size = rng.randint(1, 4) if rng.random() < 0.1 else rng.randint(5, {None: 8, 2: 10}.get(k, 7))
+    size = min(size, most_elements)
     uses = {
         limit
         for limit in LIMITS
@@ -161,6 +180,8 @@ def random_case(seed, kind=None, without=(), ks=(1, 2, 2, 3, 3, 4), objectives=O
         limits["allowed"] = [some(size // 2 + 1, size) for _ in range(rng.randint(2, 4))]
     if "fix" in uses and k:
         limits["fix"] = {v: rng.randrange(k) for v in some(1, 3)}
+    if connected:
+        limits["connected"] = True
     return Case(weights, nets, k, rng.choice(objectives), limits)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from solverpart.bounds.bit_graphs import BitGraph, everyone, graph_of_matrix
 from solverpart.model.arrays import Bools, Ints, ints, row_numbers
+from solverpart.model.constraints.apart import Apart
 from solverpart.model.instance import Instance
 
 _SEEDS = 40
@@ -12,9 +13,10 @@ _MOST_NETS = 3000
 
 
 def greedy_clique(instance: Instance) -> list[int]:
-    """A large clique among the elements of most conflicts."""
+    """A large clique among the elements of most conflicts, or a larger `apart` group."""
     elements, clash = _clashes(instance)
-    return [int(elements[v]) for v in _grown(clash)]
+    group: list[int] = apart.clique.tolist() if (apart := instance.constraint(Apart)) else []
+    return max([int(elements[v]) for v in _grown(clash)], group, key=len)
 
 
 def searched_clique(instance: Instance, effort: int) -> list[int]:
@@ -67,7 +69,7 @@ def _coloured(graph: BitGraph, vertices: int) -> list[tuple[int, int]]:
 
 def _clashes(instance: Instance) -> tuple[Ints, Bools]:
     """Some elements, and which pairs must be apart, are too heavy, or have too many nets."""
-    start, _ = instance.rivals
+    start, _ = instance.conflicts
     busiest = ints(np.argsort(-np.diff(start), kind="stable")[:_MOST_CANDIDATES])
     number = np.full(instance.size, -1)
     number[busiest] = np.arange(len(busiest))

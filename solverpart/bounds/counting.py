@@ -81,15 +81,20 @@ def _block_counts(instance: Instance) -> Iterator[tuple[int, str]]:
         yield -(-instance.size // largest), "the size of the allowed sets"
 
 
+def short_totals(instance: Instance) -> str | None:
+    """The totals for which all blocks together have no room, in words."""
+    short = [
+        f"{name} {unscaled(total, scale)} in all, but room for {unscaled(room, scale)}"
+        for name, total, limits, scale in _demands(instance)
+        if total > (room := sum(limits.tolist()) * (1 if instance.k else UNLIMITED))
+    ]
+    more = [f"and {len(short) - 4} more"] * (len(short) > 4)
+    return "; ".join(short[:4] + more) or None
+
+
 def _shortages(instance: Instance) -> Iterator[str]:
-    count = instance.k or instance.size
-    for name, total, limits, scale in _demands(instance):
-        room = sum(limits.tolist()) * (count // len(limits))
-        if total > room:
-            yield (
-                f"the blocks need {name} {unscaled(total, scale)} in all, "
-                f"but their limits allow {unscaled(room, scale)}"
-            )
+    if totals := short_totals(instance):
+        yield totals
     for r, (name, scale) in enumerate(zip(instance.resources, instance.scales, strict=True)):
         least, total = instance.min_weight[:, r], int(instance.weights[:, r].sum())
         for block in np.flatnonzero(least > instance.max_weight[:, r]):

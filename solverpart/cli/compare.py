@@ -11,9 +11,8 @@ from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json
 from solverpart.cli.outputs import vet
 from solverpart.cli.solve_flow import output_flag
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, counted
 from solverpart.model.quantities import whole
-from solverpart.views.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,11 +8,11 @@ import typer
 from solverpart.cli import console
 from solverpart.cli.flags import Json, assignments
 from solverpart.cli.solve_flow import output_flag
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, counted
 from solverpart.model.files import write_atomically
 from solverpart.model.quantities import whole
 from solverpart.model.result import RESULT_FORMAT
-from solverpart.views.text import counted, table
+from solverpart.views.text import table
 
 if TYPE_CHECKING:
     from solverpart.experiments.generators.sketch import Generated

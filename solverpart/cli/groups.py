@@ -9,11 +9,11 @@ from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json
 from solverpart.model.circuit import netlist_of
-from solverpart.model.errors import InputError, warn
+from solverpart.model.errors import InputError, OutOfTime, warn
 from solverpart.model.quantities import exact
 from solverpart.papers.minimal_groups.finding import ALGORITHMS, groups_by
 from solverpart.papers.minimal_groups.group import Group
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.views.group_tree import outline, tree_in_words
 
 

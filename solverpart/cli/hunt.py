@@ -13,10 +13,9 @@ from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import partition_from
 from solverpart.cli.solve_flow import output_flag
 from solverpart.model.circuit import Circuit
-from solverpart.model.errors import InputError, warn
+from solverpart.model.errors import InputError, counted, warn
 from solverpart.model.quantities import whole
 from solverpart.model.rules import Rules
-from solverpart.views.text import counted
 
 if TYPE_CHECKING:
     from solverpart.experiments.generators.sketch import Sketch

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 
-def _limit(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Limits")
+def _limit(metavar: str | None, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Limits")
 
 
 def _split(metavar: str, help: str, *names: str) -> Any:
@@ -35,6 +35,9 @@ class LimitFlags:
     allowed: Annotated[
         list[str] | None, _limit("A,B", "Each block lies inside one such set; repeatable.")
     ] = None
+    connected: Annotated[
+        bool, _limit(None, "Each block hangs together by its own elements' nets.", "--connected")
+    ] = False
 
 
 @dataclass(frozen=True)

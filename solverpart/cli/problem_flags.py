@@ -52,6 +52,7 @@ def _arguments(limits: LimitFlags) -> dict[str, Any]:
         "max_weight": per_resource(limits.max_weight, "--max-weight"),
         "max_nets": per_block(limits.max_nets, "--max-nets"),
         "max_pins": per_block(limits.max_pins, "--max-pins"),
+        "connected": limits.connected,
     }
 
 

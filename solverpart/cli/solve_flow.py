@@ -24,8 +24,8 @@ from solverpart.views.report import report
 _INPUT_FLAGS = ("file", "rules", "fix_file")
 
 
-def _search(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Search")
+def _search(metavar: str | None, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Search")
 
 
 def output_flag(help: str, *names: str, metavar: str | None = "FILE") -> Any:
@@ -46,6 +46,10 @@ class SolveFlags:
     option: Annotated[
         list[str] | None, _search("KEY=VALUE", "A parameter of the method; repeatable.")
     ] = None
+    no_explain: Annotated[
+        bool,
+        _search(None, "If infeasible, skip the search for the limits at fault.", "--no-explain"),
+    ] = False
     output: Annotated[
         str | None, output_flag("Save the solution: .json, .csv or .part.", "--output", "-o")
     ] = None
@@ -128,6 +132,7 @@ def _solve(problem: object, flags: SolveFlags, start: list[list[str]] | None) ->
         trace=trace if flags.trace else None,
         progress=None if flags.quiet else progress,
         certificate=flags.certificate,
+        explain=not flags.no_explain,
     )
     if console.is_live():
         console.tell("", passing=True)

@@ -8,10 +8,10 @@ from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json
 from solverpart.model.circuit import Circuit, netlist_of
-from solverpart.model.netlist import named_conflicts
+from solverpart.model.errors import counted
 from solverpart.model.problems import Partition
 from solverpart.views.report import limits_in_words, objective_in_words
-from solverpart.views.text import counted, paragraph
+from solverpart.views.text import paragraph
 
 if TYPE_CHECKING:
     from solverpart.proofs.verifying import Proven
@@ -93,7 +93,8 @@ def _lines(circuit: Circuit, proven: "Proven") -> list[str]:
 
 def _rules(problem: Partition) -> Iterator[str]:
     """In full: the certificate chose them, and under other rules the optimum is another."""
-    limits, own = problem.limits, set(named_conflicts(netlist_of(problem.circuit)))
+    limits, names = problem.limits, problem.circuit.elements
+    own = {(names[a], names[b]) for a, b in netlist_of(problem.circuit).conflicts.tolist()}
     if own:
         yield f"apart: the circuit's own {counted(len(own), 'pair')}"
     apart = [group for group in limits.apart if group not in own]

@@ -16,7 +16,7 @@ from solverpart.model.arrays import Ints
 from solverpart.model.circuit import element_numbers, netlist_of
 from solverpart.model.errors import some_of, warn
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks
+from solverpart.runtime.driver import Blocks, Driver
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
@@ -26,7 +26,7 @@ _R0_STEPS = 5
 _PUBLISH_SECONDS = 0.5
 
 
-class CoverDriver:
+class CoverDriver(Driver):
     """A library's occurrences are found in `run`, so that the time limit and Ctrl-C hold."""
 
     kind = "cover"

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -16,6 +16,7 @@ from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
+from solverpart.model.constraints.weight import MaxWeight
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -138,7 +139,7 @@ class Splitter:
         leads = self._population.admit(outcome)
         if self._pool is not None:
             self._pool.extend(self._population.choose(1))
-        if leads and not outcome.excess:
+        if leads and (not outcome.excess or self._best.solution is None):
             self._best.offer(outcome.assignment, name)
         return leads
 
@@ -198,7 +199,7 @@ class Splitter:
         stages = [instance]
         if generator.random() < 0.3:
             looser = instance.max_weight + instance.max_weight // 100
-            stages.insert(0, replace(instance, max_weight=looser))
+            stages.insert(0, instance.having(MaxWeight(looser)))
         assignment = parents[0]
         for stage in stages:
             assignment = yield from improved_pairs(

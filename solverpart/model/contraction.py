@@ -8,7 +8,6 @@ import numpy as np
 from solverpart.model.arrays import (
     Hypergraph,
     Ints,
-    distinct,
     hypergraph,
     ints,
     only_nets,
@@ -17,10 +16,13 @@ from solverpart.model.arrays import (
     sums_by,
 )
 from solverpart.model.instance import Instance
+from solverpart.model.net_measures import PINS
 
 
 def classes(size: int, groups: Iterable[Iterable[int]]) -> Ints:
     """A label for each element, from 0, shared by all that the groups join."""
+    if not groups:
+        return np.arange(size)
     leader = list(range(size))
 
     def find(element: int) -> int:
@@ -44,42 +46,35 @@ def representatives(label: Ints) -> Ints:
 def contract(instance: Instance, label: Ints) -> Instance:
     """Merge the elements of each label. A solution s of the result is s[label] in the original.
 
-    The labels run from 0 without a gap. No class may hold an apart pair or elements fixed to
-    different blocks, and each `together` group must lie within one. The nets keep their numbers.
+    The labels run from 0 without a gap, and no limit may find a `clash_within` them. The nets keep
+    their numbers.
     """
     count, graph = int(label.max()) + 1, instance.graph
-    pairs = np.sort(label[instance.apart], axis=1)
-    fixed = np.full(count, -1, dtype=np.int64)
-    np.maximum.at(fixed, label, instance.fixed)
-    outside = sums_by(label, ints(~instance.allowed.T), count)
     pin_nets = row_numbers(graph.net_start)
     return replace(
         instance,
         names=tuple(instance.names[v] for v in representatives(label).tolist()),
         graph=hypergraph(count, pin_nets, label[graph.members], graph.net_weight, graph.external),
         weights=sums_by(label, instance.weights, count),
-        apart=np.column_stack(np.divmod(distinct(pairs[:, 0] * count + pairs[:, 1]), count)),
-        together=(),
-        allowed=np.ascontiguousarray(outside.T == 0),
-        fixed=fixed,
+        constraints=tuple(limit.contracted(label) for limit in instance.constraints),
     )
 
 
 def with_lean_nets(instance: Instance) -> Instance:
-    """The same problem without the nets that cannot matter, and with equal nets merged."""
+    """The same problem on fewer nets. If a limit sees more of them than a measure, all stay."""
     graph = instance.graph
-    matters = np.diff(graph.net_start) > 1
-    if "max-nets" in instance.features:
-        matters[:] = True
-    elif "max-pins" in instance.features or instance.objective in ("pins", "max-pins"):
-        matters |= graph.external
-    elif instance.k is None:
-        matters[:] = False
-    else:
+    seen = [limit.measure for limit in instance.constraints if limit.uses_nets]
+    if None in seen:
+        return instance
+    measures = [*filter(None, seen), *[PINS] * (instance.objective in ("pins", "max-pins"))]
+    can_be_cut = np.diff(graph.net_start) > 1
+    matters = can_be_cut & bool(measures or instance.k)
+    for measure in measures:
+        matters |= measure.counts(graph.external)
+    if not measures:
         graph = graph._replace(external=np.zeros_like(graph.external))
-    return replace(
-        instance, graph=merge_equal_nets(only_nets(graph, matters & (graph.net_weight > 0)))
-    )
+    lean = merge_equal_nets(only_nets(graph, matters & (graph.net_weight > 0)))
+    return replace(instance, graph=lean)
 
 
 def merge_equal_nets(graph: Hypergraph) -> Hypergraph:
@@ -105,7 +100,6 @@ def restrict(instance: Instance, elements: Ints) -> Instance:
     pin_nets, inside = row_numbers(graph.net_start), number[graph.members] >= 0
     held = np.bincount(pin_nets[inside], minlength=instance.net_count)
     kept, leaves = held > 0, graph.external | (held < np.diff(graph.net_start))
-    pairs = number[instance.apart]
     return replace(
         instance,
         names=tuple(instance.names[v] for v in elements.tolist()),
@@ -117,7 +111,5 @@ def restrict(instance: Instance, elements: Ints) -> Instance:
             leaves[kept],
         ),
         weights=instance.weights[elements],
-        apart=np.sort(pairs[(pairs >= 0).all(axis=1)], axis=1),
-        allowed=np.ascontiguousarray(instance.allowed[:, elements]),
-        fixed=instance.fixed[elements],
+        constraints=tuple(limit.restricted(elements, number) for limit in instance.constraints),
     )

@@ -33,6 +33,10 @@ class SoundnessError(RuntimeError):
     """A bound contradicts a checked solution. No result is better than a false one."""
 
 
+class OutOfTime(Exception):
+    """Unwinds a search or a model, so that one cut short is never taken for a complete one."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
@@ -41,6 +45,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     """The tail of a message about an unknown word; empty when no choice is near."""
     near = get_close_matches(word, list(islice(choices, MOST_TO_SUGGEST_FROM)), n=1)
     return f" (did you mean {near[0]!r}?)" if near else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def some_of(names: Iterable[str], most: int = 8) -> str:

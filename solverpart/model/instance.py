@@ -1,41 +1,60 @@
 """A pack or split problem in integers: what methods and the checker work on."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self, TypeVar
 
 import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, grouped, ints
+from solverpart.model.block_types import BlockTypes
+from solverpart.model.constraints.allowed import Allowed
+from solverpart.model.constraints.apart import NO_PAIRS, Apart
+from solverpart.model.constraints.base import Constraint
+from solverpart.model.constraints.capacity import Capacity
+from solverpart.model.constraints.fix import Fix
+from solverpart.model.constraints.nets import MaxNets, MaxPins
+from solverpart.model.constraints.together import Together
+from solverpart.model.constraints.weight import MaxWeight, MinWeight
 from solverpart.model.tables import Tables
 
 Objective = Literal["blocks", "cut", "km1", "pins", "max-pins"]
+Kind = TypeVar("Kind", bound=Constraint)
+
+# The limits that `Tables` holds, and so the most that a kernel can know. It is written out by hand:
+# a new limit must not slip in.
+KERNEL_LIMITS = frozenset(
+    {"max-weight", "min-weight", "max-nets", "max-pins", "apart", "together", "allowed", "fix"}
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Elements are numbered from 0, and a solution is an array of the block of each.
 
-    A pack has `k` None and one row of limits, which holds for every block; a split has k rows.
-    An absent limit is `UNLIMITED`. Methods never see `together`: presolve contracts it.
+    `constraints` holds the limits in effect. Code that serves any limit asks those objects. An
+    engine that lists a limit as supported may read it as a plain array, such as `max_pins`.
     """
 
     names: tuple[str, ...]
     graph: Hypergraph
     weights: Ints  # element x resource
-    k: int | None
+    types: BlockTypes
     objective: Objective
-    max_weight: Ints  # row x resource
-    min_weight: Ints  # row x resource; 0 in a pack
-    max_nets: Ints  # row
-    max_pins: Ints  # row
-    apart: Ints  # distinct pairs (a, b) with a < b
-    together: tuple[Ints, ...]
-    allowed: Bools  # set x element; no rows means no such limit
-    fixed: Ints  # each element's block, or -1
+    constraints: tuple[Constraint, ...]
     resources: tuple[str, ...]
     scales: tuple[int, ...]  # of each resource, for messages
     net_scale: int
+
+    def __post_init__(self) -> None:
+        in_effect = tuple(one for one in self.constraints if one.is_in_effect)
+        object.__setattr__(self, "constraints", in_effect)
+
+    @cached_property
+    def k(self) -> int | None:
+        """None in a pack."""
+        return self.types.total
 
     @property
     def kind(self) -> str:
@@ -50,24 +69,92 @@ class Instance:
         return len(self.graph.net_weight)
 
     @cached_property
-    def rivals(self) -> tuple[Ints, Ints]:
-        """Row starts and entries: the elements that each must stay apart from."""
-        return grouped(self.apart.T.ravel(), self.apart[:, ::-1].T.ravel(), self.size)
-
-    @cached_property
     def ceiling(self) -> int:
         """No solution has a greater objective, so a bound above it proves infeasibility."""
         if self.k is None:
-            return self.size
+            return self.size * int(self.types.cost.max())
         spread = np.minimum(np.diff(self.graph.net_start), self.k)
         counted = {"km1": spread - 1, "pins": spread}.get(self.objective, 1)
         return int((self.graph.net_weight * counted).sum())
 
     @cached_property
+    def features(self) -> frozenset[str]:
+        """All that a method must support to take this instance."""
+        others = {
+            "several resources": len(self.limited) > 1,
+            "block costs": (self.types.cost != 1).any(),
+            f"objective {self.objective}": self.k is not None,
+        }
+        names = [one.name for one in self.constraints]
+        return frozenset([*names, *(feature for feature, holds in others.items() if holds)])
+
+    def constraint(self, kind: type[Kind]) -> Kind | None:
+        return next((one for one in self.constraints if isinstance(one, kind)), None)
+
+    def having(self, *constraints: Constraint) -> Self:
+        """With these limits in place of those of the same names."""
+        by_name = {one.name: one for one in (*self.constraints, *constraints)}
+        return replace(self, constraints=tuple(by_name.values()))
+
+    def relaxed_to(self, names: Collection[str]) -> Self:
+        """Without the limits of other names: this very object, if it has none."""
+        kept = tuple(one for one in self.constraints if one.name in names)
+        return self if len(kept) == len(self.constraints) else replace(self, constraints=kept)
+
+    def block_classes(self, count: int) -> Ints:
+        """A label for each of so many blocks. Those with one label may swap their elements."""
+        types = self.types.of(count)
+        traits = (one.block_traits(types) for one in self.constraints)
+        table = np.column_stack([self.types.cost[types], *(t for t in traits if t is not None)])
+        return ints(np.unique(table, axis=0, return_inverse=True)[1].ravel())
+
+    @cached_property
     def interchangeable(self) -> bool:
-        """Whether all blocks have the same limits. Fixed elements are not considered."""
-        limits = (self.max_weight, self.min_weight, self.max_nets, self.max_pins)
-        return all((limit == limit[0]).all() for limit in limits)
+        """Whether any two blocks may swap, fixed elements aside."""
+        return not self.relaxed_to(self.features - {Fix.name}).block_classes(self.k or 2).any()
+
+    # The kernel limits as arrays, with a row for each block type. `UNLIMITED` stands for no limit.
+
+    @cached_property
+    def max_weight(self) -> Ints:
+        return self._table(MaxWeight, len(self.resources))
+
+    @cached_property
+    def min_weight(self) -> Ints:
+        return self._table(MinWeight, len(self.resources))
+
+    @cached_property
+    def max_nets(self) -> Ints:
+        return self._table(MaxNets)
+
+    @cached_property
+    def max_pins(self) -> Ints:
+        return self._table(MaxPins)
+
+    @cached_property
+    def apart(self) -> Ints:
+        """Distinct pairs (a, b) with a < b."""
+        return apart.pairs if (apart := self.constraint(Apart)) else NO_PAIRS
+
+    @cached_property
+    def together(self) -> tuple[Ints, ...]:
+        together = self.constraint(Together)
+        return tuple(group.elements for group in together.groups) if together else ()
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """Set x element. It has no rows without that limit."""
+        return (self.constraint(Allowed) or Allowed.of([], self.size)).inside
+
+    @cached_property
+    def fixed(self) -> Ints:
+        """Each element's block, or -1."""
+        return (self.constraint(Fix) or Fix((), self.size)).blocks
+
+    @cached_property
+    def conflicts(self) -> tuple[Ints, Ints]:
+        """Row starts and entries: the elements that each must stay apart from."""
+        return grouped(self.apart.T.ravel(), self.apart[:, ::-1].T.ravel(), self.size)
 
     @cached_property
     def limited(self) -> Ints:
@@ -77,14 +164,14 @@ class Instance:
     def tables(self, block_count: int) -> Tables:
         """For kernels. There is always at least one resource, if only an unlimited one."""
         resources = self.limited if len(self.limited) else [0]
-        rows = np.arange(block_count) % len(self.max_nets)
+        types = self.types.of(block_count)
         return Tables(
             ints(self.weights[:, resources]),
-            ints(self.max_weight[rows][:, resources]),
-            ints(self.min_weight[rows][:, resources]),
-            self.max_nets[rows],
-            self.max_pins[rows],
-            *self.rivals,
+            ints(self.max_weight[types][:, resources]),
+            ints(self.min_weight[types][:, resources]),
+            self.max_nets[types],
+            self.max_pins[types],
+            *self.conflicts,
             self._outside,
             self.fixed,
         )
@@ -93,18 +180,7 @@ class Instance:
     def _outside(self) -> Ints:
         return ints(~self.allowed.T)
 
-    @cached_property
-    def features(self) -> frozenset[str]:
-        """The kinds of limit in effect, in the words that methods use to declare support."""
-        present = {
-            "max-weight": (self.max_weight < UNLIMITED).any(),
-            "min-weight": (self.min_weight > 0).any(),
-            "several resources": len(self.limited) > 1,
-            "max-nets": (self.max_nets < UNLIMITED).any(),
-            "max-pins": (self.max_pins < UNLIMITED).any(),
-            "apart": len(self.apart) > 0,
-            "allowed": len(self.allowed) > 0,
-            "fix": (self.fixed >= 0).any(),
-            f"objective {self.objective}": self.k is not None,
-        }
-        return frozenset(feature for feature, holds in present.items() if holds)
+    def _table(self, kind: type[Capacity], *columns: int) -> Ints:
+        if limit := self.constraint(kind):
+            return limit.table
+        return np.full((len(self.types.supply), *columns), kind.absent, dtype=np.int64)

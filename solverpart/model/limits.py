@@ -35,11 +35,16 @@ class Limits:
     together: tuple[tuple[str, ...], ...] = ()
     allowed: tuple[tuple[str, ...], ...] = ()
     fix: Mapping[str, int] = field(default_factory=dict)
+    connected: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Those that are present, as arguments for `Pack` or `Split`."""
         values = {item.name: getattr(self, item.name) for item in fields(self)}
-        return {name: value for name, value in values.items() if value not in (None, (), {})}
+        return {
+            name: value
+            for name, value in values.items()
+            if value is not False and value not in (None, (), {})
+        }
 
 
 def block_limits(
@@ -107,16 +112,6 @@ def two_sided_balance(totals: Ints, k: int, ub_factor: Number) -> tuple[Ints, In
 def shown_limit(limit: Ints, scale: int, absent: int = UNLIMITED) -> Any:
     values = tuple(None if one == absent else unscaled(one, scale) for one in limit.tolist())
     return values[0] if len(set(values)) == 1 else values
-
-
-def shown_weights(table: Ints, netlist: Netlist, absent: int = UNLIMITED) -> Any:
-    shown = {
-        resource: shown_limit(column, scale, absent)
-        for (resource, (_, scale)), column in zip(netlist.weights.items(), table.T, strict=True)
-    }
-    if len(shown) == 1:
-        return next(iter(shown.values()))
-    return {resource: limit for resource, limit in shown.items() if limit is not None} or None
 
 
 def limit_in_words(measure: str, side: str, shown: Any) -> str:

@@ -55,8 +55,3 @@ class Netlist:
             graph=only_nets(self.graph, keep),
             drivers=None if self.drivers is None else self.drivers[keep],
         )
-
-
-def named_conflicts(netlist: Netlist) -> list[tuple[str, ...]]:
-    firsts, seconds = np.array(netlist.elements, dtype=object)[netlist.conflicts.T].tolist()
-    return list(zip(firsts, seconds, strict=True))

@@ -1,14 +1,23 @@
 """The two partition problems, as users pose them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.block_types import BlockTypes
 from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.constraints.allowed import Allowed
+from solverpart.model.constraints.apart import Apart
+from solverpart.model.constraints.base import Constraint
+from solverpart.model.constraints.connected import Connected
+from solverpart.model.constraints.fix import Fix
+from solverpart.model.constraints.nets import MaxNets, MaxPins
+from solverpart.model.constraints.together import Together
+from solverpart.model.constraints.weight import MaxWeight, MinWeight
 from solverpart.model.errors import InputError, warn
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.limits import (
@@ -18,19 +27,14 @@ from solverpart.model.limits import (
     PerResource,
     balance_caps,
     block_limits,
-    shown_limit,
-    shown_weights,
     two_sided_balance,
     weight_limits,
 )
-from solverpart.model.netlist import Netlist, named_conflicts
+from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import Number, whole
 from solverpart.model.relations import (
     Relation,
-    allowed_sets,
-    apart_pairs,
-    fixed_blocks,
-    groups_of,
+    of_kind,
     relations_by_name,
 )
 from solverpart.model.rules import Rules, relations_by_rule, with_rules
@@ -48,28 +52,32 @@ class Partition:
         circuit: Circuit,
         k: int | None,
         objective: Objective,
-        weight_range: tuple[Ints, Ints],
+        weights: list[Constraint],
         max_nets: PerBlock | None,
         max_pins: PerBlock | None,
         relations: list[Relation],
+        connected: bool,
     ) -> None:
-        netlist, size = netlist_of(circuit), len(circuit.elements)
+        netlist = netlist_of(circuit)
         self.circuit, self.k, self.objective = circuit, k, objective
-        self._relations = relations
+        if not isinstance(connected, bool):
+            raise InputError(f"connected must be true or false, not {connected!r}")
         self._instance = Instance(
             names=netlist.elements,
             graph=netlist.graph,
             weights=np.column_stack([values for values, _ in netlist.weights.values()]),
-            k=k,
+            types=BlockTypes.for_pack() if k is None else BlockTypes.for_split(k),
             objective=objective,
-            min_weight=weight_range[0],
-            max_weight=weight_range[1],
-            max_nets=block_limits(max_nets, k, netlist.net_scale, "max_nets"),
-            max_pins=block_limits(max_pins, k, netlist.net_scale, "max_pins"),
-            apart=apart_pairs(relations, netlist.conflicts, size),
-            together=tuple(group for group in groups_of(relations, "together") if len(group)),
-            allowed=allowed_sets(relations, size),
-            fixed=fixed_blocks(relations, netlist.elements, k),
+            constraints=(
+                *weights,
+                MaxNets(block_limits(max_nets, k, netlist.net_scale, "max_nets")),
+                MaxPins(block_limits(max_pins, k, netlist.net_scale, "max_pins")),
+                *([Connected()] if connected else []),
+                Apart.of(of_kind(relations, "apart"), netlist.conflicts),
+                Together.of(of_kind(relations, "together")),
+                Allowed.of(of_kind(relations, "allowed"), len(netlist.elements)),
+                Fix.of(of_kind(relations, "fix"), netlist.elements, k),
+            ),
             resources=tuple(netlist.weights),
             scales=tuple(scale for _, scale in netlist.weights.values()),
             net_scale=netlist.net_scale,
@@ -79,22 +87,9 @@ class Partition:
 
     @cached_property
     def limits(self) -> Limits:
-        instance, netlist = self._instance, netlist_of(self.circuit)
-
-        def named(groups: Iterable[Ints]) -> tuple[tuple[str, ...], ...]:
-            return tuple(tuple(instance.names[v] for v in group.tolist()) for group in groups)
-
-        fixed = np.flatnonzero(instance.fixed >= 0)
-        apart = [*named(groups_of(self._relations, "apart")), *named_conflicts(netlist)]
+        instance = self._instance
         return Limits(
-            max_weight=shown_weights(instance.max_weight, netlist),
-            min_weight=shown_weights(instance.min_weight, netlist, absent=0),
-            max_nets=shown_limit(instance.max_nets, instance.net_scale),
-            max_pins=shown_limit(instance.max_pins, instance.net_scale),
-            apart=tuple(dict.fromkeys(apart)),
-            together=named(instance.together),
-            allowed=named(groups_of(self._relations, "allowed")),
-            fix={instance.names[v]: int(instance.fixed[v]) for v in fixed},
+            **{one.name.replace("-", "_"): one.stated(instance) for one in instance.constraints}
         )
 
     def __repr__(self) -> str:
@@ -107,8 +102,9 @@ class Pack(Partition):
 
     `max_weight` is a number or a dict by resource; it defaults to the file's own, if it has one.
     No two elements of an `apart` group share a block, all of a `together` group do, and each block
-    lies inside one of the `allowed` sets, if any are given. `rules`, from `read_rules`, adds to
-    these; the problem's `circuit` then has the rules' weights and nets.
+    lies inside one of the `allowed` sets, if any are given. With `connected`, each block hangs
+    together by its own elements' nets. `rules`, from `read_rules`, adds to these; the problem's
+    `circuit` then has the rules' weights and nets.
     """
 
     def __init__(
@@ -121,15 +117,15 @@ class Pack(Partition):
         apart: Groups = (),
         together: Groups = (),
         allowed: Groups = (),
+        connected: bool = False,
         rules: Rules | None = None,
     ) -> None:
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(circuit, apart, together, allowed, {})
         netlist = netlist_of(circuit)
         cap = _own_capacity(netlist) if max_weight is None else max_weight
-        most = weight_limits(cap, netlist, None, "max_weight")
-        weights = (np.zeros_like(most), most)
-        super().__init__(circuit, None, "blocks", weights, max_nets, max_pins, relations)
+        weights: list[Constraint] = [MaxWeight(weight_limits(cap, netlist, None, "max_weight"))]
+        super().__init__(circuit, None, "blocks", weights, max_nets, max_pins, relations, connected)
 
 
 class Split(Partition):
@@ -157,6 +153,7 @@ class Split(Partition):
         together: Groups = (),
         allowed: Groups = (),
         fix: Mapping[Any, int] | None = None,
+        connected: bool = False,
         rules: Rules | None = None,
     ) -> None:
         circuit, relations = _under(rules, circuit)
@@ -184,15 +181,12 @@ class Split(Partition):
             ranges.append((at_least, weight_limits(sizes, netlist, k, "sizes", absent=UNLIMITED)))
         for low, high in ranges:
             least, most = np.maximum(least, low), np.minimum(most, high)
-        super().__init__(circuit, k, goal, (least, most), max_nets, max_pins, relations)
+        weights: list[Constraint] = [MaxWeight(most), MinWeight(least)]
+        super().__init__(circuit, k, goal, weights, max_nets, max_pins, relations, connected)
 
 
 def instance_of(problem: Partition) -> Instance:
     return problem._instance
-
-
-def relations_of(problem: Partition) -> list[Relation]:
-    return problem._relations
 
 
 def _under(rules: object, circuit: object) -> tuple[Circuit, list[Relation]]:

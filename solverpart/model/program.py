@@ -1,13 +1,12 @@
 """An integer program that belongs to no solver, so that each model is written only once."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Ints, ints
-from solverpart.model.errors import UnsupportedError
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.model.errors import OutOfTime, UnsupportedError
 
 # A literal is a variable's number v, or ~v for one minus that variable. Variable 0 is fixed to 1.
 TRUE, FALSE = 0, ~0
@@ -34,6 +33,11 @@ class Listener(NamedTuple):
     bound: Callable[[int], object]
 
 
+class Deadline(Protocol):
+    @property
+    def expired(self) -> bool: ...
+
+
 class Program:
     """Minimise a sum over whole variables, each from 0 to its `upper`.
 
@@ -41,7 +45,7 @@ class Program:
     which means something if `has_start`.
     """
 
-    def __init__(self, budget: Budget | None = None) -> None:
+    def __init__(self, budget: Deadline | None = None) -> None:
         self.names, self.upper, self.start = ["one"], [1], [1]
         self.has_start = False
         self.clauses: list[list[int]] = []

@@ -1,18 +1,16 @@
-"""Limits that name elements, and their translation to integer tables."""
+"""Groups of elements that limits name, from names to numbers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from solverpart.model.arrays import Bools, Ints, distinct
+from solverpart.model.arrays import Ints, distinct
 from solverpart.model.circuit import Circuit, element_numbers
 from solverpart.model.errors import InputError
 from solverpart.model.limits import Groups
 from solverpart.model.quantities import whole
 
-MAX_APART_PAIRS = 20_000_000
-MAX_ALLOWED_CELLS = 100_000_000  # sets times elements
 Kind = Literal["apart", "together", "allowed", "fix"]
 
 
@@ -39,53 +37,8 @@ def relations_by_name(
     return relations + [Relation("fix", fixed[at : at + 1], b) for at, b in enumerate(blocks)]
 
 
-def groups_of(relations: Iterable[Relation], kind: Kind) -> list[Ints]:
-    return [relation.elements for relation in relations if relation.kind == kind]
-
-
-def apart_pairs(relations: Iterable[Relation], conflicts: Ints, size: int) -> Ints:
-    groups = groups_of(relations, "apart")
-    count = sum(len(group) * (len(group) - 1) // 2 for group in groups)
-    if count > MAX_APART_PAIRS:
-        raise InputError(f"apart makes {count} pairs, above the most allowed, {MAX_APART_PAIRS}")
-    rows = [
-        group[None] if len(group) == 2 else group[np.column_stack(np.triu_indices(len(group), 1))]
-        for group in groups
-    ]
-    pairs = np.sort(np.concatenate([conflicts, *rows]), axis=1)
-    return np.column_stack(np.divmod(distinct(pairs[:, 0] * size + pairs[:, 1]), size))
-
-
-def allowed_sets(relations: Iterable[Relation], size: int) -> Bools:
-    groups = groups_of(relations, "allowed")
-    if len(groups) * size > MAX_ALLOWED_CELLS:
-        most = MAX_ALLOWED_CELLS // size
-        raise InputError(
-            f"there are {len(groups)} allowed sets; {size} elements leave room for {most}"
-        )
-    inside = np.zeros((len(groups), size), dtype=np.bool_)
-    for row, group in zip(inside, groups, strict=True):
-        row[group] = True
-    return inside
-
-
-def fixed_blocks(relations: Iterable[Relation], names: Sequence[str], k: int | None) -> Ints:
-    fixed = np.full(len(names), -1, dtype=np.int64)
-    for kind, elements, block, origin in relations:
-        if kind != "fix" or not len(elements):
-            continue
-        place = f"{origin}: " if origin else ""
-        if k is None:
-            raise InputError(f"{place}only a split can fix elements; a pack's blocks have no order")
-        if block >= k:
-            raise InputError(
-                f"{place}{names[elements[0]]} is fixed to block {block}, "
-                f"but the blocks are 0 to {k - 1}"
-            )
-        for v in elements[(fixed[elements] >= 0) & (fixed[elements] != block)]:
-            raise InputError(f"{place}{names[v]} is fixed to both block {fixed[v]} and {block}")
-        fixed[elements] = block
-    return fixed
+def of_kind(relations: Iterable[Relation], kind: Kind) -> list[Relation]:
+    return [relation for relation in relations if relation.kind == kind]
 
 
 def _apart_group(circuit: Circuit, group: Iterable[Any]) -> Ints:

@@ -9,11 +9,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from solverpart.model.arrays import Bools, Ints, sums_by
+from solverpart.model.arrays import Ints, sums_by
+from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
 from solverpart.papers.minimal_groups.finding import groups_by
 from solverpart.papers.minimal_groups.group import outermost
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 
 _MOST_WORK = 20_000_000  # elements times pins: about a tenth of a second
 
@@ -22,7 +23,9 @@ def safe_groups(instance: Instance, budget: Budget) -> tuple[Ints, Ints] | None:
     """A label for each element, and for each label the element that the others may follow."""
     if not _goes_by_pins(instance) or instance.size * len(instance.graph.nets) > _MOST_WORK:
         return None
-    tied = _tied(instance)
+    tied = np.zeros(instance.size, dtype=np.bool_)
+    for limit in instance.constraints:
+        tied |= limit.tied(instance) if limit.contracts else True
     if tied.all():
         return None
     groups = []
@@ -38,17 +41,9 @@ def safe_groups(instance: Instance, budget: Budget) -> tuple[Ints, Ints] | None:
 
 
 def _goes_by_pins(instance: Instance) -> bool:
-    """Whether the nets matter, and only through the blocks' pins."""
-    if "max-nets" in instance.features or not instance.net_count:
+    """Whether there are nets, and the objective cannot rise unless a block's pins do."""
+    if not instance.net_count:
         return False
     if instance.objective in ("cut", "km1"):
         return instance.k == 2 and not instance.graph.external.any()  # the cut is each one's pins
     return True
-
-
-def _tied(instance: Instance) -> Bools:
-    binds = (instance.max_weight < instance.weights.sum(axis=0)) | (instance.min_weight > 0)
-    tied: Bools = instance.weights[:, binds.any(axis=0)].any(axis=1) | (instance.fixed >= 0)
-    tied[instance.apart] = True
-    tied[~instance.allowed.all(axis=0)] = True
-    return tied

@@ -4,46 +4,51 @@ from functools import partial
 
 import numpy as np
 
-from solverpart.model.arrays import Ints, row_numbers, sums_by
+from solverpart.model.arrays import Ints
 from solverpart.model.checker import evaluate
+from solverpart.model.constraints.together import Together
 from solverpart.model.contraction import classes, contract, representatives, with_lean_nets
 from solverpart.model.errors import some_of
 from solverpart.model.instance import Instance
-from solverpart.model.quantities import unscaled
 from solverpart.presolve.groups import safe_groups
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
 
 def presolve(
-    instance: Instance,
-    budget: Budget,
-    best: Incumbent,
-    keep_nets: bool = False,
-    contract_groups: bool = False,
+    instance: Instance, budget: Budget, best: Incumbent, keep_nets: bool = False
 ) -> tuple[Instance, Incumbent] | None:
-    """An instance without `together`, and an incumbent for it that feeds the given one.
+    """A smaller instance with the same optimum, and an incumbent for it that feeds the given one.
 
-    With `contract_groups`, it also merges the minimal groups that some optimum keeps whole.
+    The `together` groups are contracted if every limit allows that, as all kernel limits do.
     Returns None after proving that there is no solution.
     """
-    label = (
-        classes(instance.size, instance.together) if instance.together else np.arange(instance.size)
+    label = classes(instance.size, instance.together)
+    reason = next(
+        filter(None, (one.clash_within(instance, label) for one in instance.constraints)), None
     )
-    reason = _clash_within_groups(instance, label)
+    if not all(limit.contracts for limit in instance.constraints):
+        label = np.arange(instance.size)
     if reason is None:
-        reduced = contract(instance, label) if instance.together else instance
+        reduced = contract(instance, label) if label.max() + 1 < instance.size else instance
+        if all(len(group) < 2 for group in reduced.together):
+            reduced = reduced.having(Together(()))
         reason = _misfit(instance, reduced, label)
     if reason is not None:
         best.refute("presolve", reason)
         return None
-    tidied = (lambda one: one) if keep_nets else with_lean_nets
-    reduced, best = reduce_to(tidied(reduced), label, budget, best)
-    if contract_groups and (found := safe_groups(reduced, budget)):
-        label, leaders = found
-        best.count("contracted_elements", reduced.size - len(leaders))
-        return reduce_to(tidied(contract(reduced, label)), label, budget, best, leaders)
-    return reduced, best
+    return reduce_to(reduced if keep_nets else with_lean_nets(reduced), label, budget, best)
+
+
+def contract_safe_groups(
+    instance: Instance, budget: Budget, best: Incumbent
+) -> tuple[Instance, Incumbent] | None:
+    """The same with the minimal groups merged that some optimum keeps whole, if there are any."""
+    if not (found := safe_groups(instance, budget)):
+        return None
+    label, leaders = found
+    best.count("contracted_elements", instance.size - len(leaders))
+    return reduce_to(with_lean_nets(contract(instance, label)), label, budget, best, leaders)
 
 
 def reduce_to(
@@ -63,46 +68,12 @@ def reduce_to(
     return reduced, inner
 
 
-def _clash_within_groups(instance: Instance, label: Ints) -> str | None:
-    names, apart, fixed = instance.names, instance.apart, instance.fixed
-    for a, b in apart[label[apart[:, 0]] == label[apart[:, 1]]]:
-        return f"{names[a]} and {names[b]} must be both apart and together"
-    witness: dict[int, int] = {}
-    for b in np.flatnonzero(fixed >= 0).tolist():
-        a = witness.setdefault(label[b], b)
-        if fixed[a] != fixed[b]:
-            return (
-                f"{names[a]} and {names[b]} must be together, "
-                f"but are fixed to blocks {fixed[a]} and {fixed[b]}"
-            )
-    for a, b in apart[(fixed[apart[:, 0]] >= 0) & (fixed[apart[:, 0]] == fixed[apart[:, 1]])]:
-        return f"{names[a]} and {names[b]} must be apart, but are both fixed to block {fixed[a]}"
-    return None
-
-
 def _misfit(original: Instance, reduced: Instance, label: Ints) -> str | None:
-    """An element or group that no block can hold. Pins prove nothing here: they can fall."""
-
-    def subject(group: int) -> str:
-        members = [original.names[v] for v in np.flatnonzero(label == group)]
-        if len(members) == 1:
-            return f"element {members[0]}"
-        return f"the group {some_of(members)}, which must be together,"
-
-    graph = reduced.graph
-    nets = sums_by(row_numbers(graph.element_start), graph.net_weight[graph.nets], reduced.size)
-    measures = [
-        *zip(
-            reduced.resources, reduced.weights.T, reduced.max_weight.T, reduced.scales, strict=True
-        ),
-        ("nets", nets, reduced.max_nets, reduced.net_scale),
-    ]
-    for name, needs, limits, scale in measures:
-        room = np.where(reduced.fixed >= 0, limits[reduced.fixed], limits.max())
-        for v in np.flatnonzero(needs > room).tolist():
-            need, most = unscaled(needs[v], scale), unscaled(room[v], scale)
-            return f"{subject(v)} has {name} {need}, over the limit of {most}"
-    if len(reduced.allowed):
-        for v in np.flatnonzero(~reduced.allowed.any(axis=0)).tolist():
-            return f"{subject(v)} is inside no allowed set"
+    """An element or group that no block can hold."""
+    for limit in reduced.constraints:
+        for group, cause in limit.misfits(reduced):
+            members = [original.names[v] for v in np.flatnonzero(label == group)]
+            if len(members) == 1:
+                return f"element {members[0]} {cause}"
+            return f"a group of {len(members)} that must be together {cause}: {some_of(members, 4)}"
     return None

@@ -1,12 +1,13 @@
 """The proof that a pack needs so many blocks: a tree of pairs, with a bound at each leaf."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from solverpart.model.arrays import ints
+from solverpart.model.constraints.apart import Apart
+from solverpart.model.constraints.together import Together
 from solverpart.model.contraction import classes
 from solverpart.model.instance import Instance
+from solverpart.model.relations import Relation
 from solverpart.proofs.counting import best_prize, blocks_by_count, is_clique
 from solverpart.proofs.stream import Stream, require
 
@@ -37,9 +38,10 @@ def check_pack(stream: Stream, root: Instance, bound: int) -> None:
 
 
 def under(root: Instance, path: list[Pair]) -> Instance:
-    joined = [ints(pair) for together, *pair in path if together]
+    joined = [*root.together, *(ints(pair) for together, *pair in path if together)]
     parted = [sorted(pair) for together, *pair in path if not together]
-    return replace(root, together=(*root.together, *joined), apart=np.vstack([root.apart, *parted]))
+    groups = tuple(Relation("together", group) for group in joined)
+    return root.having(Together(groups), Apart(np.vstack([root.apart, *parted])))
 
 
 def threshold_for(total: int, bound: int) -> int:

@@ -6,10 +6,13 @@ from itertools import pairwise
 from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import Hypergraph
 from solverpart.model.instance import Instance
+from solverpart.proofs.statement import CHECKED_LIMITS
 from solverpart.proofs.stream import require
 
 
 def recount_partition(instance: Instance, block_of: list[int]) -> int:
+    names = {limit.name.replace("-", "_") for limit in instance.constraints}
+    require(names <= CHECKED_LIMITS, "the problem has a limit that this checker does not know")
     require(
         len(block_of) == instance.size
         and all(0 <= block < (instance.k or instance.size) for block in block_of),

@@ -3,15 +3,18 @@
 import hashlib
 import json
 import warnings
-from dataclasses import fields
 from typing import Any
 
 from solverpart.cover.instance import MODES, CoverInstance
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, InputWarning
-from solverpart.model.limits import Limits
 from solverpart.model.problems import Pack, Partition, Split
 from solverpart.proofs.stream import InvalidCertificateError, require
+
+# Written out by hand, so that a new limit is refused until the checker has learnt it.
+CHECKED_LIMITS = frozenset(
+    {"max_weight", "min_weight", "max_nets", "max_pins", "apart", "together", "allowed", "fix"}
+)
 
 
 def fingerprint(circuit: Circuit) -> str:
@@ -33,8 +36,8 @@ def fingerprint(circuit: Circuit) -> str:
 
 def stated_partition(circuit: Circuit, header: dict[str, Any]) -> Partition:
     limits: Any = header.get("limits")
-    known = {field.name for field in fields(Limits)}
-    require(isinstance(limits, dict) and set(limits) <= known, "the limits are malformed")
+    require(isinstance(limits, dict), "the limits are malformed")
+    require(set(limits) <= CHECKED_LIMITS, "it states a limit that this checker does not know")
     limits = {"max_weight": [None]} | limits  # an absent limit is none, and not the default
     try:
         with warnings.catch_warnings():

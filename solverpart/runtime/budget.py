@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from solverpart.model.arrays import Flag
+from solverpart.model.errors import OutOfTime
 from solverpart.runtime import clock
 from solverpart.runtime.roster import Roster
 
@@ -90,10 +91,6 @@ class Budget:
         while not self.wait(3600):
             pass
         self.stop()
-
-
-class OutOfTime(Exception):
-    """Unwinds a search or a model, so that one cut short is never taken for a complete one."""
 
 
 def require_time(budget: Budget) -> None:

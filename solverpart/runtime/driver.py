@@ -32,6 +32,10 @@ class Driver(Protocol):
     ) -> None:
         """After a proof of infeasibility that took so long, sharpen `best.reason` if possible."""
 
+    def nearest_miss(self) -> dict[str, Any]:
+        """The `blocks` that came closest to the limits and their `violations`, if that is known."""
+        return {}
+
     def shown(self, objective: int) -> int | float:
         """An objective or bound in the user's units."""
 

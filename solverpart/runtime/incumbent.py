@@ -42,6 +42,7 @@ class Incumbent:
         self.reason: str | None = None
         self.hint: Ints | None = None  # the user's start, which may break limits
         self.observers: list[Callable[[bool], None]] = []  # told if it is a solution that improved
+        self.on_invalid: Callable[[Ints], None] | None = None  # while there is no solution
         self.history: list[Moment] = []
         self.statistics: dict[str, float] = parent.statistics if parent else {}
         self._evaluate, self._ceiling, self._budget = evaluate, ceiling, budget
@@ -65,12 +66,17 @@ class Incumbent:
         """Keep a copy if the solution is valid and better. Returns whether it was kept."""
         solution = ints(solution).copy()
         objective = self._evaluate(solution)
+        if objective is None:
+            self._report_invalid(solution)
+            return False
         with self._lock:
-            if objective is None or (self.objective is not None and objective >= self.objective):
+            if self.objective is not None and objective >= self.objective:
                 return False
             self._require_order(self.bound, self.bound_by, objective)
             if self._parent:
                 self._parent.offer(self._lift(solution), by)
+                if self._parent.objective is None or self._parent.objective > objective:
+                    return False  # the checker of the whole problem has the last word
             self.solution, self.objective, self.found_by = solution, objective, by
             self._record(is_solution=True)
         return True
@@ -103,6 +109,12 @@ class Incumbent:
         """Solution, objective and bound, all of one moment."""
         with self._lock:
             return self.solution, self.objective, self.bound
+
+    def _report_invalid(self, candidate: Ints) -> None:
+        if self.objective is None and self._parent:
+            self._parent._report_invalid(self._lift(candidate))
+        elif self.objective is None and self.on_invalid:
+            self.on_invalid(candidate)
 
     def _record(self, is_solution: bool) -> None:
         for observer in self.observers:

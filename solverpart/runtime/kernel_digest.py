@@ -56,7 +56,8 @@ def _parts(value: Any, seen: set[int]) -> Iterator[object]:
 
 
 def _function_parts(function: FunctionType, seen: set[int]) -> Iterator[object]:
-    codes, names = [function.__code__], []
+    codes = [function.__code__]
+    names: list[str] = []
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         names += code.co_names

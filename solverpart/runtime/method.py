@@ -45,21 +45,29 @@ STARTING_OPTIONS = (
 )
 
 
+def imported(place: str) -> Callable[..., None]:
+    module, name = place.split(":")
+    function: Callable[..., None] = getattr(import_module(f"solverpart.{module}"), name)
+    return function
+
+
 @dataclass(frozen=True)
 class Method:
     """`entries` maps each kind of problem to "module:function", imported when needed.
 
-    The function takes (instance, budget, best, settings). `refuses` lists the features of an
-    instance that it cannot honour. With `as_written`, it gets the nets just as the user gave them.
+    The function takes (instance, budget, best, settings). `supports` lists the features of an
+    instance that it honours, and it refuses any other. With `as_written`, it gets the nets just as
+    the user gave them. `first_answer` is a like function that runs before any kernel is loaded.
     """
 
     name: str
     exact: bool
     summary: str
     entries: Mapping[str, str]
-    refuses: frozenset[str] = frozenset()
+    supports: frozenset[str]
     own_options: tuple[Option, ...] = ()
     as_written: bool = False
+    first_answer: str | None = None
 
     @property
     def options(self) -> tuple[Option, ...]:
@@ -69,13 +77,11 @@ class Method:
         if kind not in self.entries:
             solves = " and ".join(self.entries)
             raise UnsupportedError(f"method {self.name} cannot solve {kind}, only {solves}")
-        if refused := sorted(features & self.refuses):
+        if refused := sorted(features - self.supports):
             raise UnsupportedError(f"method {self.name} cannot honour: {', '.join(refused)}")
 
     def load(self, kind: str) -> Callable[..., None]:
-        module, function = self.entries[kind].split(":")
-        entry: Callable[..., None] = getattr(import_module(f"solverpart.{module}"), function)
-        return entry
+        return imported(self.entries[kind])
 
     def parse_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         known = {option.name: option for option in self.options}

@@ -5,7 +5,7 @@ deterministic time, and can be left out by a glob (`runtime/roster.py`).
 """
 
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
@@ -65,6 +65,18 @@ def in_turns(*subsolvers: Subsolver) -> Steps:
     while (seconds := next((due := next_due(subsolvers)).steps, None)) is not None:
         due.spent += seconds
         yield seconds
+
+
+def until(steps: Steps, is_over: Callable[[], bool]) -> Steps:
+    with closing(steps):
+        while not is_over() and (seconds := next(steps, None)) is not None:
+            yield seconds
+
+
+def run_steps(steps: Steps, budget: Budget) -> None:
+    """One computation by itself, to its end or the budget's."""
+    for _ in until(steps, lambda: budget.expired):
+        pass
 
 
 def run_portfolio(subsolvers: Iterable[Subsolver], budget: Budget) -> None:

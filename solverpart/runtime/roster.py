@@ -2,9 +2,10 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fnmatch import filter as matching
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -23,14 +24,19 @@ class Roster:
     """Selects subsolvers by glob, and keeps their statistics. One serves a whole run.
 
     A part of a subsolver, such as an operator or a policy, is named "subsolver/part". With `only`,
-    a subsolver runs if it or one of its parts is named there. `work_limit` is the most
-    deterministic time that all subsolvers may spend together.
+    a subsolver runs if it or one of its `known` parts is named there. `work_limit` is the
+    most deterministic time that all subsolvers may spend together.
     """
 
     def __init__(
-        self, skip: Sequence[str] = (), only: Sequence[str] = (), work_limit: float = math.inf
+        self,
+        skip: Sequence[str] = (),
+        only: Sequence[str] = (),
+        work_limit: float = math.inf,
+        known: Collection[str] = (),
     ) -> None:
         self._skip, self._only, self._work_left = skip, only, work_limit
+        self._needed = {name.partition("/")[0] for glob in only for name in matching(known, glob)}
         self._records: dict[str, _Record] = {}
         self._parts: dict[str, None] = {}
         self._thread = threading.local()
@@ -45,10 +51,8 @@ class Roster:
         subsolver = name.partition("/")[0]
         if any(fnmatchcase(one, glob) for glob in self._skip for one in (name, subsolver)):
             return False
-        is_allowed = not self._only or any(
-            fnmatchcase(name, glob) or fnmatchcase(subsolver, glob) or glob.startswith(f"{name}/")
-            for glob in self._only
-        )
+        is_named = any(fnmatchcase(one, glob) for glob in self._only for one in (name, subsolver))
+        is_allowed = not self._only or is_named or name in self._needed
         if is_allowed and name != subsolver:
             self._parts[name] = None
         return is_allowed

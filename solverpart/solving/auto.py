@@ -1,16 +1,42 @@
-"""`auto`: the methods that suit a problem, taking turns on one incumbent."""
+"""`auto`: the subsolvers that suit a problem, taking turns on one incumbent."""
+
+from collections.abc import Iterator
 
 from solverpart.model.instance import Instance
+from solverpart.papers.tree_search.method import search_briefly
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import run_portfolio
+from solverpart.runtime.portfolio import Subsolver, run_portfolio, until
 from solverpart.runtime.settings import Settings
+from solverpart.solving.plans import parameters
+from solverpart.solving.relaxation import for_engines
+
+
+def first_answer(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
+    """What needs no kernel, and so answers at once even with an empty cache."""
+    if instance.size <= parameters.TINY_ELEMENTS and budget.roster.allows("tree-search"):
+        with budget.roster.running("tree-search"), for_engines(instance, budget, best) as native:
+            if native:
+                search_briefly(*native, parameters.TINY_STEPS)
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
+    """Under a limit that the engines do not know, they get a relaxation and CP-SAT the whole."""
+    with for_engines(instance, budget, best) as native:
+        subsolvers = list(plan(*native, settings.options.get("r0", True))) if native else []
+        if native and native[0] is not instance:
+            from solverpart.exact.compact.cpsat import method as cpsat
+
+            for subsolver in subsolvers:
+                subsolver.steps = until(subsolver.steps, lambda: native[1].expired)
+            subsolvers.append(Subsolver("cpsat", cpsat.steps(instance, budget, best)))
+        run_portfolio(subsolvers, budget)
+
+
+def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
     # Each plan loads its own engines.
     if instance.k is None:
-        from solverpart.solving.plans.pack import plan
+        from solverpart.solving.plans.pack import subsolvers
     else:
-        from solverpart.solving.plans.split import plan
-    run_portfolio(plan(instance, budget, best, settings.options.get("r0", True)), budget)
+        from solverpart.solving.plans.split import subsolvers
+    return subsolvers(instance, budget, best, r0)

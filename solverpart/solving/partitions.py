@@ -6,36 +6,42 @@ from typing import Any
 import numpy as np
 
 from solverpart.bounds.counting import counting_bound
-from solverpart.model.arrays import Ints, blocks_of, renumbered
-from solverpart.model.checker import assignment_of, objective_scale, tally, violations
+from solverpart.model.arrays import Ints, blocks_of, distinct, renumbered
+from solverpart.model.checker import assignment_of, objective_scale, violations
 from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, warn
 from solverpart.model.instance import Instance
+from solverpart.model.net_measures import NETS, PINS
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
-from solverpart.presolve.reductions import presolve
+from solverpart.model.tally import Tally
+from solverpart.presolve.reductions import contract_safe_groups, presolve
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks
+from solverpart.runtime.driver import Blocks, Driver
 from solverpart.runtime.incumbent import Incumbent, incumbent_for
-from solverpart.runtime.method import Method
+from solverpart.runtime.method import Method, imported
 from solverpart.runtime.settings import Settings
+from solverpart.solving.infeasibility.nearest_miss import NearestMiss, worst_first
 from solverpart.solving.infeasibility.subset import explain
+from solverpart.solving.relaxation import for_engines
 
 
-class PartitionDriver:
+class PartitionDriver(Driver):
     def __init__(self, problem: Partition) -> None:
         self.problem, self.instance = problem, instance_of(problem)
         self.kind, self.features = self.instance.kind, self.instance.features
+        self._nearest = NearestMiss(self.instance)
 
     def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
         best = incumbent_for(self.instance, budget)
+        best.on_invalid = self._nearest.consider
         if start is not None:
             best.hint, flaws = assignment_of(self.instance, start)
             if flaws:
                 raise InputError(f"the start is not a partition of the circuit: {'; '.join(flaws)}")
             if not best.offer(best.hint, "start"):
-                broken = violations(self.instance, best.hint, tally(self.instance, best.hint))
-                warn(f"the start is only a hint, as it breaks a limit: {next(broken)}")
+                broken = violations(Tally(self.instance, best.hint))
+                warn(f"the start is only a hint, as it breaks a limit: {next(broken).text}")
         return best
 
     def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -52,7 +58,7 @@ class PartitionDriver:
         """A heuristic, or a method that was told to run without R0, is not run again."""
         search = partial(_run, method, Settings(settings.options))
         again = settings.options.get("r0")
-        explain(self.problem, budget, best, search if again else None, proof_seconds)
+        explain(self.instance, budget, best, search if again else None, proof_seconds)
 
     def shown(self, objective: int) -> int | float:
         return unscaled(objective, objective_scale(self.instance))
@@ -64,8 +70,8 @@ class PartitionDriver:
             details |= {"k": instance.k, "minimised": instance.objective}
         if solution is None:
             return {"blocks": [], "details": details}
-        solution = renumbered(solution) if instance.k is None else solution
-        counted, net_names = tally(instance, solution), netlist_of(self.problem.circuit).net_names
+        solution = self._numbered(solution)
+        counted, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
         blocks = blocks_of(solution, instance.k)
         stats = [
             {
@@ -77,34 +83,69 @@ class PartitionDriver:
                 "pins": unscaled(pins, instance.net_scale),
             }
             for block, row, nets, pins in zip(
-                blocks, counted.weights, counted.nets, counted.pins, strict=True
+                blocks, counted.weights, counted.of(NETS), counted.of(PINS), strict=True
             )
         ]
         return {
-            "blocks": [[instance.names[v] for v in block.tolist()] for block in blocks],
+            "blocks": self._named(solution),
             "block_stats": stats,
             "cut_nets": [net_names[net] for net in np.flatnonzero(counted.is_cut)],
             "details": details,
         }
 
+    def nearest_miss(self) -> dict[str, Any]:
+        if self._nearest.assignment is None:
+            return {}
+        numbered = self._numbered(self._nearest.assignment)
+        broken = worst_first(self.instance, numbered)
+        return {"blocks": self._named(numbered), "violations": [one.text for one in broken]}
+
+    def _numbered(self, solution: Ints) -> Ints:
+        """A pack's blocks without gaps: by first element, unless their order matters."""
+        if self.instance.k is not None:
+            return solution
+        return (
+            renumbered(solution)
+            if self.instance.interchangeable
+            else distinct(solution).searchsorted(solution)
+        )
+
+    def _named(self, solution: Ints) -> list[list[str]]:
+        names = self.instance.names
+        return [
+            [names[v] for v in block.tolist()] for block in blocks_of(solution, self.instance.k)
+        ]
+
 
 def _run(
     method: Method, settings: Settings, instance: Instance, budget: Budget, best: Incumbent
 ) -> None:
-    contract = method.exact and not method.as_written
-    reduced = presolve(instance, budget, best, method.as_written, contract_groups=contract)
-    if reduced is None:
+    """Presolve, F0, R0 and the method, each only while the problem is open or being traced."""
+
+    def is_done() -> bool:
+        return best.settled and not settings.trace
+
+    def count() -> None:
+        if settings.options.get("f0", True):
+            with budget.roster.running("f0"):
+                bound, reason = counting_bound(instance)
+                best.prove(bound, "counting", reason)
+
+    if not (reduced := presolve(instance, budget, best, keep_nets=method.as_written)):
         return
     instance, best = reduced
-    if settings.options.get("f0", True):
-        bound, reason = counting_bound(instance)
-        best.prove(bound, "counting", reason)
-    if best.settled and not settings.trace:
-        return
-    if settings.options.get("r0"):
+    count()
+    if method.first_answer and not is_done():
+        imported(method.first_answer)(instance, budget, best, settings)
+    may_contract = method.exact and not method.as_written and not is_done()
+    if may_contract and (reduced := contract_safe_groups(instance, budget, best)):
+        instance, best = reduced
+        count()
+    if settings.options.get("r0") and not is_done():
         from solverpart.heuristics.start import find_start  # loads Numba
 
-        with budget.roster.running("r0"):
-            find_start(instance, budget, best)
-    if not best.settled or settings.trace:
+        with budget.roster.running("r0"), for_engines(instance, budget, best) as native:
+            if native:
+                find_start(*native)
+    if not is_done():
         method.load(instance.kind)(instance, budget, best, settings)

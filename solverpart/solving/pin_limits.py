@@ -5,11 +5,12 @@ from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
-
 from solverpart.exact.branch_and_price.facts import NAME
 from solverpart.model.arrays import Ints, ints, renumbered
+from solverpart.model.block_types import BlockTypes
 from solverpart.model.checker import evaluate
+from solverpart.model.constraints.nets import MaxNets, MaxPins
+from solverpart.model.constraints.weight import MaxWeight
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -41,14 +42,11 @@ def _decide(
 
     k = instance.k or 1
     pack = replace(
-        instance,
-        k=None,
-        objective="blocks",
-        max_weight=instance.max_weight.max(axis=0, keepdims=True),
-        min_weight=np.zeros_like(instance.min_weight[:1]),
-        max_nets=instance.max_nets.max(keepdims=True),
-        max_pins=ints([min(pins, int(instance.max_pins.max()))]),
-        fixed=np.full(instance.size, -1),
+        instance.relaxed_to({"apart", "allowed"}), types=BlockTypes.for_pack(), objective="blocks"
+    ).having(
+        MaxWeight(instance.max_weight.max(axis=0, keepdims=True)),
+        MaxNets(instance.max_nets.max(keepdims=True)),
+        MaxPins(ints([min(pins, int(instance.max_pins.max()))])),
     )
 
     def blocks_if_few(solution: Ints) -> int | None:

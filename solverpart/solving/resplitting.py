@@ -26,6 +26,9 @@ from solverpart.model.arrays import (
     renumbered,
     row_numbers,
 )
+from solverpart.model.block_types import BlockTypes
+from solverpart.model.constraints.capacity import Capacity
+from solverpart.model.constraints.fix import Fix
 from solverpart.model.contraction import contract, representatives, restrict, with_lean_nets
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
@@ -74,15 +77,11 @@ def two_blocks(instance: Instance, elements: Ints, pair: Ints) -> Instance:
         stays_cut = cut_nets(instance.graph, ints(inside))
         instance = replace(instance, graph=only_nets(instance.graph, ~stays_cut))
     part = restrict(instance, elements)
-    return replace(
-        part,
-        k=2,
-        max_weight=instance.max_weight[pair],
-        min_weight=instance.min_weight[pair],
-        max_nets=instance.max_nets[pair],
-        max_pins=instance.max_pins[pair],
-        fixed=np.where(part.fixed < 0, -1, part.fixed == pair[1]),
-    )
+    limits = [
+        type(one)(one.table[pair]) if isinstance(one, Capacity) else one for one in part.constraints
+    ]
+    fixed = Fix.to_blocks(np.where(part.fixed < 0, -1, part.fixed == pair[1]))
+    return replace(part, types=BlockTypes.for_split(2), constraints=tuple(limits)).having(fixed)
 
 
 def contraction(
@@ -102,7 +101,7 @@ def contraction(
         movable = _nearest(contract(part, piece).graph, movable, generator)[:most]
     label = renumbered(np.where(np.isin(piece, movable), piece, anchors[sides]))
     fixed = np.where(np.isin(piece, movable), part.fixed, sides)
-    return with_lean_nets(contract(replace(part, fixed=fixed), label)), label
+    return with_lean_nets(contract(part.having(Fix.to_blocks(fixed)), label)), label
 
 
 def _search(

@@ -44,6 +44,7 @@ def solve(
     trace: Callable[[str], None] | None = None,
     progress: Progress | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    explain: bool = True,
 ) -> Result:
     """Solve a problem, and return the best checked solution with the best proven bound.
 
@@ -51,7 +52,8 @@ def solve(
     `start` is a solution to begin from. `trace` gets a line for each step of a paper's method, and
     `progress` gets (seconds, objective, bound) several times a second. Ctrl-C ends the run early,
     and the result then has `interrupted` set. With a path for a `certificate`, only bounds count
-    that come with a proof, and `solverpart verify` can check that file.
+    that come with a proof, and `solverpart verify` can check that file. Unless `explain` is off,
+    an infeasible problem is solved again in parts, to find the limits that cause that.
     """
     driver, chosen = _driver_for(problem), method_named(method)
     chosen.require_support(driver.kind, driver.features)
@@ -81,18 +83,20 @@ def solve(
         if certifier:
             work = certifier.prepare(budget, best, settings, start)
         interrupted = _supervise(work, budget, best, report)
-    if best.infeasible and not interrupted:
+    if best.infeasible and explain and not interrupted:
         with Budget(seconds - budget.elapsed, budget.seed, workers) as rest:
             explaining = partial(driver.explain, chosen, rest, best, settings, budget.elapsed)
             interrupted = _supervise(explaining, rest, best, report)
     final = best.snapshot()
-    written: dict[str, str | None] = {"certificate": None} if certifier else {}
+    written: dict[str, Any] = {"certificate": None} if certifier else {}
     try:
         if certifier:
             written["certificate"] = certifier.write(*final)
         result = _result(problem, driver, best, final, method, budget.elapsed, interrupted)
     except KeyboardInterrupt:  # it may cost the certificate, but not the answer
         result = _result(problem, driver, best, final, method, budget.elapsed, True)
+    if result.status == "unknown" and (miss := driver.nearest_miss()):
+        written["nearest_miss"] = miss
     statistics = result.statistics | roster.statistics()
     return replace(result, details=result.details | written, statistics=statistics)
 

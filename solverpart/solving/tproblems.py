@@ -8,13 +8,13 @@ from solverpart.model.arrays import Ints, blocks_of
 from solverpart.model.errors import InputError, SoundnessError, warn
 from solverpart.model.tproblem import CEILING, TProblem, check_blocks, cost_of, from_units
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks
+from solverpart.runtime.driver import Blocks, Driver
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
 
-class TProblemDriver:
+class TProblemDriver(Driver):
     kind = "t-problem"
     features: frozenset[str] = frozenset()
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solverpart.model.errors import some_of
+from solverpart.model.errors import counted, some_of
 from solverpart.model.result import Result
-from solverpart.views.text import counted, paragraph, table
+from solverpart.views.text import paragraph, table
 
 _MOST_UNCOVERED = 30
 

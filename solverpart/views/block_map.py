@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from solverpart.model.arrays import Floats
 from solverpart.model.circuit import Circuit
+from solverpart.model.errors import counted
 from solverpart.views.links import neighbourly_order, shared_nets
-from solverpart.views.text import counted
 
 BLUE, PALE_BLUE, DARK_BLUE, GREY, RED = "#8fb8de", "#e6f0f9", "#1f4e79", "#7d8790", "#c0392b"
 # By the number of blocks: the centres of the boxes, and the columns and lines of text in each.

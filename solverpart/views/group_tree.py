@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from solverpart.model.errors import counted
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import unscaled
 from solverpart.papers.minimal_groups.group import Group, parents
-from solverpart.views.text import counted, paragraph
+from solverpart.views.text import paragraph
 
 _MOST_INDENTS = 24
 

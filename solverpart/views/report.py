@@ -1,17 +1,15 @@
 """A result in words."""
 
-from collections.abc import Iterator
-
 from solverpart.model.checker import Check
-from solverpart.model.errors import some_of
-from solverpart.model.limits import Limits, limit_in_words
+from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result
 from solverpart.views.bill import cover_sections
-from solverpart.views.text import counted, paragraph
+from solverpart.views.text import paragraph
 from solverpart.views.usage import usage_table
 
 _MOST_CUT_NETS = 30
+_MOST_VIOLATIONS = 3
 
 
 def report(result: Result, with_elements: bool = True) -> str:
@@ -28,6 +26,10 @@ def report(result: Result, with_elements: bool = True) -> str:
         if result.cut_nets:
             names = some_of(result.cut_nets, _MOST_CUT_NETS)
             facts.append(f"{counted(len(result.cut_nets), 'cut net')}: {names}")
+    if miss := result.details.get("nearest_miss"):
+        broken = miss["violations"]
+        listed = "; ".join(broken[:_MOST_VIOLATIONS] + ["..."] * (len(broken) > _MOST_VIOLATIONS))
+        facts.append(f"the nearest miss has {counted(len(broken), 'violation')}: {listed}")
     sections.append("\n".join(map(paragraph, [*facts, verdict(result)])))
     return "\n\n".join(filter(None, sections))
 
@@ -74,26 +76,8 @@ def verdict(result: Result) -> str:
 
 
 def limits_in_words(problem: Partition) -> str:
-    return "; ".join(_limits(problem.limits, instance_of(problem).resources[0])) or "none"
-
-
-def _limits(limits: Limits, first_resource: str) -> Iterator[str]:
-    for side, weights in [("at most", limits.max_weight), ("at least", limits.min_weight)]:
-        by_resource = weights if isinstance(weights, dict) else {first_resource: weights}
-        for name, limit in by_resource.items():
-            if limit is not None:
-                yield limit_in_words(name, side, limit)
-    for name, limit in [("nets", limits.max_nets), ("pins", limits.max_pins)]:
-        if limit is not None:
-            yield limit_in_words(name, "at most", limit)
-    for count, noun in [
-        (len(limits.together), "together group"),
-        (len(limits.apart), "apart group"),
-        (len(limits.allowed), "allowed set"),
-        (len(limits.fix), "fixed element"),
-    ]:
-        if count:
-            yield counted(count, noun)
+    instance = instance_of(problem)
+    return "; ".join(limit.summary(instance) for limit in instance.constraints) or "none"
 
 
 def _elements(result: Result) -> str:

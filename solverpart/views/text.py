@@ -13,10 +13,6 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def paragraph(text: str) -> str:
     """Wrapped at spaces alone, so that names stay whole."""
     return textwrap.fill(

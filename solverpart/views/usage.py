@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Ints
-from solverpart.model.checker import assignment_of, tally
+from solverpart.model.checker import assignment_of
+from solverpart.model.net_measures import NETS, PINS
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
+from solverpart.model.tally import Tally
 from solverpart.views.text import table
 
 
@@ -27,7 +29,7 @@ class Usage(NamedTuple):
 def usages(problem: Partition, blocks: Iterable[Iterable[Any]]) -> list[Usage]:
     """For blocks that are a partition, though they may break limits."""
     instance = instance_of(problem)
-    counted = tally(instance, assignment_of(instance, blocks)[0])
+    counted = Tally(instance, assignment_of(instance, blocks)[0])
 
     def usage(name: str, used: Ints, most: Ints, scale: int) -> Usage:
         limits = np.resize(most, len(used)).tolist()
@@ -40,8 +42,8 @@ def usages(problem: Partition, blocks: Iterable[Iterable[Any]]) -> list[Usage]:
     columns = (instance.resources, counted.weights.T, instance.max_weight.T, instance.scales)
     return [
         *map(usage, *columns),
-        usage("nets", counted.nets, instance.max_nets, instance.net_scale),
-        usage("pins", counted.pins, instance.max_pins, instance.net_scale),
+        usage("nets", counted.of(NETS), instance.max_nets, instance.net_scale),
+        usage("pins", counted.of(PINS), instance.max_pins, instance.net_scale),
     ]
 
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import solverpart as sp
 from solverpart.exact.compact.assignment import AssignmentModel
 from solverpart.exact.compact.conflicts import clique_cover
-from solverpart.model.errors import UnsupportedError
+from solverpart.model.errors import OutOfTime, UnsupportedError
 from solverpart.model.problems import instance_of
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from tests.data import public
 from tests.oracle import assert_exact, cases
 

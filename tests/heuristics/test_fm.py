@@ -9,8 +9,9 @@ from solverpart.heuristics.fm.flows import recut
 from solverpart.heuristics.fm.pairs import improved_pairs
 from solverpart.heuristics.fm.recursion import divided
 from solverpart.heuristics.fm.refining import refined
-from solverpart.model.checker import evaluate, tally
+from solverpart.model.checker import evaluate
 from solverpart.model.problems import instance_of
+from solverpart.model.tally import Tally
 from solverpart.runtime.budget import Budget
 from tests.heuristics.shapes import finished, grid, ring_of_clusters
 
@@ -34,7 +35,7 @@ def test_every_level_values_a_solution_alike(objective, generator):
     goal = goal_of(instance, 3)
     coarse = finished(measure(hierarchy.levels[-1], goal, hierarchy.on_coarsest(solution)))
     assert len(coarse.assignment) < 40
-    assert coarse.cost == tally(instance, solution).objective
+    assert coarse.cost == Tally(instance, solution).objective
     assert coarse.excess == 1  # the apart pair
 
 

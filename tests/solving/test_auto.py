@@ -6,14 +6,15 @@ from tests.data import INSTANCES, public
 from tests.oracle import assert_exact, assert_sound, cases
 
 
-@given(cases())
-def test_agrees_with_enumeration_without_a_start(case):
-    assert_exact(case, "auto")
+@pytest.mark.parametrize("skip", ["", "tree-search"])
+@given(case=cases())
+def test_agrees_with_enumeration_without_a_start(case, skip):
+    assert_exact(case, "auto", skip=skip)
 
 
 @given(cases())
 def test_agrees_with_enumeration_on_two_workers(case):
-    result = sp.solve(case.problem, workers=2)
+    result = sp.solve(case.problem, workers=2, options={"skip": "tree-search"})
     assert_sound(case, result)
     assert result.status in ("optimal", "infeasible")
 

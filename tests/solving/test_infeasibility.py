@@ -8,12 +8,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
+from solverpart.bounds.counting import short_totals
 from solverpart.model.checker import assignment_of, evaluate
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
 from solverpart.solving.infeasibility import subset as clash
-from solverpart.solving.infeasibility.relaxation import demands_of, relaxation
+from solverpart.solving.infeasibility.subset import relaxation
 from tests.oracle import cases
 
 CHAIN = sp.Circuit({a + b: [a, b] for a, b in itertools.pairwise("abcdefgh")})
@@ -32,9 +33,13 @@ def enumerate_all(instance, budget, best):
         best.refute("enumeration")
 
 
+def parts_of(instance):
+    return [part for limit in instance.constraints for part in limit.parts()]
+
+
 def reason_for(problem, search=enumerate_all, budget=None):
     best = incumbent_for(instance_of(problem), Budget())
-    clash.explain(problem, budget or Budget(), best, search)
+    clash.explain(instance_of(problem), budget or Budget(), best, search)
     return best.reason
 
 
@@ -42,8 +47,8 @@ def reason_for(problem, search=enumerate_all, budget=None):
 def test_a_solution_of_the_whole_solves_every_relaxation(case, rng):
     assume(case.solutions)
     whole = instance_of(case.problem)
-    demands = [demand for demand in demands_of(case.problem) if rng.random() < 0.8]
-    all_stay = any(demand.kind == "min_weight" for demand in demands)
+    demands = [demand for demand in parts_of(whole) if rng.random() < 0.8]
+    all_stay = not all(demand.survives_deletion for demand in demands)
     elements = np.array([v for v in range(whole.size) if all_stay or not v or rng.random() < 0.7])
     solution, _ = assignment_of(whole, rng.choice(case.solutions))
     assert evaluate(relaxation(whole, demands, elements), solution[elements]) is not None
@@ -52,7 +57,7 @@ def test_a_solution_of_the_whole_solves_every_relaxation(case, rng):
 @given(cases())
 def test_all_demands_together_are_the_problem(case):
     whole = instance_of(case.problem)
-    again = relaxation(whole, demands_of(case.problem), np.arange(whole.size))
+    again = relaxation(whole, parts_of(whole), np.arange(whole.size))
     for row in np.random.default_rng(0).integers(case.k or 3, size=(10, whole.size)):
         assert (evaluate(again, row) is None) == (evaluate(whole, row) is None)
 
@@ -60,9 +65,9 @@ def test_all_demands_together_are_the_problem(case):
 @settings(max_examples=15)
 @given(cases(ks=(2,)).filter(lambda case: len(case.weights) < 7 and case.optimum is None))
 def test_every_clash_that_is_told_is_true(case):
-    with patch.object(clash, "clash_in_words", wraps=clash.clash_in_words) as told:
+    with patch.object(clash, "subset_in_words", wraps=clash.subset_in_words) as told:
         assert reason_for(case.problem)
-    assert told.call_args_list
+    assert told.call_args_list or short_totals(instance_of(case.problem))
     for call in told.call_args_list:
         assert not solvable(relaxation(*call.args[:3]))
 
@@ -87,20 +92,21 @@ def test_a_pin_limit_names_the_elements_that_cannot_meet_it():
     star = sp.Circuit({v: ["hub", v] for v in "abc"} | {"x": ["a", "d"], "y": ["e"]}, {}, ["y"])
     reason = reason_for(sp.Pack(star, max_weight=2, max_pins=1))
     assert reason == (
-        "these cannot hold together, even for just hub, a, b, c: weight at most 2; pins at most 1"
+        "these cannot hold together: weight at most 2; pins at most 1. "
+        "That is so even for just hub, a, b, c"
     )
 
 
 def test_a_total_that_is_too_large_is_told_as_a_total():
     reason = reason_for(sp.Split(CHAIN, 2, max_weight=3, apart=[["a", "b"]]))
-    assert reason == "the blocks need weight 8 in all, but their limits allow 6"
+    assert reason == "weight 8 in all, but room for 6"
 
 
 @pytest.mark.parametrize("no_time", [True, False])
 def test_nothing_is_dropped_without_a_proof(no_time):
     problem = sp.Split(CHAIN, 2, apart=map(list, ["ab", "bc", "cd", "de", "ea", "gh"]))
     reason = reason_for(problem, budget=Budget(0)) if no_time else reason_for(problem, print)
-    assert reason.endswith("e, a apart; g, h apart; weight at most 4")
+    assert "weight at most 4; a, b apart" in reason and reason.endswith("e, a apart; g, h apart")
 
 
 def test_solve_gives_the_small_reason():

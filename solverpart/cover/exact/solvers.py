@@ -8,9 +8,9 @@ from solverpart.cover.bounds.root import lagrangian_bound
 from solverpart.cover.exact.model import CoverModel
 from solverpart.cover.instance import CoverInstance
 from solverpart.exact.compact.reference import Solver, listener_for
-from solverpart.model.errors import UnsupportedError
+from solverpart.model.errors import OutOfTime, UnsupportedError
 from solverpart.model.program import Listener, Program
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings

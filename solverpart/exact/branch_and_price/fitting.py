@@ -11,7 +11,7 @@ from solverpart.runtime.kernel import kernel
 
 def counts_pins(instance: Instance) -> bool:
     """If not, every subset of a feasible block is feasible."""
-    return "max-pins" in instance.features and instance.net_count > 0
+    return instance.net_count > 0 and not all(limit.hereditary for limit in instance.constraints)
 
 
 def most_copies(instance: Instance) -> Ints:

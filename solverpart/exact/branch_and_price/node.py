@@ -20,6 +20,8 @@ from solverpart.model.arrays import (
     row_numbers,
     starts_of,
 )
+from solverpart.model.constraints.allowed import Allowed
+from solverpart.model.constraints.apart import Apart
 from solverpart.model.contraction import contract, representatives, restrict
 from solverpart.model.instance import Instance
 
@@ -81,7 +83,7 @@ class Node:
             solo = self.solo | (np.arange(len(self.solo)) == first)
             return replace(self, solo=solo, decisions=decisions)
         pairs = np.vstack([self.instance.apart, sorted((first, second))])
-        return replace(self, instance=replace(self.instance, apart=pairs), decisions=decisions)
+        return replace(self, instance=self.instance.having(Apart(pairs)), decisions=decisions)
 
     def together(self, first: int, second: int) -> tuple["Node", Ints, int]:
         """Merge a copy of each. Also gives each kind's new number, and that of the merged kind."""
@@ -108,7 +110,7 @@ class Node:
             return self, kind
         instance, clone = self.instance, len(self.demand)
         sources = np.append(np.arange(clone), kind)
-        start, rivals = instance.rivals
+        start, rivals = instance.conflicts
         rivals = np.append(
             rivals[start[kind] : start[kind + 1]], ints([kind] * self.solo[kind].item())
         )
@@ -118,11 +120,11 @@ class Node:
             names=(*instance.names, instance.names[kind]),
             graph=hypergraph(clone + 1, nothing, nothing, nothing, nothing),
             weights=instance.weights[sources],
-            apart=np.vstack(
-                [instance.apart, np.column_stack([rivals, np.full_like(rivals, clone)])]
+        ).having(
+            Apart(
+                np.vstack([instance.apart, np.column_stack([rivals, np.full_like(rivals, clone)])])
             ),
-            allowed=instance.allowed[:, sources],
-            fixed=instance.fixed[sources],
+            Allowed(instance.allowed[:, sources]),
         )
         demand = np.append(self.demand, 1)
         demand[kind] -= 1
@@ -135,7 +137,7 @@ def root_node(instance: Instance) -> Node:
     """Without nets, elements of equal weights, rivals and allowed sets become one kind."""
     kind = np.arange(instance.size)
     if not instance.net_count and "max-weight" in instance.features:
-        rivals = Blocks(*instance.rivals)
+        rivals = Blocks(*instance.conflicts)
         traits = np.column_stack([instance.weights[:, instance.limited], instance.allowed.T])
         seen: dict[tuple[bytes, bytes], int] = {}
         twins = [

@@ -8,26 +8,22 @@ import numpy as np
 from solverpart.exact.compact.conflicts import clique_cover
 from solverpart.exact.compact.net_variables import NetVariables
 from solverpart.exact.compact.symmetry import symmetry_of
-from solverpart.model.arrays import UNLIMITED, Bools, Ints, ints
+from solverpart.model.arrays import Bools, Ints, ints
+from solverpart.model.constraints.apart import NO_PAIRS, Apart
 from solverpart.model.instance import Instance
+from solverpart.model.net_measures import PINS, NetMeasure
 from solverpart.model.program import FALSE, MAX_TERMS, TRUE, Program, Terms, require_room, truth
 from solverpart.runtime.budget import Budget
 
-_MOST_PAIRS = MAX_TERMS // 2
 
-
-def term_count(instance: Instance, count: int, conflict_terms: int | None = None) -> int:
+def term_count(instance: Instance, count: int) -> int:
     """About how many terms the model has with `count` blocks. It builds nothing."""
-    features, graph = instance.features, instance.graph
-    pins_count = "max-pins" in features or instance.objective == "max-pins"
-    nets_count = pins_count or "max-nets" in features or instance.k is not None
-    a_block = (
-        instance.size * (3 + len(instance.limited))
-        + (2 * len(graph.members) + 2 * instance.net_count) * (nets_count + pins_count)
-        + (2 * len(instance.apart) if conflict_terms is None else conflict_terms)
-        + int(instance.allowed.sum())
-    )
-    return a_block * count
+    measures = {limit.measure for limit in instance.constraints} - {None}
+    counts_pins = PINS in measures or instance.objective == "max-pins"
+    counts_nets = counts_pins or bool(measures) or instance.k is not None
+    for_nets = 2 * (len(instance.graph.members) + instance.net_count) * (counts_nets + counts_pins)
+    for_limits = sum(limit.model_terms(instance) for limit in instance.constraints)
+    return (3 * instance.size + for_nets + for_limits) * count
 
 
 class AssignmentModel:
@@ -48,13 +44,11 @@ class AssignmentModel:
         break_symmetry: bool = True,
         advice: str = "use another method",
     ) -> None:
-        require_room(
-            term_count(instance, count, 0 if len(instance.apart) < _MOST_PAIRS else None), advice
-        )
-        cliques = clique_cover(instance.apart, budget or Budget())
-        require_room(term_count(instance, count, sum(map(len, cliques))), advice)
-        self.instance, self.program = instance, Program(budget)
-        self._blocks = range(count)
+        # Cliques take far fewer terms than the pairs that they hold, so `cliques` counts those.
+        self._terms = term_count(instance.having(Apart(NO_PAIRS)), count)
+        require_room(self._terms, advice)
+        self.instance, self.program, self.blocks = instance, Program(budget), range(count)
+        self._budget, self._advice = budget or Budget(), advice
         self.program.floor = floor
 
         possible = (instance.fixed[:, None] < 0) | (instance.fixed[:, None] == np.arange(count))
@@ -70,18 +64,33 @@ class AssignmentModel:
         if symmetry:
             symmetry.add_precedence(self.program, self.place)
         self._nets = NetVariables(self.program, instance.graph, self.place)
-        self._used = self._add_use(floor, ordered=break_symmetry)
-        for block in self._blocks:
-            self._limit_weights(block)
-            self._limit_nets_and_pins(block)
-            self._keep_apart(block, cliques)
-            self._keep_together(block)
-            self._keep_inside_allowed_sets(block)
+        self.used = self._add_use(floor, ordered=break_symmetry and instance.interchangeable)
+        for limit in instance.constraints:
+            limit.add_to(self)
         self.program.minimise(self._objective())
 
     def assignment(self, values: Ints) -> Ints:
         """The block of each element, from the value of each variable."""
         return ints(truth(ints(self.place), values).argmax(axis=1))
+
+    def column(self, block: int) -> list[int]:
+        return [row[block] for row in self.place]
+
+    def net_terms(self, measure: NetMeasure, block: int) -> list[tuple[int, int]]:
+        literal = self._nets.touches if measure.enclosed else self._nets.pin
+        return [(literal(net, block), weight) for net, weight in self._net_weights()]
+
+    def limit(self, block: int, terms: Terms, most: Ints) -> None:
+        terms, cap = list(terms), int(most[block % len(most)])
+        if sum(weight for _, weight in terms) > cap:
+            self.program.at_most([*terms, (self.used[block], -cap)], 0)
+
+    def cliques(self, pairs: Ints) -> list[list[int]]:
+        if len(pairs) >= MAX_TERMS // 2:
+            require_room(2 * len(pairs) * len(self.blocks), self._advice)
+        cliques = clique_cover(pairs, self._budget)
+        require_room(self._terms + sum(map(len, cliques)) * len(self.blocks), self._advice)
+        return cliques
 
     def _add_places(self, possible: Bools, start: Ints) -> list[list[int]]:
         place = []
@@ -95,18 +104,15 @@ class AssignmentModel:
             self.program.exactly_one(place[-1])
         return place
 
-    def _column(self, block: int) -> list[int]:
-        return [row[block] for row in self.place]
-
     def _add_use(self, floor: int, ordered: bool) -> list[int]:
         if self.instance.k is not None:
-            return [TRUE for _ in self._blocks]
+            return [TRUE for _ in self.blocks]
         program, used = self.program, []
-        for block in self._blocks:
+        for block in self.blocks:
             if ordered and block < floor:
                 used.append(TRUE)
                 continue
-            column = self._column(block)
+            column = self.column(block)
             used.append(program.variable(f"used_{block}", any(map(program.starts_true, column))))
             for literal in column:
                 program.any_of(~literal, used[block])
@@ -114,63 +120,17 @@ class AssignmentModel:
                 program.any_of(~used[block], used[block - 1])
         return used
 
-    def _limit(self, block: int, terms: Terms, limits: Ints) -> None:
-        terms, most = list(terms), int(limits[block % len(limits)])
-        if sum(weight for _, weight in terms) > most:
-            self.program.at_most([*terms, (self._used[block], -most)], 0)
-
-    def _limit_weights(self, block: int) -> None:
-        instance = self.instance
-        for r in instance.limited:
-            terms = list(zip(self._column(block), instance.weights[:, r].tolist(), strict=True))
-            self._limit(block, terms, instance.max_weight[:, r])
-            # What the other blocks cannot hold is implied, but a solver is slow to see it.
-            caps = np.resize(instance.max_weight[:, r], len(self._blocks)).tolist()
-            overflow = int(instance.weights[:, r].sum()) - sum(caps) + caps[block]
-            least = int(instance.min_weight[block % len(instance.min_weight), r])
-            self.program.at_least(terms, max(least, overflow))
-
-    def _limit_nets_and_pins(self, block: int) -> None:
-        instance = self.instance
-        if instance.max_nets[block % len(instance.max_nets)] < UNLIMITED:
-            touches = [(self._nets.touches(net, block), w) for net, w in self._net_weights()]
-            self._limit(block, touches, instance.max_nets)
-        if instance.max_pins[block % len(instance.max_pins)] < UNLIMITED:
-            self._limit(block, self._pins(block), instance.max_pins)
-
-    def _keep_apart(self, block: int, cliques: list[list[int]]) -> None:
-        for clique in cliques:
-            self.program.at_most_one([~self._used[block], *(self.place[v][block] for v in clique)])
-
-    def _keep_together(self, block: int) -> None:
-        for group in self.instance.together:
-            for v in group[1:]:
-                self.program.any_of(~self.place[group[0]][block], self.place[v][block])
-
-    def _keep_inside_allowed_sets(self, block: int) -> None:
-        program, allowed, column = self.program, self.instance.allowed, self._column(block)
-        if not len(allowed):
-            return
-        first = allowed[:, list(map(program.starts_true, column))].all(axis=1).argmax()
-        sets = [program.variable(f"set_{s}_{block}", s == first) for s in range(len(allowed))]
-        program.at_most_one(sets)
-        for literal, homes in zip(column, allowed.T, strict=True):
-            program.any_of(~literal, *(sets[s] for s in np.flatnonzero(homes)))
-
     def _net_weights(self) -> Terms:
         return enumerate(self.instance.graph.net_weight.tolist())
-
-    def _pins(self, block: int) -> list[tuple[int, int]]:
-        return [(self._nets.pin(net, block), weight) for net, weight in self._net_weights()]
 
     def _objective(self) -> Terms:
         objective, program = self.instance.objective, self.program
         if objective == "blocks":
-            return [(used, 1) for used in self._used]
+            return [(used, 1) for used in self.used]
         if objective == "cut":
             return [(self._nets.cut(net), weight) for net, weight in self._net_weights()]
         if objective == "max-pins":
-            pins = [self._pins(block) for block in self._blocks]
+            pins = [self.net_terms(PINS, block) for block in self.blocks]
             first = max(sum(w for pin, w in terms if program.starts_true(pin)) for terms in pins)
             most = program.variable("most_pins", first, upper=self.instance.ceiling)
             for terms in pins:

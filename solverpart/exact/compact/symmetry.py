@@ -1,6 +1,6 @@
 """Of all the solutions that differ only by swapping like blocks, keep one.
 
-Like blocks have the same limits and no fixed element. They are numbered in the order in which they
+Blocks are alike if every limit lets them swap. They are numbered in the order in which they
 first appear along one order of the elements, and the empty ones come last.
 """
 
@@ -52,13 +52,11 @@ class Symmetry(NamedTuple):
 
 
 def symmetry_of(instance: Instance, count: int) -> Symmetry:
-    limits = np.column_stack(
-        [instance.max_weight, instance.min_weight, instance.max_nets, instance.max_pins]
-    )
-    families: dict[bytes, list[int]] = {}
-    for block in np.setdiff1d(np.arange(count), instance.fixed).tolist():
-        families.setdefault(limits[block % len(limits)].tobytes(), []).append(block)
-    all_alike = any(len(family) == count for family in families.values())
+    families: dict[int, list[int]] = {}
+    for block, label in enumerate(instance.block_classes(count).tolist()):
+        families.setdefault(label, []).append(block)
+    families = {label: own for label, own in families.items() if own[0] not in instance.fixed}
+    all_alike = instance.interchangeable and (instance.fixed < 0).all()
     clique = ints(searched_clique(instance, _CLIQUE_EFFORT)[:count] if all_alike else [])
     rest = _hardest_first(instance)
     rest = rest[~np.isin(rest, clique) & (instance.fixed[rest] < 0)]
@@ -70,5 +68,5 @@ def _hardest_first(instance: Instance) -> Ints:
     graph = instance.graph
     ties = sums_by(row_numbers(graph.element_start), graph.net_weight[graph.nets], instance.size)
     load = (instance.weights / np.maximum(instance.max_weight.max(axis=0), 1)).max(axis=1)
-    rivalry = np.diff(instance.rivals[0]) / instance.size
+    rivalry = np.diff(instance.conflicts[0]) / instance.size
     return ints(np.lexsort((-ties, -(load + rivalry))))

@@ -11,7 +11,7 @@ from solverpart.experiments.results.drawing import Chart, rendered
 from solverpart.experiments.results.markup import as_html, html_text, section
 from solverpart.experiments.results.summaries import Sheet
 from solverpart.experiments.runner import Results
-from solverpart.views.text import counted
+from solverpart.model.errors import counted
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

@@ -16,7 +16,7 @@ from solverpart.experiments.results.statistics import (
     pairing,
 )
 from solverpart.experiments.runner import Results
-from solverpart.views.text import counted
+from solverpart.model.errors import counted
 
 NOTHING = "-"
 _STARTS = ("r0", "f0")

@@ -10,7 +10,7 @@ from solverpart.model.errors import warn
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import Steps, Subsolver, Work, run_portfolio
+from solverpart.runtime.portfolio import Steps, Work, run_steps
 from solverpart.runtime.settings import Settings
 
 _RUNS = 4
@@ -19,7 +19,7 @@ _REPAIRS = 3
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     with closing(Partitioner(instance, budget, budget.workers)) as partitioner:
-        run_portfolio([Subsolver("mtkahypar", _steps(instance, budget, best, partitioner))], budget)
+        run_steps(_steps(instance, budget, best, partitioner), budget)
         if partitioner.failed and not budget.expired:
             warn("Mt-KaHyPar failed, so the annealer worked from greedy blocks instead")
 

@@ -6,11 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from solverpart.model.arrays import Ints
-from solverpart.model.checker import tally
+from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
+from solverpart.model.tally import Tally
 from solverpart.papers.finite_arrays.cutting import Cutter, ratio_in_words
 from solverpart.papers.finite_arrays.pieces import Graph, TooManyTies
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
@@ -59,6 +60,6 @@ def _cut(instance: Instance, budget: Budget, best: Incumbent, settings: Settings
 
 def _weights(instance: Instance, cutting: Ints) -> tuple[int, int]:
     """Of the nets that are not cut, and of those that are."""
-    graph, is_cut = instance.graph, tally(instance, cutting).is_cut
+    graph, is_cut = instance.graph, Tally(instance, cutting).is_cut
     joins = np.diff(graph.net_start) > 1
     return int(graph.net_weight[joins & ~is_cut].sum()), int(graph.net_weight[is_cut].sum())

@@ -11,12 +11,13 @@ from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.model.arrays import distinct, nets_of
 from solverpart.model.checker import evaluate
 from solverpart.model.contraction import contract, with_lean_nets
+from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
 from solverpart.papers.minimal_groups.finding import groups_by
 from solverpart.papers.minimal_groups.group import Group, outermost
 from solverpart.papers.tracing import Trace, braced
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.model.arrays import Ints
-from solverpart.model.checker import evaluate, tally
+from solverpart.model.checker import evaluate
 from solverpart.model.errors import UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
+from solverpart.model.tally import Tally
 from solverpart.papers.pairwise_exchange import by_columns, by_sets
 from solverpart.papers.pairwise_exchange.swaps import swaps_from
 from solverpart.runtime.budget import Budget
@@ -34,7 +35,7 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
     if best.solution is None:
         return
     current = best.solution.copy()
-    names, left = instance.names, tally(instance, current).objective
+    names, left = instance.names, Tally(instance, current).objective
 
     def shown(value: int) -> int | float:
         return unscaled(value, instance.net_scale)
@@ -81,7 +82,7 @@ def _find_start(instance: Instance, budget: Budget, best: Incumbent, initial: st
 
 def _shuffled(instance: Instance, start: Ints, generator: np.random.Generator) -> Ints:
     """Elements that no limit can tell apart trade places at random."""
-    free = np.flatnonzero((instance.fixed < 0) & (np.diff(instance.rivals[0]) == 0))
+    free = np.flatnonzero((instance.fixed < 0) & (np.diff(instance.conflicts[0]) == 0))
     weights = instance.weights[free].T
     shuffled = start.copy()
     places = free[np.lexsort((generator.random(len(free)), *weights))]

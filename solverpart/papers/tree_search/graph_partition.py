@@ -21,7 +21,7 @@ class GraphPartition(Parameters):
     has a first block that is a union of the maximal dense subsets of one of φ2's sets.
     """
 
-    def __init__(self, instance: Instance, budget: Budget) -> None:
+    def __init__(self, instance: Instance, budget: Budget, with_groups: bool = True) -> None:
         super().__init__(instance.names, budget)
         self.circuit = BitCircuit(instance)
         self._limits_pins = "max-pins" in instance.features
@@ -33,7 +33,7 @@ class GraphPartition(Parameters):
             reverse=True,
         )
         self._dense: list[int] = []  # the largest first
-        if self._limits_pins:
+        if self._limits_pins and with_groups:
             from solverpart.papers.minimal_groups.polynomial import minimal_groups  # loads Numba
 
             groups = [group for group in minimal_groups(instance.graph, budget) if not group.quasi]

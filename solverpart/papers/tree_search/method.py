@@ -4,7 +4,7 @@ from contextlib import suppress
 from itertools import islice
 
 from solverpart.bounds.bit_graphs import MOST_VERTICES, graph_of_matrix
-from solverpart.model.errors import UnsupportedError
+from solverpart.model.errors import OutOfTime, UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.papers.tree_search.graph_partition import GraphPartition
 from solverpart.papers.tree_search.matrix_cover import MatrixCover
@@ -12,7 +12,7 @@ from solverpart.papers.tree_search.number_partition import NumberPartition
 from solverpart.papers.tree_search.ordered_partition import OrderedPartition
 from solverpart.papers.tree_search.parameters import NAME, Parameters
 from solverpart.papers.tree_search.search import moves, search
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
@@ -30,6 +30,26 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
         )
     with suppress(OutOfTime):
         search(_parameters(instance, budget, best, settings), best, settings)
+
+
+class _StepLimit(Budget):
+    """Ends after so many polls. The search polls at each step, so this needs no clock."""
+
+    def __init__(self, budget: Budget, steps: int) -> None:
+        super().__init__()
+        self._outer, self._left = budget, steps
+
+    @property
+    def expired(self) -> bool:
+        self._left -= 1
+        return self._left < 0 or self._outer.expired
+
+
+def search_briefly(instance: Instance, budget: Budget, best: Incumbent, steps: int) -> None:
+    """For `auto`: so many steps, without the minimal groups, which would load a kernel."""
+    with suppress(OutOfTime):
+        limited = _StepLimit(budget, steps)
+        search(_parameters(instance, limited, best, Settings(), False), best, Settings())
 
 
 def number_steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
@@ -53,7 +73,11 @@ def _numbers(instance: Instance, budget: Budget) -> NumberPartition:
 
 
 def _parameters(
-    instance: Instance, budget: Budget, best: Incumbent, settings: Settings
+    instance: Instance,
+    budget: Budget,
+    best: Incumbent,
+    settings: Settings,
+    with_groups: bool = True,
 ) -> Parameters:
     if instance.k is not None:
         return OrderedPartition(instance, budget, best, settings.options.get("prune", True))
@@ -61,4 +85,4 @@ def _parameters(
         return MatrixCover(instance.names, budget, graph_of_matrix(instance.allowed))
     if instance.features == {"max-weight"}:
         return _numbers(instance, budget)
-    return GraphPartition(instance, budget)
+    return GraphPartition(instance, budget, with_groups)

@@ -14,7 +14,7 @@ from solverpart.model.circuit import element_numbers
 from solverpart.model.errors import InputError, UnsupportedError, warn
 from solverpart.model.instance import Instance
 from solverpart.model.problems import Partition, instance_of
-from solverpart.proofs.statement import fingerprint, stated_cover
+from solverpart.proofs.statement import CHECKED_LIMITS, fingerprint, stated_cover
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
 from solverpart.runtime.incumbent import Incumbent
@@ -49,6 +49,8 @@ class Certifier:
         self._header: dict[str, Any] = {"problem": kind, "circuit": fingerprint(problem.circuit)}
         self._instance: Instance | CoverInstance
         if isinstance(problem, Partition):
+            if unknown := sorted(problem.limits.to_dict().keys() - CHECKED_LIMITS):
+                raise UnsupportedError(f"there are no certificates under: {', '.join(unknown)}")
             if problem.k:
                 self._header |= {"k": problem.k, "minimised": problem.objective}
             self._header["limits"] = problem.limits.to_dict()

@@ -1,4 +1,4 @@
-"""A certified pack. `columns` scouts ahead, and a bound counts once it is proven on record."""
+"""The proof log of a pack. It observes the bounds of column generation, and proves them again."""
 
 import threading
 from collections import deque
@@ -10,7 +10,6 @@ from solverpart.bounds.cliques import greedy_clique
 from solverpart.exact.branch_and_price import method as columns
 from solverpart.exact.branch_and_price.facts import NAME, Fact, Ledger
 from solverpart.exact.branch_and_price.node import Node, root_node
-from solverpart.heuristics import improving
 from solverpart.heuristics.start import find_start
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
@@ -18,22 +17,22 @@ from solverpart.proofs.counting import blocks_by_count
 from solverpart.proofs.packs import CLIQUE, COUNT
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
+from solverpart.runtime.portfolio import Steps, run_steps, until
 from solverpart.solving.certify.claims import Drafting, prove_facts, prove_misfit
-from solverpart.solving.certify.scouting import scouted, until_settled
+from solverpart.solving.certify.logged_run import primal_only, run_logged
 from solverpart.solving.certify.writing import Draft, Record
-from solverpart.solving.plans.pack import CIRCUIT_SHARES, POOL
+from solverpart.solving.plans.pack import subsolvers
 
 _SLICE_SECONDS = 0.02
 
 
 def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
     best = record.best
-    scouting = scouted(instance, best)
-    if not isinstance(scouting, tuple):
-        run_portfolio([Subsolver("proof", _refute(instance, budget, record, scouting))], budget)
+    presolved = primal_only(instance, best)
+    if not isinstance(presolved, tuple):
+        run_steps(_refute(instance, budget, record, presolved), budget)
         return
-    reduced, scout = scouting
+    reduced, scout = presolved
     record.prove(_lifted(blocks_by_count(instance), instance, reduced), "counting", Draft(COUNT))
     if len(instance.apart):
         clique = greedy_clique(instance)
@@ -44,17 +43,8 @@ def run(instance: Instance, budget: Budget, record: Record, r0: bool) -> None:
     if best.settled:
         return
 
-    pool: deque[Ints] = deque(maxlen=POOL)
-    notary = _Notary(instance, reduced, budget, record, scout)
-    bound, solutions = notary.scouting(pool)
-    strands = [
-        Subsolver("branch-and-price", bound, CIRCUIT_SHARES.bound),
-        Subsolver("diving", solutions),
-    ]
-    for stream in range(max(1, budget.workers - 2) if r0 else 0):
-        steps = until_settled(improving.steps(reduced, budget, scout, stream, pool), scout)
-        strands.append(Subsolver("packing", steps, CIRCUIT_SHARES.heuristics))
-    run_portfolio(strands, budget)
+    log = _PackLog(instance, reduced, budget, record, scout)
+    run_logged(subsolvers(reduced, budget, scout, r0, log.column_generation), budget, scout)
 
 
 def _lifted(bound: int, instance: Instance, reduced: Instance) -> int:
@@ -67,7 +57,7 @@ def _refute(instance: Instance, budget: Budget, record: Record, reason: str | No
     record.prove(instance.ceiling + 1, "presolve", proof, reason)
 
 
-class _Notary(Ledger):
+class _PackLog(Ledger):
     """Keeps a claim for each bound that is established, and works on those in turns.
 
     The highest gets most turns. The lowest gets the rest, in case the highest is out of reach.
@@ -98,7 +88,7 @@ class _Notary(Ledger):
         self._claims.setdefault(_lifted(bound, self._instance, self._reduced), claim)
         super().establish(facts)
 
-    def scouting(self, pool: deque[Ints]) -> tuple[Steps, Steps]:
+    def column_generation(self, pool: deque[Ints]) -> tuple[Steps, Steps]:
         """The two strands of `columns`. Each shares its time with the claims."""
         reduced = self._reduced
         root, zeros = root_node(reduced), np.zeros(reduced.size, dtype=np.int64)
@@ -109,12 +99,15 @@ class _Notary(Ledger):
             for node in (root, plain)
         )
 
+        def is_over() -> bool:
+            return self._scout.settled
+
         def strand(number: int) -> Steps:
-            for seconds in until_settled(merged[number], self._scout) if self._twins_merged else ():
+            for seconds in until(merged[number], is_over) if self._twins_merged else ():
                 yield seconds + self._work(seconds)
                 if not self._twins_merged:
                     break
-            for seconds in until_settled(unmerged[number], self._scout):
+            for seconds in until(unmerged[number], is_over):
                 yield seconds + self._work(seconds)
             while number == 0 and self._open_claims():
                 yield self._work(_SLICE_SECONDS)

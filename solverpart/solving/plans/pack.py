@@ -1,8 +1,7 @@
-"""Which methods `auto` runs on a pack, and their shares of the time."""
+"""The subsolvers that `auto` runs on a pack."""
 
 from collections import deque
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 from solverpart.bounds import spreading
 from solverpart.bounds.fragments import bound as fragments
@@ -14,57 +13,49 @@ from solverpart.model.instance import Instance
 from solverpart.papers.tree_search.method import number_steps
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import Subsolver
+from solverpart.runtime.portfolio import Steps, Subsolver
 from solverpart.solving import repacking
+from solverpart.solving.plans import parameters as p
 
-_LARGE = 1500  # elements: from here on a proof is unlikely, and solutions get most of the time
-_SLOW_PRICING = 400  # elements: from here on the fragments may beat exact pricing to a bound
-_SMALL = 60  # elements: with nets, CP-SAT proves little beyond
-_MOST_CPSAT_TERMS = 200_000
-POOL = 50
+# From a pool of assignments to the steps of branch and price, and those of diving.
+ColumnGeneration = Callable[[deque[Ints]], tuple[Steps, Steps]]
 
 
-class Shares(NamedTuple):
-    """CP-SAT is slow to load and to yield, so it starts once each unit share has had `wait`."""
-
-    heuristics: float
-    bound: float
-    solutions: float
-    cpsat: float
-    wait: float = 2.0
-
-
-CIRCUIT_SHARES = Shares(heuristics=0.3, bound=1.3, solutions=1.0, cpsat=0.0)
-
-
-def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
-    shares = _shares(instance)
-    yield Subsolver("number-partitioning", number_steps(instance, budget, best), 4.0)
-    pool: deque[Ints] = deque(maxlen=POOL)
-    streams = budget.workers if instance.size > _LARGE else max(1, budget.workers - 2)
-    if shares.cpsat and cpsat.model_size(instance, best) < _MOST_CPSAT_TERMS:
-        yield Subsolver("cpsat", cpsat.steps(instance, budget, best), shares.cpsat, shares.wait)
+def subsolvers(
+    instance: Instance,
+    budget: Budget,
+    best: Incumbent,
+    r0: bool,
+    logged: ColumnGeneration | None = None,
+) -> Iterator[Subsolver]:
+    """A proof log brings its own, `logged`, column generation. Most time then goes to a proof."""
+    run = instance, budget, best
+    shares = p.CIRCUIT if logged else _shares(instance)
+    is_large = instance.size > p.LARGE_PACK and not logged
+    yield Subsolver("number-partitioning", number_steps(*run), p.NUMBER_PARTITIONING_SHARE)
+    if shares.cpsat and cpsat.model_size(instance, best) < p.CPSAT_PACK_TERMS:
+        yield Subsolver("cpsat", cpsat.steps(*run), shares.cpsat, shares.cpsat_delay)
+    pool: deque[Ints] = deque(maxlen=p.PACK_POOL)
+    streams = budget.workers if is_large else max(1, budget.workers - 2)
     for stream in range(streams if r0 else 0):
-        yield Subsolver(
-            "packing", improving.steps(instance, budget, best, stream, pool), shares.heuristics
-        )
-    bound, solutions = columns.strands(instance, budget, best, pool)
-    yield Subsolver("branch-and-price", bound, shares.bound)
-    yield Subsolver("diving", solutions, shares.solutions)
-    if instance.size > _LARGE and "max-nets" in instance.features:
-        yield Subsolver("spreading", spreading.steps(instance, budget, best), 0.15)
-    if instance.size > _SLOW_PRICING:
-        share = 2.0 if instance.size > _LARGE else 0.4
-        yield Subsolver("fragments", fragments.steps(instance, budget, best), share, delay=1)
-    if instance.size > _LARGE and r0:
-        yield Subsolver("lns", repacking.steps(instance, budget, best), 0.15, delay=3)
+        yield Subsolver("packing", improving.steps(*run, stream, pool), shares.packing)
+    bound, solutions = logged(pool) if logged else columns.strands(*run, pool)
+    yield Subsolver("branch-and-price", bound, shares.branch_and_price)
+    yield Subsolver("diving", solutions, shares.diving)
+    if is_large and "max-nets" in instance.features:
+        yield Subsolver("spreading", spreading.steps(*run), p.SPREADING_SHARE)
+    if instance.size > p.FRAGMENTS_FROM:
+        share = p.LARGE_FRAGMENTS_SHARE if is_large else p.FRAGMENTS_SHARE
+        yield Subsolver("fragments", fragments.steps(*run), share, p.FRAGMENTS_DELAY)
+    if is_large and r0:
+        yield Subsolver("lns", repacking.steps(*run), p.LNS_SHARE, p.LNS_DELAY)
 
 
-def _shares(instance: Instance) -> Shares:
+def _shares(instance: Instance) -> p.PackShares:
     if instance.features == {"apart"}:
-        return Shares(heuristics=1.0, bound=1.5, solutions=0.3, cpsat=1.0, wait=0.0)
-    if instance.size > _LARGE and instance.net_count:
-        return Shares(heuristics=1.0, bound=0.05, solutions=0.05, cpsat=0.0)
+        return p.COLOURING
     if not instance.net_count:
-        return Shares(heuristics=0.3, bound=1.0, solutions=1.0, cpsat=0.1, wait=10.0)
-    return CIRCUIT_SHARES._replace(cpsat=0.1 * (instance.size <= _SMALL))
+        return p.BIN_PACKING
+    if instance.size > p.LARGE_PACK:
+        return p.LARGE_CIRCUIT
+    return p.SMALL_CIRCUIT if instance.size <= p.SMALL_PACK else p.CIRCUIT

@@ -1,12 +1,14 @@
-"""Which methods `auto` runs on a split, and their shares of the time."""
+"""The subsolvers that `auto` runs on a split."""
 
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
+from typing import Any
 
 from solverpart.bounds import spreading
 from solverpart.exact.compact.cpsat import method as cpsat
 from solverpart.exact.deepening.flow_packing import ladder, spreading_pays
+from solverpart.exact.deepening.schedule import Ladder
 from solverpart.heuristics import improving
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
@@ -14,52 +16,48 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver
 from solverpart.solving import pin_limits
+from solverpart.solving.plans import parameters as p
 
-# Pins, for k = 2 and for any other k.
-_PROOF_UP_TO = (60_000, 3_000)  # beyond, a proof is unlikely and solutions get most of the time
-_SEARCH_UP_TO = (400_000, 30_000)  # beyond, the search adds nothing to the spreading bound
-_POOL = 8
-_NEAR, _RECHECK_SECONDS = 0.7, 0.5
-_MOST_CPSAT_TERMS = 1_500_000
-_SIDE_LIMITS = frozenset({"max-nets", "max-pins", "apart", "allowed", "several resources"})
+_PRICED_BY_FLOWS = frozenset({"max-weight", "min-weight", "fix"})
+_IDLE_SECONDS = 0.5
 
 
-def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
-    pins, multiway = len(instance.graph.members), instance.k != 2
-    provable = pins <= _PROOF_UP_TO[multiway] or not r0
-    if provable and r0:
-        yield fading(improving.steps(instance, budget, best), best, pins)
-    if not provable:
+def subsolvers(
+    instance: Instance, budget: Budget, best: Incumbent, r0: bool, logged: Ladder[Any] | None = None
+) -> Iterator[Subsolver]:
+    """A proof log brings its own, `logged`, branch and bound. All the time then goes to a proof."""
+    run = instance, budget, best
+    connections, is_multiway = len(instance.graph.members), instance.k != 2
+    is_provable = connections <= p.PROVABLE_CONNECTIONS[is_multiway] or not r0 or logged
+    if is_provable and r0:
+        yield _fading(improving.steps(*run), best, connections)
+    if not is_provable:
         from solverpart.solving import resplitting  # loads SciPy
 
-        pool: deque[Ints] = deque(maxlen=_POOL)
+        pool: deque[Ints] = deque(maxlen=p.SPLIT_POOL)
         for stream in range(budget.workers):
-            yield Subsolver("evolution", improving.steps(instance, budget, best, stream, pool))
-        yield Subsolver("lns", resplitting.steps(instance, budget, best, pool), 0.12, delay=3)
+            yield Subsolver("evolution", improving.steps(*run, stream, pool))
+        yield Subsolver("lns", resplitting.steps(*run, pool), 0.12, p.LNS_DELAY)
     if spreading_pays(instance):
-        yield Subsolver("spreading", spreading.steps(instance, budget, best), 0.15)
-    if provable or pins <= _SEARCH_UP_TO[multiway]:
-        shared = ladder(instance, best)
-        for number in range(budget.workers):
+        yield Subsolver("spreading", spreading.steps(*run), p.SPREADING_SHARE)
+    if is_provable or connections <= p.SEARCHABLE_CONNECTIONS[is_multiway]:
+        shared = logged or ladder(instance, best)
+        for worker in range(budget.workers):
             steps = shared.steps(budget)
-            yield (
-                Subsolver("deepening", steps)
-                if provable
-                else _hopeful(steps, best, leads=number == 0)
-            )
-    if provable and multiway and instance.objective == "max-pins":
-        for share, from_above in ((3.0, True), (0.5, False)):
-            yield Subsolver(
-                "pin-limits", pin_limits.steps(instance, budget, best, from_above), share, 0.05
-            )
-    if instance.features & _SIDE_LIMITS and cpsat.model_size(instance, best) < _MOST_CPSAT_TERMS:
-        # It starts late, as many searches end before OR-Tools has loaded.
-        yield Subsolver("cpsat", cpsat.steps(instance, budget, best), 0.5, delay=0.4)
+            yield Subsolver("deepening", steps) if is_provable else _held_back(steps, best, worker)
+    if is_provable and is_multiway and instance.objective == "max-pins":
+        for share, from_above in zip(p.PIN_LIMIT_SHARES, (True, False), strict=True):
+            steps = pin_limits.steps(*run, from_above)
+            yield Subsolver("pin-limits", steps, share, p.PIN_LIMIT_DELAY)
+    others = {limit.name for limit in instance.constraints} - _PRICED_BY_FLOWS
+    suits_cpsat = others or len(instance.limited) > 1
+    if suits_cpsat and cpsat.model_size(instance, best) < p.CPSAT_SPLIT_TERMS:
+        yield Subsolver("cpsat", cpsat.steps(*run), p.CPSAT_SPLIT_SHARE, p.CPSAT_SPLIT_DELAY)
 
 
-def fading(steps: Steps, best: Incumbent, pins: int) -> Subsolver:
-    """A search for solutions whose share falls once it has stopped finding better ones."""
-    grace = 0.3 + pins / 20_000
+def _fading(steps: Steps, best: Incumbent, connections: int) -> Subsolver:
+    """The heuristics, with a share that falls once they have stopped finding better solutions."""
+    grace = p.GRACE_SECONDS + connections / p.GRACE_CONNECTIONS
 
     def watched() -> Steps:
         spent, useful, objective = 0.0, 0.0, best.objective
@@ -68,28 +66,29 @@ def fading(steps: Steps, best: Incumbent, pins: int) -> Subsolver:
                 spent += seconds
                 if best.objective is None or best.objective != objective:
                     useful, objective = spent, best.objective
-                strand.share = max(0.12, min(1.0, (2 * useful + grace) / (spent + 1e-9)) ** 2)
+                earned = min(1.0, (2 * useful + grace) / (spent + 1e-9))
+                subsolver.share = max(p.LEAST_HEURISTIC_SHARE, earned**2)
                 yield seconds
 
-    strand = Subsolver("evolution", watched())
-    return strand
+    subsolver = Subsolver("evolution", watched())
+    return subsolver
 
 
-def _hopeful(steps: Steps, best: Incumbent, leads: bool) -> Subsolver:
-    """A search for a proof that gets little or no time until the bound nears the objective."""
+def _held_back(steps: Steps, best: Incumbent, worker: int) -> Subsolver:
+    """Branch and bound with a small share, on one worker, until the bound nears the objective."""
 
     def watched() -> Steps:
         with closing(steps):
             while True:
-                is_near = best.bound >= _NEAR * best.cutoff
-                strand.share = 4.0 if is_near else 0.08
-                if not is_near and not leads:
-                    strand.spent += _RECHECK_SECONDS * strand.share
+                is_near = best.bound >= p.NEAR_PROOF * best.cutoff
+                subsolver.share = p.NEAR_SHARE if is_near else p.FAR_SHARE
+                if worker and not is_near:
+                    subsolver.spent += _IDLE_SECONDS * subsolver.share
                     yield 0.0
                 elif (seconds := next(steps, None)) is None:
                     return
                 else:
                     yield seconds
 
-    strand = Subsolver("deepening", watched(), 0.08)
-    return strand
+    subsolver = Subsolver("deepening", watched(), p.FAR_SHARE)
+    return subsolver

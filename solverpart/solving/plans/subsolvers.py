@@ -43,7 +43,7 @@ SUBSOLVERS = {
 
 def roster_from(options: Mapping[str, Any]) -> Roster:
     skip, only = (_globs(name, options.get(name, "")) for name in ("skip", "only"))
-    return Roster(skip, only, options.get("work_limit") or math.inf)
+    return Roster(skip, only, options.get("work_limit") or math.inf, SUBSOLVERS)
 
 
 def _globs(option: str, text: str) -> list[str]:

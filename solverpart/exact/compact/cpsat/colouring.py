@@ -29,7 +29,7 @@ class ConflictGraph:
     def __init__(self, instance: Instance) -> None:
         self.size = instance.size
         elements = distinct(instance.apart.ravel())
-        degree = np.diff(instance.rivals[0])[elements]
+        degree = np.diff(instance.conflicts[0])[elements]
         self.elements = elements[np.argsort(-degree, kind="stable")]
         number = np.zeros(instance.size, dtype=np.int64)
         number[self.elements] = np.arange(len(elements))

@@ -5,10 +5,10 @@ from contextlib import suppress
 from solverpart.exact.compact.assignment import term_count
 from solverpart.exact.compact.cpsat.rounds import is_colouring, rounds
 from solverpart.exact.compact.reference import block_count, solve_reference
-from solverpart.model.errors import UnsupportedError
+from solverpart.model.errors import OutOfTime, UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.model.program import Listener, Program
-from solverpart.runtime.budget import Budget, OutOfTime
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings

@@ -12,7 +12,7 @@ from solverpart.model.checker import evaluate, objective_scale
 from solverpart.model.contraction import classes, contract, with_lean_nets
 from solverpart.model.errors import InputError
 from solverpart.model.files import write_atomically
-from solverpart.model.instance import Instance
+from solverpart.model.instance import KERNEL_LIMITS, Instance
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.program import Program
 from solverpart.runtime.budget import Budget
@@ -43,7 +43,7 @@ def _enough_blocks(instance: Instance) -> int:
     label = classes(instance.size, instance.together)
     if (label[instance.apart[:, 0]] == label[instance.apart[:, 1]]).any():
         return 1
-    greedy = greedy_assignment(contract(instance, label), Budget())
+    greedy = greedy_assignment(contract(instance.relaxed_to(KERNEL_LIMITS), label), Budget())
     return evaluate(instance, greedy[label]) or instance.size
 
 

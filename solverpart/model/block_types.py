@@ -1,0 +1,33 @@
+"""The types of block that a solution may use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.model.arrays import UNLIMITED, Ints, ints
+
+
+class BlockTypes(NamedTuple):
+    """Each type's cost, and how many blocks of it there are. Limits have a row for each type."""
+
+    cost: Ints
+    supply: Ints
+
+    @classmethod
+    def for_pack(cls) -> "BlockTypes":
+        """One type, in any number."""
+        return cls(ints([1]), ints([UNLIMITED]))
+
+    @classmethod
+    def for_split(cls, k: int) -> "BlockTypes":
+        """One block of each of k types."""
+        return cls(np.ones(k, dtype=np.int64), np.ones(k, dtype=np.int64))
+
+    @property
+    def total(self) -> int | None:
+        """The number of blocks, or None if it is open."""
+        return None if self.supply.max() == UNLIMITED else int(self.supply.sum())
+
+    def of(self, block_count: int) -> Ints:
+        """The type of each of so many blocks."""
+        return np.arange(block_count) % len(self.supply)

@@ -1,0 +1,60 @@
+"""What the limits share that bound a sum over each block."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Self
+
+import numpy as np
+
+from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.constraints.base import Constraint, Violation
+from solverpart.model.quantities import unscaled
+
+if TYPE_CHECKING:
+    from solverpart.model.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity(Constraint):
+    """`table` has a row for each block type, and `absent` where there is no limit."""
+
+    table: Ints
+    absent: ClassVar[int] = UNLIMITED
+    contracts = True
+
+    @property
+    def is_in_effect(self) -> bool:
+        return bool((self.table != self.absent).any())
+
+    def contracted(self, label: Ints) -> Self:
+        return self
+
+    def restricted(self, elements: Ints, number: Ints) -> Self:
+        return self
+
+    def block_traits(self, types: Ints) -> Ints:
+        return self.table[types]
+
+
+def exceeded(
+    name: str, used: Ints, limit: Ints, scale: int, is_lower: bool = False
+) -> Iterator[Violation]:
+    """A violation for each block that is over its limit, or under it."""
+    excess = limit - used if is_lower else used - limit
+    words = "under the least allowed," if is_lower else "over the limit of"
+    for block in np.flatnonzero(excess > 0):
+        amount, bound = unscaled(used[block], scale), unscaled(limit[block], scale)
+        text = f"block {block} has {name} {amount}, {words} {bound}"
+        yield Violation(text, excess[block] / max(limit[block], scale))
+
+
+def too_large(
+    instance: Instance, name: str, needs: Ints, most: Ints, scale: int
+) -> Iterator[tuple[int, str]]:
+    """The elements that need more than any block that they may go to has."""
+    room = np.where(instance.fixed >= 0, most[instance.fixed], most.max())
+    for v in np.flatnonzero(needs > room).tolist():
+        need, limit = unscaled(needs[v], scale), unscaled(room[v], scale)
+        yield v, f"has {name} {need}, over the limit of {limit}"

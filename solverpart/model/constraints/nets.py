@@ -1,0 +1,61 @@
+"""Limits on a measure of a block's nets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from solverpart.model.arrays import UNLIMITED, Bools, row_numbers, sums_by
+from solverpart.model.constraints.base import CompactModel, Violation
+from solverpart.model.constraints.capacity import Capacity, exceeded, too_large
+from solverpart.model.limits import limit_in_words, shown_limit
+from solverpart.model.net_measures import NETS, PINS, NetMeasure
+
+if TYPE_CHECKING:
+    from solverpart.model.instance import Instance
+    from solverpart.model.tally import Tally
+
+
+class _NetLimit(Capacity):
+    measure: ClassVar[NetMeasure]
+    survives_deletion = True
+
+    def violations(self, tally: Tally) -> Iterator[Violation]:
+        used, scale = tally.of(self.measure), tally.instance.net_scale
+        return exceeded(self.measure.name, used, self.table[tally.types], scale)
+
+    def stated(self, instance: Instance) -> Any:
+        return shown_limit(self.table, instance.net_scale)
+
+    def summary(self, instance: Instance) -> str:
+        return limit_in_words(self.measure.name, "at most", self.stated(instance))
+
+    def add_to(self, model: CompactModel) -> None:
+        for block, most in enumerate(self.table[model.instance.types.of(len(model.blocks))]):
+            if most < UNLIMITED:
+                model.limit(block, model.net_terms(self.measure, block), self.table)
+
+
+class MaxNets(_NetLimit):
+    name, measure = "max-nets", NETS
+    hereditary = uncrossable = True
+
+    def misfits(self, instance: Instance) -> Iterator[tuple[int, str]]:
+        graph = instance.graph
+        on = sums_by(row_numbers(graph.element_start), graph.net_weight[graph.nets], instance.size)
+        return too_large(instance, "nets", on, self.table, instance.net_scale)
+
+
+class MaxPins(_NetLimit):
+    """Pins can fall as a block grows, so it is not hereditary, and no element is a plain misfit.
+
+    It is uncrossable, as pins(A - B) + pins(B - A) <= pins(A) + pins(B).
+    """
+
+    name, measure = "max-pins", PINS
+    uncrossable = True
+
+    def tied(self, instance: Instance) -> Bools:
+        return np.zeros(instance.size, dtype=np.bool_)

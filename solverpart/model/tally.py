@@ -1,0 +1,53 @@
+"""What the blocks of a partition hold, counted from nothing but the instance."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solverpart.model.arrays import Bools, Ints, distinct, row_numbers, sums_by
+from solverpart.model.net_measures import PINS, NetMeasure
+
+if TYPE_CHECKING:
+    from solverpart.model.instance import Instance
+
+
+class Tally:
+    """All figures are scaled, and have an entry or a row for each block."""
+
+    def __init__(self, instance: Instance, assignment: Ints) -> None:
+        self.instance, self.assignment = instance, assignment
+        self.block_count = count = instance.k or int(assignment.max()) + 1
+        self.types = instance.types.of(count)
+        graph = instance.graph
+        touches = distinct(row_numbers(graph.net_start) * count + assignment[graph.members])
+        self._net, self._block = np.divmod(touches, count)
+        self._spread = np.bincount(self._net, minlength=instance.net_count)
+        self.is_cut: Bools = self._spread > 1
+
+    @cached_property
+    def weights(self) -> Ints:
+        return sums_by(self.assignment, self.instance.weights, self.block_count)
+
+    def of(self, measure: NetMeasure) -> Ints:
+        graph = self.instance.graph
+        counted = graph.net_weight * measure.counts(self.is_cut | graph.external)
+        return sums_by(self._block, counted[self._net], self.block_count)
+
+    @cached_property
+    def objective(self) -> int:
+        instance, net_weight = self.instance, self.instance.graph.net_weight
+        match instance.objective:
+            case "blocks":
+                is_used = np.bincount(self.assignment) > 0
+                return int(instance.types.cost[self.types[is_used]].sum())
+            case "cut":
+                return int(net_weight[self.is_cut].sum())
+            case "km1":
+                return int((net_weight * (self._spread - 1)).sum())
+            case "pins":
+                return int(self.of(PINS).sum())
+            case "max-pins":
+                return int(self.of(PINS).max())

@@ -1,0 +1,61 @@
+"""The numbers that steer `auto`. None of them affects what is true, only how soon it is found.
+
+A share is a subsolver's claim on the time, against the 1 of the main search. A delay is the time
+that the main search has had before the subsolver starts. Sizes are in elements or in connections,
+the places of elements on nets.
+"""
+
+from typing import NamedTuple
+
+# Up to this size the tree search has that many steps, about 0.2 s, before any kernel is loaded.
+TINY_ELEMENTS, TINY_STEPS = 16, 20_000
+# CP-SAT is left out if its model has more terms, as it would take seconds to build.
+CPSAT_PACK_TERMS, CPSAT_SPLIT_TERMS = 200_000, 1_500_000
+# The shares of the spreading bound and of large neighbourhood search, and the latter's delay.
+SPREADING_SHARE, LNS_SHARE, LNS_DELAY = 0.15, 0.15, 3.0
+
+# Packs
+
+
+class PackShares(NamedTuple):
+    """CP-SAT is slow to load and to yield, so it mostly starts late."""
+
+    packing: float
+    branch_and_price: float
+    diving: float
+    cpsat: float = 0.0
+    cpsat_delay: float = 2.0
+
+
+COLOURING = PackShares(packing=1.0, branch_and_price=1.5, diving=0.3, cpsat=1.0, cpsat_delay=0.0)
+BIN_PACKING = PackShares(packing=0.3, branch_and_price=1.0, diving=1.0, cpsat=0.1, cpsat_delay=10)
+# Up to SMALL_PACK elements. With nets, CP-SAT proves little beyond.
+SMALL_CIRCUIT = PackShares(packing=0.3, branch_and_price=1.3, diving=1.0, cpsat=0.1)
+CIRCUIT = PackShares(packing=0.3, branch_and_price=1.3, diving=1.0)
+# Above LARGE_PACK elements a proof is unlikely, and solutions get most of the time.
+LARGE_CIRCUIT = PackShares(packing=1.0, branch_and_price=0.05, diving=0.05)
+SMALL_PACK, LARGE_PACK = 60, 1500
+# The tree search's rules for bin packing settle a problem at once or not at all.
+NUMBER_PARTITIONING_SHARE = 4.0
+# Above this size the fragments may beat exact pricing to a bound. Their share is more if large.
+FRAGMENTS_FROM, FRAGMENTS_SHARE, LARGE_FRAGMENTS_SHARE, FRAGMENTS_DELAY = 400, 0.4, 2.0, 1.0
+# The assignments that wait for column generation to take their blocks.
+PACK_POOL = 50
+
+# Splits. Each pair is for k = 2, and for any other k.
+
+# Beyond so many connections a proof is unlikely, and solutions get most of the time.
+PROVABLE_CONNECTIONS = (60_000, 3_000)
+# Beyond these, branch and bound adds nothing to the spreading bound.
+SEARCHABLE_CONNECTIONS = (400_000, 30_000)
+# In between, its share is small until the bound reaches NEAR_PROOF times the objective.
+FAR_SHARE, NEAR_SHARE, NEAR_PROOF = 0.08, 4.0, 0.7
+# In a provable split, the heuristics' share starts to fall after a grace period without a better
+# solution: so many seconds, and one more for so many connections. It never falls below the last.
+GRACE_SECONDS, GRACE_CONNECTIONS, LEAST_HEURISTIC_SHARE = 0.3, 20_000, 0.12
+# Packing under a pin limit just below the best objective, and at the bound.
+PIN_LIMIT_SHARES, PIN_LIMIT_DELAY = (3.0, 0.5), 0.05
+# Under limits that the flows do not price. It starts late: many searches end before it has loaded.
+CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
+# The good splits that large neighbourhood search overlays.
+SPLIT_POOL = 8

@@ -1,0 +1,58 @@
+"""Lets the engines work on an instance with limits that they do not know, by dropping those.
+
+A bound for the relaxed instance holds for the whole. Its solutions are only candidates: the dropped
+limits may repair them, and the checker decides.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from solverpart.bounds.counting import counting_bound
+from solverpart.model.arrays import Ints
+from solverpart.model.checker import evaluate, is_assignment
+from solverpart.model.instance import KERNEL_LIMITS, Instance
+from solverpart.presolve.reductions import presolve
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Incumbent
+
+
+class _RelaxedIncumbent(Incumbent):
+    def __init__(self, whole: Instance, relaxed: Instance, budget: Budget, best: Incumbent) -> None:
+        super().__init__(partial(evaluate, relaxed), relaxed.ceiling, budget)
+        self._whole, self._best = whole, best
+        self.statistics, self.hint = best.statistics, best.hint
+        if best.solution is not None:
+            super().offer(best.solution, best.found_by or "start")
+
+    def offer(self, solution: Ints, by: str) -> bool:
+        if is_assignment(self._whole, solution) and not self._best.offer(solution, by):
+            repaired = solution
+            for limit in self._whole.constraints:
+                repaired = limit.repaired(self._whole, repaired)
+            self._best.offer(repaired, by)
+        return super().offer(solution, by)
+
+    def prove(self, bound: int, by: str, reason: str | None = None) -> None:
+        self._best.prove(bound, by, reason)
+        super().prove(bound, by, reason)
+
+
+@contextmanager
+def for_engines(
+    instance: Instance, budget: Budget, best: Incumbent
+) -> Iterator[tuple[Instance, Budget, Incumbent] | None]:
+    """The three as they are, or a presolved relaxation with a budget that ends once it is solved.
+
+    None if the relaxation is plainly infeasible, which `best` then knows.
+    """
+    relaxed = instance.relaxed_to(KERNEL_LIMITS)
+    if relaxed is instance:
+        yield instance, budget, best
+        return
+    with budget.portion() as portion:
+        reduced = presolve(relaxed, portion, _RelaxedIncumbent(instance, relaxed, portion, best))
+        if reduced:
+            bound, reason = counting_bound(reduced[0])
+            reduced[1].prove(bound, "counting", reason)
+        yield (reduced[0], portion, reduced[1]) if reduced else None
