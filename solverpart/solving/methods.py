@@ -77,7 +77,7 @@ _TABLE = (
         "columns",
         exact=True,
         summary="branch and price, with one column for each feasible block",
-        entries={"pack": "exact.branch_and_price.method:run"},
+        entries={"pack": "exact.branch_and_price.subsolvers:run"},
         supports=_NATIVE,
     ),
     Method(

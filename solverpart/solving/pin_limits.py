@@ -5,7 +5,7 @@ from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
-from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.model.arrays import Ints, ints, renumbered
 from solverpart.model.block_types import BlockTypes
 from solverpart.model.checker import evaluate
@@ -38,7 +38,7 @@ def _decide(
     instance: Instance, pins: int, budget: Budget, best: Incumbent
 ) -> Generator[float, None, Incumbent]:
     """Whether k blocks will do, each under the loosest of the split's limits."""
-    from solverpart.exact.branch_and_price import method as columns
+    from solverpart.exact.branch_and_price import subsolvers as columns
 
     k = instance.k or 1
     pack = replace(

@@ -5,8 +5,8 @@ from collections.abc import Generator
 from contextlib import closing
 
 from solverpart.bounds.counting import counting_bound
-from solverpart.exact.branch_and_price import method as columns
-from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.exact.branch_and_price import subsolvers as columns
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.heuristics.packing.regions import region_of, region_seconds
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict

@@ -8,7 +8,7 @@ import pytest
 import solverpart as sp
 from solverpart.heuristics import improving
 from solverpart.heuristics.pacing import luby
-from solverpart.heuristics.packing.search import Packer, suitable_ways
+from solverpart.heuristics.packing.packer import Packer, suitable_ways
 from tests.heuristics.shapes import grid, ring_of_clusters, searched
 from tests.oracle import random_case
 

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from solverpart.exact.bisection.journal import Journal
 from solverpart.exact.bisection.progress import share_left
+from solverpart.exact.bisection.proof_log import Journal
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
 from solverpart.exact.bisection.selection import selection, tied

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.exact.bisection.journal import Journal
+from solverpart.exact.bisection.proof_log import Journal
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
 from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, tied

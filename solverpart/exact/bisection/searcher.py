@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solverpart.exact.bisection import search
-from solverpart.exact.bisection.journal import Chapter, Journal
+from solverpart.exact.bisection.proof_log import Chapter, Journal
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import (

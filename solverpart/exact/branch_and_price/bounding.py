@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import blocks_from
-from solverpart.exact.branch_and_price.facts import Fact, Ledger
+from solverpart.exact.branch_and_price.farley_bound import Fact, Ledger
 from solverpart.exact.branch_and_price.fitting import counts_pins
 from solverpart.exact.branch_and_price.pricers.exact import ExactPricer
 from solverpart.exact.branch_and_price.relaxation import Relaxation

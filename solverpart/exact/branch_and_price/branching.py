@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.bounding import Prover
-from solverpart.exact.branch_and_price.facts import Fact
+from solverpart.exact.branch_and_price.farley_bound import Fact
 from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
 from solverpart.exact.branch_and_price.node import Node, carried_apart, carried_together
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation

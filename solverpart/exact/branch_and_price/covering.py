@@ -9,7 +9,7 @@ import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.covering_kernel import Columns, Covering, count_in, repair
-from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.pricers.moves import WORK, new_walk
 from solverpart.exact.branch_and_price.pricers.walker import empty_walker
 from solverpart.exact.branch_and_price.pricers.walks import SECONDS_PER_WORK

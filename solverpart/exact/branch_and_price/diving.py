@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import blocks_from
-from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import Snapshot
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints

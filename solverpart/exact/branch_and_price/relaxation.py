@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.exact.branch_and_price.facts import NAME
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
 from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
 from solverpart.exact.branch_and_price.masters.vertex import VertexMaster

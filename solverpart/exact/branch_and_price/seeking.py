@@ -3,7 +3,7 @@
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.covering import search_cover
 from solverpart.exact.branch_and_price.diving import dive
-from solverpart.exact.branch_and_price.facts import Ledger
+from solverpart.exact.branch_and_price.farley_bound import Ledger
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.exact.branch_and_price.roots import Root
 from solverpart.model.arrays import Ints, blocks_of

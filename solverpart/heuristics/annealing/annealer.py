@@ -3,8 +3,8 @@
 import numpy as np
 
 from solverpart.heuristics.annealing.cooling import Schedule, cool
-from solverpart.heuristics.annealing.heats import Heat
 from solverpart.heuristics.annealing.moves import LARGEST_GROUP, Move
+from solverpart.heuristics.annealing.schedules import Heat
 from solverpart.heuristics.annealing.state import (
     COST,
     PINS,

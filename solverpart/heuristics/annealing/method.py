@@ -1,9 +1,9 @@
 """`annealing`: the searches of the annealer alone, for a time that grows with the circuit."""
 
+from solverpart.heuristics.evolution import Splitter
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.pacing import spend
-from solverpart.heuristics.packing.search import Packer
-from solverpart.heuristics.splitting import Splitter
+from solverpart.heuristics.packing.packer import Packer
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent

@@ -3,7 +3,7 @@
 from contextlib import closing
 
 from solverpart.heuristics.annealing.cycles import Cycles
-from solverpart.heuristics.annealing.heats import COLD, REPAIR, for_split
+from solverpart.heuristics.annealing.schedules import COLD, REPAIR, for_split
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.model.errors import warn

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from solverpart.heuristics.annealing.cycles import Cycles
-from solverpart.heuristics.annealing.heats import COLD, WARM, Heat
+from solverpart.heuristics.annealing.schedules import COLD, WARM, Heat
 from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.packing.ejection.filling import filled
 from solverpart.heuristics.packing.tabu.repairing import repaired

@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from solverpart.exact.bisection.pricing import BlockSearch
-from solverpart.exact.branch_and_price.facts import Fact
+from solverpart.exact.branch_and_price.farley_bound import Fact
 from solverpart.model.arrays import Flag, Ints
 from solverpart.model.contraction import classes, representatives
 from solverpart.model.errors import SoundnessError

@@ -7,8 +7,8 @@ from itertools import cycle
 import numpy as np
 
 from solverpart.bounds.cliques import greedy_clique
-from solverpart.exact.branch_and_price import method as columns
-from solverpart.exact.branch_and_price.facts import NAME, Fact, Ledger
+from solverpart.exact.branch_and_price import subsolvers as columns
+from solverpart.exact.branch_and_price.farley_bound import NAME, Fact, Ledger
 from solverpart.exact.branch_and_price.node import Node, root_node
 from solverpart.heuristics.start import find_start
 from solverpart.model.arrays import Ints

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from solverpart.bounds import spreading
 from solverpart.bounds.fragments import bound as fragments
-from solverpart.exact.branch_and_price import method as columns
+from solverpart.exact.branch_and_price import subsolvers as columns
 from solverpart.exact.compact.cpsat import method as cpsat
 from solverpart.heuristics import improving
 from solverpart.model.arrays import Ints

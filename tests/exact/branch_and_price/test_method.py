@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 
 import solverpart as sp
-from solverpart.exact.branch_and_price import facts, method, relaxation
+from solverpart.exact.branch_and_price import farley_bound as facts
+from solverpart.exact.branch_and_price import relaxation
+from solverpart.exact.branch_and_price import subsolvers as method
 from solverpart.exact.branch_and_price.pricers import exact
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget

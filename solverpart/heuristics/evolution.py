@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from solverpart.heuristics.annealing import heats
+from solverpart.heuristics.annealing import schedules as heats
 from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.heuristics.fm.pairs import improved_pairs
