@@ -24,6 +24,6 @@ def greedy_assignment(instance: Instance, budget: Budget, order: Ints | None = N
     if order is None:
         load = (tables.weights / np.maximum(tables.max_weight.max(axis=0), 1)).max(axis=1)
         nets = np.diff(instance.graph.element_start) * ("max-nets" in instance.features)
-        rivalry = np.diff(tables.rival_start) / instance.size
-        order = ints(np.lexsort((-nets, -(load + rivalry))))
+        conflict_share = np.diff(tables.conflict_start) / instance.size
+        order = ints(np.lexsort((-nets, -(load + conflict_share))))
     return grow_blocks(instance.graph, tables, instance.k or 0, order, budget.flag)

@@ -77,8 +77,10 @@ def grow_blocks(graph: Hypergraph, tables: Tables, k: int, order: Ints, flag: Fl
                 room[resource] -= tables.weights[chosen, resource]
             for allowed_set in range(len(outside)):
                 outside[allowed_set] += tables.forbidden[chosen, allowed_set]
-            for rival in tables.rivals[tables.rival_start[chosen] : tables.rival_start[chosen + 1]]:
-                barred_from[rival] = block
+            for conflicting in tables.conflicts[
+                tables.conflict_start[chosen] : tables.conflict_start[chosen + 1]
+            ]:
+                barred_from[conflicting] = block
             for net in graph.nets[graph.element_start[chosen] : graph.element_start[chosen + 1]]:
                 held[net] += 1
                 on_net = graph.members[graph.net_start[net] : graph.net_start[net + 1]]

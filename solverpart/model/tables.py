@@ -16,7 +16,7 @@ class Tables(NamedTuple):
     min_weight: Ints
     max_nets: Ints
     max_pins: Ints
-    rival_start: Ints
-    rivals: Ints
+    conflict_start: Ints
+    conflicts: Ints
     forbidden: Ints
     fixed: Ints

@@ -49,7 +49,7 @@ def is_clique(instance: Instance, elements: list[int]) -> bool:
     return all(pair in pairs for pair in combinations(sorted(elements), 2))
 
 
-def best_prize(instance: Instance, prizes: Ints, resource: int) -> int | None:
+def best_profit(instance: Instance, profits: Ints, resource: int) -> int | None:
     """Of a block, given only that resource and `together`. None if the table is too large."""
     label = classes(instance.size, instance.together)
     count = int(label.max()) + 1
@@ -57,8 +57,10 @@ def best_prize(instance: Instance, prizes: Ints, resource: int) -> int | None:
     capacity = min(int(instance.max_weight[0, resource]), int(weights.sum()))
     if capacity > _MOST_CAPACITY or capacity * count > _MOST_CELLS:
         return None
-    table = np.zeros(capacity + 1, dtype=np.int64)  # the best prize within each weight
-    for weight, prize in zip(weights.tolist(), sums_by(label, prizes, count).tolist(), strict=True):
-        if prize and weight <= capacity:
-            table[weight:] = np.maximum(table[weight:], table[: capacity + 1 - weight] + prize)
+    table = np.zeros(capacity + 1, dtype=np.int64)  # the best profit within each weight
+    for weight, profit in zip(
+        weights.tolist(), sums_by(label, profits, count).tolist(), strict=True
+    ):
+        if profit and weight <= capacity:
+            table[weight:] = np.maximum(table[weight:], table[: capacity + 1 - weight] + profit)
     return int(table[-1])

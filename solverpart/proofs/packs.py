@@ -8,11 +8,11 @@ from solverpart.model.constraints.together import Together
 from solverpart.model.contraction import classes
 from solverpart.model.instance import Instance
 from solverpart.model.relations import Relation
-from solverpart.proofs.counting import best_prize, blocks_by_count, is_clique
+from solverpart.proofs.counting import best_profit, blocks_by_count, is_clique
 from solverpart.proofs.stream import Stream, require
 
 COUNT, CLIQUE, PAIR, TABLE, SEARCH, _KINDS = range(6)
-_MOST_PRIZES, _DEEPEST = 1 << 50, 10_000
+_MOST_PROFITS, _DEEPEST = 1 << 50, 10_000
 
 Pair = tuple[bool, int, int]  # whether the two elements are together
 
@@ -45,7 +45,7 @@ def under(root: Instance, path: list[Pair]) -> Instance:
 
 
 def threshold_for(total: int, bound: int) -> int:
-    """Fewer than `bound` blocks with at most this prize each cannot collect the total."""
+    """Fewer than `bound` blocks with at most this profit each cannot collect the total."""
     return (total - 1) // (bound - 1) if bound > 1 else total
 
 
@@ -58,15 +58,17 @@ def _check_leaf(stream: Stream, kind: int, instance: Instance, bound: int) -> No
         require(len(elements) >= bound, "the clique is too small")
         require(is_clique(instance, elements), "two elements of the clique may share a block")
         return
-    prizes = stream.numbers(instance.size)
-    total = sum(prizes.tolist())
-    require(0 < total <= _MOST_PRIZES, "the sum of the prizes is out of range")
+    profits = stream.numbers(instance.size)
+    total = sum(profits.tolist())
+    require(0 < total <= _MOST_PROFITS, "the sum of the profits is out of range")
     threshold = threshold_for(total, bound)
     if kind == TABLE:
-        best = best_prize(instance, prizes, stream.number(len(instance.resources), "the resource"))
+        best = best_profit(
+            instance, profits, stream.number(len(instance.resources), "the resource")
+        )
         require(best is not None, "the knapsack table is too large")
-        require(best is not None and best <= threshold, "some block has too high a prize")
+        require(best is not None and best <= threshold, "some block has too high a profit")
     else:
         from solverpart.proofs.selections.claims import check_pricing  # loads Numba
 
-        check_pricing(stream, instance, prizes, threshold)
+        check_pricing(stream, instance, profits, threshold)

@@ -36,7 +36,9 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
     # Each plan loads its own engines.
     if instance.k is None:
-        from solverpart.solving.plans.pack import subsolvers
-    else:
-        from solverpart.solving.plans.split import subsolvers
-    return subsolvers(instance, budget, best, r0)
+        from solverpart.solving.plans import pack
+
+        return pack.subsolvers(instance, budget, best, r0)
+    from solverpart.solving.plans import split
+
+    return split.subsolvers(instance, budget, best, r0)

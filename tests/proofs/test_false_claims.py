@@ -115,9 +115,9 @@ def test_blocks_with_different_limits_are_not_mirrored(chain):
         ([packs.CLIQUE, 2, 0, 1], "too small"),
         ([packs.PAIR, 1, 1], "itself"),
         ([packs.PAIR, 0, 1, packs.CLIQUE, 0], "step 2"),
-        ([packs.TABLE, 0, 0, 0, 0, 0], "prizes"),
-        ([packs.TABLE, *[2**62] * 4, 0], "prizes"),
-        ([packs.TABLE, 1, 1, 1, 1, 0], "too high a prize"),
+        ([packs.TABLE, 0, 0, 0, 0, 0], "profits"),
+        ([packs.TABLE, *[2**62] * 4, 0], "profits"),
+        ([packs.TABLE, 1, 1, 1, 1, 0], "too high a profit"),
     ],
 )
 def test_wrong_steps_of_a_pack(chain, numbers, complaint):

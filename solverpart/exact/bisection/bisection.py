@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from solverpart.exact.bisection.progress import share_left
-from solverpart.exact.bisection.proof_log import Journal
+from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
 from solverpart.exact.bisection.selection import selection, tied
@@ -25,7 +25,7 @@ class Bisection:
     """A cut net costs two pins, or one more if it is external. The greater of the two blocks' pins
     is at least half their sum, and is otherwise treated as a limit.
 
-    With `recording`, each round's searcher keeps a journal.
+    With `recording`, each round's searcher keeps a proof_log.
     """
 
     def __init__(self, instance: Instance, best: Incumbent, recording: bool = False) -> None:
@@ -52,13 +52,13 @@ class Bisection:
     def begin(self, cutoff: int) -> "BisectionBranches":
         return self._root(POLICIES["bisection"])
 
-    def begin_summit(self, cutoff: int) -> "BisectionBranches":
+    def begin_at_incumbent(self, cutoff: int) -> "BisectionBranches":
         return self._root(POLICIES["summit"])
 
     def _root(self, policy: Policy) -> "BisectionBranches":
-        journal = Journal() if self._recording else None
+        proof_log = ProofLog() if self._recording else None
         path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
-        return BisectionBranches(self, Searcher(self.problem, policy, path, journal))
+        return BisectionBranches(self, Searcher(self.problem, policy, path, proof_log))
 
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
         """The cut-off on the selection's cost, and the rules, for an objective below `cutoff`."""

@@ -1,8 +1,8 @@
-"""Exact pricing for a pack: the feasible blocks whose prize passes a threshold."""
+"""Exact pricing for a pack: the feasible blocks whose profit passes a threshold."""
 
 import numpy as np
 
-from solverpart.exact.bisection.proof_log import Journal
+from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
 from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, tied
@@ -14,9 +14,9 @@ _SECONDS_PER_PIN = 1e-7  # of a typical node
 
 
 class BlockSearch:
-    """The block is the selected set, its pins are the cost, and its prize is one more limit.
+    """The block is the selected set, its pins are the cost, and its profit is one more limit.
 
-    A net limit is a pin limit with every net external. With `recording`, `journal` is the proof.
+    A net limit is a pin limit with every net external. With `recording`, `proof_log` is the proof.
     """
 
     def __init__(self, instance: Instance, recording: bool = False) -> None:
@@ -40,20 +40,20 @@ class BlockSearch:
 
     @property
     def finished(self) -> bool:
-        """Whether it is proven that no feasible block has a prize above `threshold`."""
+        """Whether it is proven that no feasible block has a profit above `threshold`."""
         return self._searcher.finished
 
-    def begin(self, prizes: Ints, threshold: int) -> None:
+    def begin(self, profits: Ints, threshold: int) -> None:
         """Start afresh. Each block that is found raises the threshold."""
         instance = self._instance
-        self._prizes, self.threshold = ints(prizes), int(threshold)
-        rows, limits = np.column_stack([-self._prizes, self._weights]), ints([0, *self._caps])
+        self._profits, self.threshold = ints(profits), int(threshold)
+        rows, limits = np.column_stack([-self._profits, self._weights]), ints([0, *self._caps])
         problem = selection(instance.graph, self._net_cost, self._net_touch, rows, limits)
         problem, state = tied(problem, instance.together)
-        self.journal = Journal() if self._recording else None
+        self.proof_log = ProofLog() if self._recording else None
         path = root_path(np.full(instance.size, FREE), state, symmetric=False)
         path = path._replace(merit=self._merit)  # one search is much like the last
-        self._searcher = Searcher(problem, POLICIES["pricing"], path, self.journal)
+        self._searcher = Searcher(problem, POLICIES["pricing"], path, self.proof_log)
 
     def advance(self, nodes: int, flag: Flag) -> list[Ints]:
         """Search about that many nodes more, and return the blocks met. The threshold may be
@@ -61,12 +61,12 @@ class BlockSearch:
         searcher, blocks = self._searcher, []
         searcher.nodes, searcher.seconds = 0, 0.0
         while not searcher.finished and searcher.nodes < nodes and not flag[0]:
-            searcher.problem.limits[0] = -min(self.threshold, int(self._prizes.sum())) - 1
+            searcher.problem.limits[0] = -min(self.threshold, int(self._profits.sum())) - 1
             seconds = (nodes - searcher.nodes) * len(searcher.problem.members) * _SECONDS_PER_PIN
             found = searcher.advance(self._space, self._rules, self._cutoff, seconds, flag)
             if found is not None:
                 blocks.append(np.flatnonzero(found == IN))
-                self.threshold = int(self._prizes[blocks[-1]].sum())
+                self.threshold = int(self._profits[blocks[-1]].sum())
         self.nodes += searcher.nodes
         self.seconds += searcher.seconds
         return blocks

@@ -34,8 +34,10 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
             return False
         for element in range(len(block_of)):
             if block_of[element] == block:
-                for place in range(tables.rival_start[element], tables.rival_start[element + 1]):
-                    if block_of[tables.rivals[place]] == block:
+                for place in range(
+                    tables.conflict_start[element], tables.conflict_start[element + 1]
+                ):
+                    if block_of[tables.conflicts[place]] == block:
                         return False
         misfits = 0
         for allowed_set in range(tables.forbidden.shape[1]):
@@ -49,13 +51,18 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
 
 
 @subroutine
-def part_rivals(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
-    """With two sides, send the free rivals of placed elements across. Returns whether any went."""
+def part_conflicts(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
+    """With two sides, send the free conflicts of placed elements across. Returns whether any
+    went."""
     tables, changed = rules.tables, False
     for element in range(len(side)):
         if rules.first <= side[element] < rules.end:
-            for place in range(tables.rival_start[element], tables.rival_start[element + 1]):
-                rival = tables.rivals[place]
-                if side[rival] < 0:
-                    side[rival], side_depth[rival], changed = 1 - side[element], depth, True
+            for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
+                conflicting = tables.conflicts[place]
+                if side[conflicting] < 0:
+                    side[conflicting], side_depth[conflicting], changed = (
+                        1 - side[element],
+                        depth,
+                        True,
+                    )
     return changed

@@ -7,7 +7,7 @@ from solverpart.exact.bisection.frames import enter_next_branch, open_frame
 from solverpart.exact.bisection.memory import SLOTS, restore_flow, save_flow
 from solverpart.exact.bisection.records import longest_step, put, put_flow
 from solverpart.exact.bisection.relaxation import Sizes, inherit_sets, relax
-from solverpart.exact.bisection.rules import SideRules, obeys, part_rivals
+from solverpart.exact.bisection.rules import SideRules, obeys, part_conflicts
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import (
     CUTOFF,
@@ -123,5 +123,5 @@ def _propagate(
         count = merge(problem, decisions, space.clusters, depth)
         if count < 0 or rules.first == rules.end:
             return count
-        if not part_rivals(rules, decisions.side, decisions.side_depth, depth):
+        if not part_conflicts(rules, decisions.side, decisions.side_depth, depth):
             return count if obeys(rules, decisions.side) else -1

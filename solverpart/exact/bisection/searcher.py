@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solverpart.exact.bisection import search
-from solverpart.exact.bisection.proof_log import Chapter, Journal
+from solverpart.exact.bisection.proof_log import ProofLog, Segment
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import (
@@ -46,20 +46,20 @@ def new_space(problem: Selection, recording: bool) -> Space:
 
 @dataclass
 class Searcher:
-    """With a `journal`, its steps go to its own chapter there."""
+    """With a `proof_log`, its steps go to its own segment there."""
 
     problem: Selection
     policy: Policy
     path: Path
-    journal: Journal | None = None
-    chapter: Chapter = field(default_factory=Chapter)
+    proof_log: ProofLog | None = None
+    segment: Segment = field(default_factory=Segment)
     finished: bool = False
     nodes: int = 0
     seconds: float = 0.0  # estimated from the work
 
     def __post_init__(self) -> None:
-        if self.journal and not self.path.counters[DEPTH]:
-            self.chapter = self.journal.first
+        if self.proof_log and not self.path.counters[DEPTH]:
+            self.segment = self.proof_log.first
 
     def advance(
         self, space: Space, rules: SideRules, cutoff: int, seconds: float, flag: Flag
@@ -70,8 +70,8 @@ class Searcher:
         counters[[CUTOFF, NODES, WORK, WRITTEN]] = cutoff, 0, 0, 0
         work = int(seconds / _SECONDS_PER_WORK) + 1
         outcome = search.explore(self.problem, rules, self.policy, self.path, space, work, flag)
-        if self.journal and counters[WRITTEN]:
-            self.journal.write(self.chapter, space.log[: counters[WRITTEN]].tobytes())
+        if self.proof_log and counters[WRITTEN]:
+            self.proof_log.write(self.segment, space.log[: counters[WRITTEN]].tobytes())
         self.finished = outcome == search.FINISHED
         self.nodes += int(counters[NODES])
         self.seconds += (int(counters[WORK]) + 10_000) * _SECONDS_PER_WORK
@@ -93,4 +93,4 @@ class Searcher:
         frames[depth, END] -= (left[depth] + 1) // 2
         share.frames[depth, NEXT] = frames[depth, END]
         share.counters[[DEPTH, PENDING]] = depth + 1, 0
-        return replace(self, path=share, chapter=self.chapter.fork(), nodes=0, seconds=0.0)
+        return replace(self, path=share, segment=self.segment.fork(), nodes=0, seconds=0.0)

@@ -5,13 +5,13 @@ from collections.abc import Generator
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import blocks_from
-from solverpart.exact.branch_and_price.farley_bound import Fact, Ledger
+from solverpart.exact.branch_and_price.farley_bound import BoundReporter, FarleyBound
 from solverpart.exact.branch_and_price.fitting import counts_pins
 from solverpart.exact.branch_and_price.pricers.exact import ExactPricer
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints, ints
 
-_PRIZE_TOTAL = 2.0**39
+_PROFIT_TOTAL = 2.0**39
 _ROUNDS_BELOW_TARGET = 8  # more than are needed to give up: they lead to a better branch
 _FIRST_ROUNDS = 8  # in which the quick pricer should reach every kind
 _AMPLE_SLACK = 0.05
@@ -19,7 +19,7 @@ _CALM_BEFORE_SWEEP = 10
 _SIDE_SHARE = 0.25  # of a long search's time, for more columns
 _MOST_EFFORT = 4.0
 
-Proving = Generator[float, None, Fact | None]
+Proving = Generator[float, None, FarleyBound | None]
 
 
 class Prover:
@@ -28,13 +28,13 @@ class Prover:
     def __init__(
         self,
         relaxation: Relaxation,
-        ledger: Ledger,
+        reporter: BoundReporter,
         may_sweep: bool = True,
         root: ExactPricer | None = None,
     ) -> None:
         context = relaxation.context
         self.relaxation, self.last_seconds = relaxation, 0.0
-        self._ledger, self._searched_at = ledger, 0.0
+        self._ledger, self._searched_at = reporter, 0.0
         self._pricer = ExactPricer(relaxation.node, context.random, context.flag, may_sweep, root)
 
     def below(self, relaxation: Relaxation) -> "Prover":
@@ -65,12 +65,12 @@ class Prover:
             if fact and not fact.node.decisions:
                 self._ledger.establish([fact])
 
-    def _unreached(self) -> Fact | None:
+    def _unreached(self) -> FarleyBound | None:
         """If some kind is in no known block, the claim that it is in none at all."""
         master = self.relaxation.master
         reach = master.columns.coverage(np.ones(len(master.usage)), len(master.kinds))
-        prizes = ints(np.arange(len(reach)) == reach.argmin())
-        return None if reach.all() else Fact(self.relaxation.node, prizes, 0)
+        profits = ints(np.arange(len(reach)) == reach.argmin())
+        return None if reach.all() else FarleyBound(self.relaxation.node, profits, 0)
 
     def _is_ripe(self, target: int) -> bool:
         """Whether more columns would add little slack, or have had their fair time."""
@@ -82,7 +82,7 @@ class Prover:
             relaxation.rounds > 0 and slack > min(gap, _AMPLE_SLACK * target)
         )
 
-    def _claim(self, target: int) -> Fact | None:
+    def _claim(self, target: int) -> FarleyBound | None:
         """The duals in integers, with the loosest threshold that gives the target.
 
         None if a known block is above it.
@@ -90,22 +90,22 @@ class Prover:
         master, node = self.relaxation.master, self.relaxation.node
         if master.estimate <= target - 1:
             return None
-        prizes = ints(master.centre * (_PRIZE_TOTAL / master.estimate))
-        total = int(prizes @ node.demand)
+        profits = ints(master.centre * (_PROFIT_TOTAL / master.estimate))
+        total = int(profits @ node.demand)
         threshold = (total - 1) // (target - 1) if target > 1 else total
-        return Fact(node, prizes, threshold) if self._top(prizes) <= threshold else None
+        return FarleyBound(node, profits, threshold) if self._top(profits) <= threshold else None
 
-    def _top(self, prizes: Ints) -> int:
-        return int(self.relaxation.master.blocks.sums(prizes.astype(np.float64)).max(initial=0))
+    def _top(self, profits: Ints) -> int:
+        return int(self.relaxation.master.blocks.sums(profits.astype(np.float64)).max(initial=0))
 
-    def _price(self, claim: Fact, target: int) -> Proving:
-        """Returns what the search proves about the claim's prizes, if anything.
+    def _price(self, claim: FarleyBound, target: int) -> Proving:
+        """Returns what the search proves about the claim's profits, if anything.
 
         Columns go on being generated on the side. The search is dropped if they refute the claim,
         or lead to duals with far more slack.
         """
         relaxation = self.relaxation
-        search = self._pricer.search(claim.prizes, claim.threshold, self._top(claim.prizes))
+        search = self._pricer.search(claim.profits, claim.threshold, self._top(claim.profits))
         self.last_seconds, began = 0.0, relaxation.seconds
         while True:
             try:
@@ -118,7 +118,7 @@ class Prover:
             share = 0 if self._pricer.sweep else _SIDE_SHARE / (1 + relaxation.calm / 50)
             if relaxation.seconds - began < share * (self.last_seconds - 0.03):
                 yield relaxation.improve()
-                margin = 1 - self._top(claim.prizes) / max(claim.threshold, 1)
+                margin = 1 - self._top(claim.profits) / max(claim.threshold, 1)
                 on_offer = 1 - (target - 1) / max(relaxation.master.estimate, 1e-9)
                 if margin < 0 or claim.threshold and on_offer > 3 * margin + 0.003:
                     return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.bounding import Prover
-from solverpart.exact.branch_and_price.farley_bound import Fact
+from solverpart.exact.branch_and_price.farley_bound import FarleyBound
 from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
 from solverpart.exact.branch_and_price.node import Node, carried_apart, carried_together
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
@@ -23,14 +23,14 @@ class Branch(NamedTuple):
     together: bool
 
 
-def branch_and_price(root: Prover, target: int) -> Generator[float, None, list[Fact] | None]:
+def branch_and_price(root: Prover, target: int) -> Generator[float, None, list[FarleyBound] | None]:
     """Returns the facts at the leaves if no solution has fewer than `target` blocks.
 
     Otherwise it goes on until it has offered one that has, or until someone else has settled that.
     """
     context = root.relaxation.context
     best, prover = context.best, root
-    facts: list[Fact] = []
+    facts: list[FarleyBound] = []
     pending: list[Branch] = []
     while best.bound < target <= best.cutoff:
         fact = yield from prover.prove(target)

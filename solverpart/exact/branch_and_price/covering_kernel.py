@@ -73,11 +73,11 @@ def repair(
         number = -1 if from_columns else _neighbour(graph, cover, walk.random, element)
         if number < 0:
             number = _least_needed(cover, walk.random)
-        block, prize = cover.members[number, : cover.sizes[number]], 0.0
+        block, profit = cover.members[number, : cover.sizes[number]], 0.0
         for member in block:
             if cover.times[member] == 1:
-                walk.prizes[member] = cover.weights[member]
-            prize += walk.prizes[member]
+                walk.profits[member] = cover.weights[member]
+            profit += walk.profits[member]
         begin(tables, walk)
         column = _best_column(columns, walk, element) if from_columns else -1
         start, members = columns.blocks
@@ -94,7 +94,7 @@ def repair(
         tabu_search(graph, tables, walker, walk, 2 + len(block) // 5)
         clear(graph, tables, walker, walk)
         walk.counts[WORK] += len(cover.times) // 3
-        if walk.prize[1] > prize + 1e-12:
+        if walk.profit[1] > profit + 1e-12:
             count_in(cover, number, -1)
             cover.sizes[number] = walk.counts[BEST_SIZE]
             for place in range(cover.sizes[number]):
@@ -112,7 +112,7 @@ def count_in(cover: Covering, number: int, sign: int) -> None:
 
 @subroutine
 def _reweigh(cover: Covering, walk: Walk) -> int:
-    """Raise the weights of the uncovered elements, and set prizes and losses from the weights.
+    """Raise the weights of the uncovered elements, and set profits and losses from the weights.
 
     Returns a random one of them, or -1.
     """
@@ -128,7 +128,7 @@ def _reweigh(cover: Covering, walk: Walk) -> int:
     for element in range(len(cover.times)):
         times = cover.times[element]
         weight = cover.weights[element] = scale * cover.weights[element] + rise * (times == 0)
-        walk.prizes[element] = weight if times == 0 else cover.overlap * weight
+        walk.profits[element] = weight if times == 0 else cover.overlap * weight
         if times == 1:
             cover.loss[cover.holder[element]] += weight
     return chosen
@@ -163,9 +163,12 @@ def _best_column(columns: Columns, walk: Walk, element: int) -> int:
     first, end = columns.holding.start[element], columns.holding.start[element + 1]
     chosen, highest = -1, 0.0
     for _ in range(min(_COLUMNS_COMPARED, 2 * (end - first))):
-        column, prize = columns.holding.members[first + random_below(walk.random, end - first)], 0.0
+        column, profit = (
+            columns.holding.members[first + random_below(walk.random, end - first)],
+            0.0,
+        )
         for entry in range(columns.blocks.start[column], columns.blocks.start[column + 1]):
-            prize += walk.prizes[columns.blocks.members[entry]]
-        if prize > highest:
-            chosen, highest = column, prize
+            profit += walk.profits[columns.blocks.members[entry]]
+        if profit > highest:
+            chosen, highest = column, profit
     return chosen

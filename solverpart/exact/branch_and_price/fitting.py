@@ -49,8 +49,8 @@ def _strike_out(
         nets = pins = 0
         for element in block:
             holder[element] = number
-            for entry in range(tables.rival_start[element], tables.rival_start[element + 1]):
-                allowed &= holder[tables.rivals[entry]] != number
+            for entry in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
+                allowed &= holder[tables.conflicts[entry]] != number
             for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
                 held[net] += 1
         for element in block:

@@ -110,9 +110,9 @@ class Node:
             return self, kind
         instance, clone = self.instance, len(self.demand)
         sources = np.append(np.arange(clone), kind)
-        start, rivals = instance.conflicts
-        rivals = np.append(
-            rivals[start[kind] : start[kind + 1]], ints([kind] * self.solo[kind].item())
+        start, conflicts = instance.conflicts
+        conflicts = np.append(
+            conflicts[start[kind] : start[kind + 1]], ints([kind] * self.solo[kind].item())
         )
         nothing = ints([])
         larger = replace(
@@ -122,7 +122,9 @@ class Node:
             weights=instance.weights[sources],
         ).having(
             Apart(
-                np.vstack([instance.apart, np.column_stack([rivals, np.full_like(rivals, clone)])])
+                np.vstack(
+                    [instance.apart, np.column_stack([conflicts, np.full_like(conflicts, clone)])]
+                )
             ),
             Allowed(instance.allowed[:, sources]),
         )
@@ -134,14 +136,14 @@ class Node:
 
 
 def root_node(instance: Instance) -> Node:
-    """Without nets, elements of equal weights, rivals and allowed sets become one kind."""
+    """Without nets, elements of equal weights, conflicts and allowed sets become one kind."""
     kind = np.arange(instance.size)
     if not instance.net_count and "max-weight" in instance.features:
-        rivals = Blocks(*instance.conflicts)
+        conflicts = Blocks(*instance.conflicts)
         traits = np.column_stack([instance.weights[:, instance.limited], instance.allowed.T])
         seen: dict[tuple[bytes, bytes], int] = {}
         twins = [
-            seen.setdefault((row.tobytes(), rivals.block(element).tobytes()), len(seen))
+            seen.setdefault((row.tobytes(), conflicts.block(element).tobytes()), len(seen))
             for element, row in enumerate(traits)
         ]
         firsts = representatives(ints(twins))

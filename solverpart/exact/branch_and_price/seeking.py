@@ -3,7 +3,7 @@
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.covering import search_cover
 from solverpart.exact.branch_and_price.diving import dive
-from solverpart.exact.branch_and_price.farley_bound import Ledger
+from solverpart.exact.branch_and_price.farley_bound import BoundReporter
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.exact.branch_and_price.roots import Root
 from solverpart.model.arrays import Ints, blocks_of
@@ -14,11 +14,11 @@ _FRESH_EVERY = 4
 _COVER_SECONDS_PER_ELEMENT = 1e-3
 
 
-def seek_solutions(root: Root, ledger: Ledger) -> Steps:
+def seek_solutions(root: Root, reporter: BoundReporter) -> Steps:
     """Once the LP leaves no room for a better one, it tries to prove that in a single step."""
     relaxation = root.relaxation
     best, random, master = relaxation.context.best, relaxation.context.random, relaxation.master
-    prover = Prover(relaxation, ledger, may_sweep=False)
+    prover = Prover(relaxation, reporter, may_sweep=False)
     while relaxation.is_rough:
         yield relaxation.improve()
     deepest: list[Ints] = []
@@ -31,7 +31,7 @@ def seek_solutions(root: Root, ledger: Ledger) -> Steps:
             yield relaxation.improve()
         no_room = master.estimate - 2 * (master.value - master.estimate) > best.cutoff - 1 + 1e-6
         if no_room and (fact := (yield from prover.prove(best.cutoff))):
-            ledger.establish([fact])
+            reporter.establish([fact])
         if best.cutoff < cutoff:
             continue
         fresh = attempt % _FRESH_EVERY == 0

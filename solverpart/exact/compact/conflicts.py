@@ -10,18 +10,18 @@ def clique_cover(pairs: Ints, budget: Budget) -> list[list[int]]:
     elements = distinct(pairs.ravel())
     if len(elements) > MOST_VERTICES:
         return [[a, b] for a, b in pairs.tolist()]
-    rivals = graph_of_pairs(elements.searchsorted(pairs), len(elements))
-    uncovered, cliques = rivals.copy(), []
-    for seed in sorted(range(len(elements)), key=lambda v: -rivals[v].bit_count()):
+    conflicts = graph_of_pairs(elements.searchsorted(pairs), len(elements))
+    uncovered, cliques = conflicts.copy(), []
+    for seed in sorted(range(len(elements)), key=lambda v: -conflicts[v].bit_count()):
         while uncovered[seed]:
             require_time(budget)
             clique, members = [seed], 1 << seed
-            candidates, wanted = rivals[seed], uncovered[seed]
+            candidates, wanted = conflicts[seed], uncovered[seed]
             while choices := candidates & uncovered[seed] or candidates & wanted:
                 chosen = choices.bit_length() - 1
                 clique.append(chosen)
                 members |= 1 << chosen
-                candidates &= rivals[chosen]
+                candidates &= conflicts[chosen]
                 wanted |= uncovered[chosen]
             for v in clique:
                 uncovered[v] &= ~members

@@ -68,5 +68,5 @@ def _hardest_first(instance: Instance) -> Ints:
     graph = instance.graph
     ties = sums_by(row_numbers(graph.element_start), graph.net_weight[graph.nets], instance.size)
     load = (instance.weights / np.maximum(instance.max_weight.max(axis=0), 1)).max(axis=1)
-    rivalry = np.diff(instance.conflicts[0]) / instance.size
-    return ints(np.lexsort((-ties, -(load + rivalry))))
+    conflict_share = np.diff(instance.conflicts[0]) / instance.size
+    return ints(np.lexsort((-ties, -(load + conflict_share))))

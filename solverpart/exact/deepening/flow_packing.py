@@ -4,7 +4,7 @@ from typing import Any
 
 from solverpart.bounds import spreading
 from solverpart.exact.bisection.bisection import Bisection
-from solverpart.exact.deepening.schedule import Ladder
+from solverpart.exact.deepening.schedule import Deepening
 from solverpart.exact.multiway.search import Multiway
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
@@ -17,7 +17,7 @@ _SPREADING_FROM = (30_000, 1_000)
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
-    shared = ladder(instance, best)
+    shared = deepening_for(instance, best)
     strands = [Subsolver("deepening", shared.steps(budget)) for _ in range(budget.workers)]
     if spreading_pays(instance):
         strands.insert(0, Subsolver("spreading", spreading.steps(instance, budget, best)))
@@ -25,14 +25,14 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 
 
 def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    return ladder(instance, best).steps(budget)
+    return deepening_for(instance, best).steps(budget)
 
 
-def ladder(instance: Instance, best: Incumbent) -> Ladder[Any]:
+def deepening_for(instance: Instance, best: Incumbent) -> Deepening[Any]:
     if instance.k != 2:
-        return Ladder(Multiway(instance, best).begin, best)
+        return Deepening(Multiway(instance, best).begin, best)
     search = Bisection(instance, best)
-    return Ladder(search.begin, best, search.begin_summit)
+    return Deepening(search.begin, best, search.begin_at_incumbent)
 
 
 def spreading_pays(instance: Instance) -> bool:

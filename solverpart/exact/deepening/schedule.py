@@ -20,11 +20,11 @@ _HEDGE_SECONDS = 7.0  # up to this, rounds without a ring get as much time as th
 _REACH = 40.0  # times the effort so far
 
 
-class Ladder(Generic[Tree]):
+class Deepening(Generic[Tree]):
     """A round that finds nothing below its cut-off proves that cut-off as a bound.
 
     The round at the best solution's objective, the summit, is tried alongside if there is a
-    `begin_summit`. While its pace puts its end within reach, the other rounds rest.
+    `begin_at_incumbent`. While its pace puts its end within reach, the other rounds rest.
 
     Any number of strands may run `steps` at once; an idle one takes branches from a busy one.
     `on_proof` gets the round's root and its bound, just before that counts.
@@ -34,11 +34,11 @@ class Ladder(Generic[Tree]):
         self,
         begin: Callable[[int], Tree],
         best: Incumbent,
-        begin_summit: Callable[[int], Tree] | None = None,
+        begin_at_incumbent: Callable[[int], Tree] | None = None,
         on_proof: Callable[[Tree, int], None] = lambda root, bound: None,
     ) -> None:
         self._begin, self._best, self._on_proof = begin, best, on_proof
-        self._begin_summit = begin_summit
+        self._begin_at_incumbent = begin_at_incumbent
         self._lock = threading.Lock()
         self._strands, self._effort = 0, 0.0
         self._current: Round[Tree] | None = None
@@ -82,10 +82,14 @@ class Ladder(Generic[Tree]):
             current.target >= cutoff and current.is_predictable and not summit
         ):
             return None
-        if self._best.solution is None or not self._begin_summit or self._effort < _SUMMIT_AFTER:
+        if (
+            self._best.solution is None
+            or not self._begin_at_incumbent
+            or self._effort < _SUMMIT_AFTER
+        ):
             return None
         if summit is None or (summit.target > cutoff and summit.foreseen > summit.effort):
-            summit = self._summit = Round(cutoff, self._begin_summit(cutoff), math.inf)
+            summit = self._summit = Round(cutoff, self._begin_at_incumbent(cutoff), math.inf)
         return summit
 
     def _summit_is_due(self, summit: Round[Tree], current: Round[Tree], budget: Budget) -> bool:

@@ -108,7 +108,8 @@ def _weigh(model: Model, facts: Facts, summary: Summary) -> bool:
 
 @inlined
 def _bar_misfits(model: Model, facts: Facts, summary: Summary, depth: int) -> bool:
-    """Keep elements out of blocks that are too full, hold a rival, or are in other allowed sets."""
+    """Keep elements out of blocks that are too full, hold a conflicting, or are in other allowed
+    sets."""
     tables, barred, home = model.tables, facts.barred, summary.home
     k, size = barred.shape
     changed = False
@@ -118,10 +119,10 @@ def _bar_misfits(model: Model, facts: Facts, summary: Summary, depth: int) -> bo
             for element in range(size):
                 if tables.weights[element, resource] > room and home[element] < 0:
                     changed |= record(barred, block, element, depth)
-    for element in range(size if len(tables.rivals) else 0):
+    for element in range(size if len(tables.conflicts) else 0):
         if home[element] >= 0:
-            for entry in range(tables.rival_start[element], tables.rival_start[element + 1]):
-                changed |= record(barred, home[element], tables.rivals[entry], depth)
+            for entry in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
+                changed |= record(barred, home[element], tables.conflicts[entry], depth)
     welcome = summary.scratch
     for block in range(k if tables.forbidden.shape[1] else 0):
         for element in range(size):

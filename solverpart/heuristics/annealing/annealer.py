@@ -135,7 +135,7 @@ def _move(level: Level, goal: Goal, heat: Heat) -> Move:
         flow=np.zeros(len(level.net_size), dtype=np.int64),
         touched=np.zeros(2 * len(level.net_size) + 1, dtype=np.uint32),
         change=np.zeros((2, goal.most.shape[1]), dtype=np.int64),
-        ruled=ints(np.flatnonzero(level.rival_start[1:] > level.rival_start[:-1])),
+        ruled=ints(np.flatnonzero(level.conflict_start[1:] > level.conflict_start[:-1])),
         anywhere=anywhere,
         whole_net=anywhere + 6,
         cluster=min(anywhere + 6 + heat.clusters, 56),

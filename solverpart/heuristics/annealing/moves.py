@@ -33,7 +33,7 @@ class Move(NamedTuple):
     flow: Ints
     touched: Indices
     change: Ints  # (source, target) x measure
-    ruled: Ints  # the elements with a rival
+    ruled: Ints  # the elements with a conflicting
     # A number drawn below 64 picks the first kind of move whose mark it is below. Above all
     # marks, one element crosses a cut net.
     anywhere: int
@@ -46,7 +46,7 @@ def _may_follow(level: Level, element: int) -> bool:
     return bool(
         level.element_start[element + 1] <= level.element_start[element] + _CHEAP_DEGREE
         and level.fixed[element] < 0
-        and level.rival_start[element] == level.rival_start[element + 1]
+        and level.conflict_start[element] == level.conflict_start[element + 1]
     )
 
 
@@ -155,7 +155,7 @@ def cost_change(
 def complete_change(
     level: Level, state: State, move: Move, count: int, target: int, partner: int
 ) -> None:
-    """Fill in the rest of `move.change`. Only a group's first element can have rivals."""
+    """Fill in the rest of `move.change`. Only a group's first element can have conflicts."""
     element = move.group[0]
     source = state.block_of[element]
     for resource in range(level.weights.shape[1]):
@@ -163,17 +163,19 @@ def complete_change(
         for place in range(count):
             weight += level.weights[move.group[place], resource]
         move.change[0, WEIGHTS + resource], move.change[1, WEIGHTS + resource] = -weight, weight
-    if len(level.rivals):
+    if len(level.conflicts):
         move.change[0, CLASHES] = move.change[1, CLASHES] = 0
         for side in range(1 + (partner >= 0)):
             mover, other = (partner, element) if side else (element, partner)
             sign = 1 - 2 * side
-            for place in range(level.rival_start[mover], level.rival_start[mover + 1]):
-                if level.rivals[place] != other:
-                    block = state.block_of[level.rivals[place]]
+            for place in range(level.conflict_start[mover], level.conflict_start[mover + 1]):
+                if level.conflicts[place] != other:
+                    block = state.block_of[level.conflicts[place]]
                     move.change[0, CLASHES] -= sign * (block == source)
                     move.change[1, CLASHES] += sign * (block == target)
-            state.totals[WORK] += (level.rival_start[mover + 1] - level.rival_start[mover]) >> 1
+            state.totals[WORK] += (
+                level.conflict_start[mover + 1] - level.conflict_start[mover]
+            ) >> 1
     if level.forbidden.shape[1]:
         source_strays = target_strays = UNLIMITED
         for allowed_set in range(level.forbidden.shape[1]):

@@ -147,9 +147,11 @@ def count_all(level: Level, goal: Goal, state: State) -> int:
             state.used[block, WEIGHTS + resource] += level.weights[element, resource]
         for allowed_set in range(level.forbidden.shape[1]):
             state.outside[block, allowed_set] += level.forbidden[element, allowed_set]
-        for place in range(level.rival_start[element], level.rival_start[element + 1]):
-            rival = level.rivals[place]
-            state.used[block, CLASHES] += rival < element and state.block_of[rival] == block
+        for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
+            conflicting = level.conflicts[place]
+            state.used[block, CLASHES] += (
+                conflicting < element and state.block_of[conflicting] == block
+            )
     for block in range(len(state.broken)):
         for allowed_set in range(level.forbidden.shape[1]):
             if allowed_set == 0 or state.outside[block, allowed_set] < state.used[block, STRAYS]:

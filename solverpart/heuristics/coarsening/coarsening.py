@@ -24,8 +24,8 @@ def finest_level(instance: Instance) -> Level:
         graph.net_weight,
         graph.external,
         tables.weights,
-        tables.rival_start,
-        tables.rivals,
+        tables.conflict_start,
+        tables.conflicts,
         tables.forbidden,
         tables.fixed,
     )
@@ -42,8 +42,8 @@ def common_kinds(*labellings: Ints) -> Ints:
 
 
 def rule_kinds(level: Level) -> Ints:
-    """Elements may merge if the same rules bind them. One with a rival stays alone."""
-    alone = (np.diff(level.rival_start) > 0) * np.arange(1, len(level.fixed) + 1)
+    """Elements may merge if the same rules bind them. One with a conflicting stays alone."""
+    alone = (np.diff(level.conflict_start) > 0) * np.arange(1, len(level.fixed) + 1)
     return common_kinds(level.fixed + 1, alone, *level.forbidden.T)
 
 
@@ -57,10 +57,10 @@ def per_cluster(values: Ints, label: Indices, count: int) -> Ints:
 def merged(fine: Level, label: Indices, count: int, keep_inner: bool) -> Level:
     """The level with one element for each label."""
     net_count, pin_count = len(fine.net_size), len(fine.members)
-    rival_start, rivals = np.zeros(count + 1, dtype=np.int64), fine.rivals
-    if len(rivals):
-        owners = ints(label[row_numbers(fine.rival_start)])
-        rival_start, rivals = grouped(owners, ints(label[rivals]), count)
+    conflict_start, conflicts = np.zeros(count + 1, dtype=np.int64), fine.conflicts
+    if len(conflicts):
+        owners = ints(label[row_numbers(fine.conflict_start)])
+        conflict_start, conflicts = grouped(owners, ints(label[conflicts]), count)
     coarse = Level(
         np.zeros(net_count + 1, dtype=np.uint32),
         np.empty(pin_count, dtype=np.uint32),
@@ -70,8 +70,8 @@ def merged(fine: Level, label: Indices, count: int, keep_inner: bool) -> Level:
         np.empty_like(fine.net_weight),
         np.empty_like(fine.external),
         np.zeros((count, fine.weights.shape[1]), dtype=np.int64),
-        rival_start,
-        rivals,
+        conflict_start,
+        conflicts,
         per_cluster(fine.forbidden, label, count),
         per_cluster(fine.fixed, label, count),
     )

@@ -22,7 +22,7 @@ class Level(NamedTuple):
     net_weight: Ints
     external: Bools
     weights: Ints
-    rival_start: Ints
-    rivals: Ints
+    conflict_start: Ints
+    conflicts: Ints
     forbidden: Ints
     fixed: Ints

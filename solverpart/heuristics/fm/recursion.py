@@ -37,7 +37,7 @@ def part_of(level: Level, inside: Bools, objective: str) -> Level:
         (level.external | leaves)[kept],
         level.weights[inside],
         np.zeros(len(degrees) + 1, dtype=np.int64),
-        level.rivals[:0],
+        level.conflicts[:0],
         ints(level.forbidden[inside, :0]),
         level.fixed[inside],
     )

@@ -46,8 +46,8 @@ def _may_replace(tables: Tables, swaps: Swaps, comer: int, leaver: int) -> bool:
         load = swaps.load[block, resource] + change
         if not tables.min_weight[block, resource] <= load <= tables.max_weight[block, resource]:
             return False
-    for entry in range(tables.rival_start[comer], tables.rival_start[comer + 1]):
-        if tables.rivals[entry] != leaver and swaps.block_of[tables.rivals[entry]] == block:
+    for entry in range(tables.conflict_start[comer], tables.conflict_start[comer + 1]):
+        if tables.conflicts[entry] != leaver and swaps.block_of[tables.conflicts[entry]] == block:
             return False
     return bool(tables.fixed[comer] < 0)
 

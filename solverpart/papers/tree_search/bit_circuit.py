@@ -17,7 +17,7 @@ class Load(NamedTuple):
     block: int
     weights: tuple[int, ...]
     nets: int
-    rivals: int
+    conflicts: int
     allowed: int  # the allowed sets that hold it
 
 
@@ -37,10 +37,12 @@ class BitCircuit:
         anywhere = np.ones((1, instance.size), dtype=np.bool_)
         allowed = instance.allowed if len(instance.allowed) else anywhere
         self.allowed_sets = graph_of_matrix(allowed)
-        rivals, homes = graph_of_pairs(instance.apart, instance.size), graph_of_matrix(allowed.T)
+        conflicts, homes = graph_of_pairs(instance.apart, instance.size), graph_of_matrix(allowed.T)
         self.empty = Load(0, (0,) * tables.weights.shape[1], 0, 0, -1)
         self.alone = [
-            Load(1 << v, tuple(weights), bits_of(nets_of(graph, v).tolist()), rivals[v], homes[v])
+            Load(
+                1 << v, tuple(weights), bits_of(nets_of(graph, v).tolist()), conflicts[v], homes[v]
+            )
             for v, weights in enumerate(tables.weights.tolist())
         ]
 
@@ -68,13 +70,15 @@ class BitCircuit:
         weights = tuple(map(add, load.weights, other.weights))
         nets, allowed = load.nets | other.nets, load.allowed & other.allowed
         if (
-            load.rivals & other.block
+            load.conflicts & other.block
             or not allowed
             or not all(map(le, weights, self.max_weight[row]))
             or (self._limits_nets and self.weigh(nets) > self.max_nets[row])
         ):
             return None
-        return Load(load.block | other.block, weights, nets, load.rivals | other.rivals, allowed)
+        return Load(
+            load.block | other.block, weights, nets, load.conflicts | other.conflicts, allowed
+        )
 
 
 def bits_of(numbers: Iterable[int]) -> int:

@@ -25,11 +25,14 @@ class GraphPartition(Parameters):
         super().__init__(instance.names, budget)
         self.circuit = BitCircuit(instance)
         self._limits_pins = "max-pins" in instance.features
-        self._only_rivals = instance.features == {"apart"}
-        self.title = "colouring" if self._only_rivals else "(q, w) graph partition"
+        self._only_conflicts = instance.features == {"apart"}
+        self.title = "colouring" if self._only_conflicts else "(q, w) graph partition"
         self._order = sorted(
             range(instance.size),
-            key=lambda v: (self.circuit.alone[v].weights, self.circuit.alone[v].rivals.bit_count()),
+            key=lambda v: (
+                self.circuit.alone[v].weights,
+                self.circuit.alone[v].conflicts.bit_count(),
+            ),
             reverse=True,
         )
         self._dense: list[int] = []  # the largest first
@@ -52,12 +55,12 @@ class GraphPartition(Parameters):
         return self.undominated(candidates, lambda a, b: not b & ~a and pins(a) <= pins(b))
 
     def bound(self, remainder: int) -> int:
-        """The paper's F0 in each resource, and the like for nets, allowed sets and rivals."""
+        """The paper's F0 in each resource, and the like for nets, allowed sets and conflicts."""
         circuit, clique, joinable = self.circuit, 0, remainder
         loads = [circuit.alone[v] for v in self._heaviest_first(remainder)]
         for load in loads:
             if load.block & joinable:
-                clique, joinable = clique + 1, joinable & load.rivals
+                clique, joinable = clique + 1, joinable & load.conflicts
         columns = zip(*(load.weights for load in loads), strict=True)
         widest = max((allowed & remainder).bit_count() for allowed in circuit.allowed_sets)
         return max(
@@ -91,7 +94,7 @@ class GraphPartition(Parameters):
                     yield whole.block
                 continue
             undecided = reduce(or_, (one.block for one in free))
-            if self._only_rivals and any(not one.rivals & undecided for one in left_out):
+            if self._only_conflicts and any(not one.conflicts & undecided for one in left_out):
                 continue  # that one can be added to every set from here on
             stack.append((load, free[1:], [*left_out, free[0]]))
             if grown := circuit.joined(load, free[0]):

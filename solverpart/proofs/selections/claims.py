@@ -33,13 +33,13 @@ def check_split(stream: Stream, instance: Instance, bound: int) -> None:
     _check(stream, instance, cost, np.zeros_like(cost), most, rows, ints(limits), max_pins)
 
 
-def check_pricing(stream: Stream, instance: Instance, prizes: Ints, threshold: int) -> None:
-    """No feasible block of a pack has a prize above the threshold. The set is the block."""
+def check_pricing(stream: Stream, instance: Instance, profits: Ints, threshold: int) -> None:
+    """No feasible block of a pack has a profit above the threshold. The set is the block."""
     graph, counts_pins = instance.graph, "max-pins" in instance.features
     most = int((instance.max_pins if counts_pins else instance.max_nets)[0])
     cost = graph.net_weight * (most < graph.net_weight.sum())
     anchored = ints(graph.external | (not counts_pins))
-    rows = np.column_stack([-prizes, instance.weights[:, instance.limited]])
+    rows = np.column_stack([-profits, instance.weights[:, instance.limited]])
     limits = ints([-threshold - 1, *instance.max_weight[0, instance.limited]])
     _check(stream, instance, cost, anchored, most, rows, limits, instance.max_pins)
 

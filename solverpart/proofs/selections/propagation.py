@@ -36,9 +36,10 @@ class Selection(NamedTuple):
 
 
 class Node(NamedTuple):
-    """`since[f]` is the depth from which fact f holds, or NEVER. Fact f ^ 1 is its opposite.
+    """`since[f]` is the depth from which fact f holds, or NEVER. FarleyBound f ^ 1 is its opposite.
 
-    Fact 2v + s puts element v on side s; fact 2(n + e) says that net e is whole. Whole nets join
+    FarleyBound 2v + s puts element v on side s; fact 2(n + e) says that net e is whole. Whole nets
+    join
     elements into clusters, and each cluster's `leader` has the `sums` of its rows.
     """
 
@@ -78,7 +79,7 @@ def propagate(problem: Selection, node: Node, depth: int) -> bool:
         forced = _force_by_rows(problem, node, depth)
         if forced < 0:
             return False
-        if not forced + _part_rivals(problem, node, depth):
+        if not forced + _part_conflicts(problem, node, depth):
             break
     broken = 0
     for side in range(problem.first_ruled, 2):
@@ -144,13 +145,13 @@ def _force_by_rows(problem: Selection, node: Node, depth: int) -> int:
 
 
 @subroutine
-def _part_rivals(problem: Selection, node: Node, depth: int) -> int:
+def _part_conflicts(problem: Selection, node: Node, depth: int) -> int:
     forced = 0
     for pair in range(len(problem.apart)):
         for end in range(2):
-            side, rival = node.side[problem.apart[pair, end]], problem.apart[pair, 1 - end]
-            if side >= problem.first_ruled and node.side[rival] != 1 - side:
-                decide(node, 2 * node.leader[rival] + 1 - side, depth)
+            side, conflicting = node.side[problem.apart[pair, end]], problem.apart[pair, 1 - end]
+            if side >= problem.first_ruled and node.side[conflicting] != 1 - side:
+                decide(node, 2 * node.leader[conflicting] + 1 - side, depth)
                 forced += 1
     return forced
 

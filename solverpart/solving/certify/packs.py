@@ -8,7 +8,7 @@ import numpy as np
 
 from solverpart.bounds.cliques import greedy_clique
 from solverpart.exact.branch_and_price import subsolvers as columns
-from solverpart.exact.branch_and_price.farley_bound import NAME, Fact, Ledger
+from solverpart.exact.branch_and_price.farley_bound import NAME, BoundReporter, FarleyBound
 from solverpart.exact.branch_and_price.node import Node, root_node
 from solverpart.heuristics.start import find_start
 from solverpart.model.arrays import Ints
@@ -57,7 +57,7 @@ def _refute(instance: Instance, budget: Budget, record: Record, reason: str | No
     record.prove(instance.ceiling + 1, "presolve", proof, reason)
 
 
-class _PackLog(Ledger):
+class _PackLog(BoundReporter):
     """Keeps a claim for each bound that is established, and works on those in turns.
 
     The highest gets most turns. The lowest gets the rest, in case the highest is out of reach.
@@ -78,7 +78,7 @@ class _PackLog(Ledger):
         self._turns, self._working = cycle([max, max, max, min]), threading.Lock()
         self._twins_merged = False
 
-    def establish(self, facts: list[Fact]) -> None:
+    def establish(self, facts: list[FarleyBound]) -> None:
         """A tree that branches on kinds of twins is no proof about elements: then start again."""
         if self._twins_merged and len(facts) > 1:
             self._twins_merged = False
@@ -95,7 +95,9 @@ class _PackLog(Ledger):
         plain = Node(reduced, zeros + 1, zeros > 0, np.arange(reduced.size), zeros)
         self._twins_merged = root.instance.size < reduced.size
         merged, unmerged = (
-            columns.strands(reduced, self._budget, self._scout, pool, ledger=self, node=node)
+            columns.dual_and_primal(
+                reduced, self._budget, self._scout, pool, reporter=self, node=node
+            )
             for node in (root, plain)
         )
 

@@ -39,7 +39,7 @@ def subsolvers(
     streams = budget.workers if is_large else max(1, budget.workers - 2)
     for stream in range(streams if r0 else 0):
         yield Subsolver("packing", improving.steps(*run, stream, pool), shares.packing)
-    bound, solutions = logged(pool) if logged else columns.strands(*run, pool)
+    bound, solutions = logged(pool) if logged else columns.dual_and_primal(*run, pool)
     yield Subsolver("branch-and-price", bound, shares.branch_and_price)
     yield Subsolver("diving", solutions, shares.diving)
     if is_large and "max-nets" in instance.features:

@@ -7,8 +7,8 @@ from typing import Any
 
 from solverpart.bounds import spreading
 from solverpart.exact.compact.cpsat import method as cpsat
-from solverpart.exact.deepening.flow_packing import ladder, spreading_pays
-from solverpart.exact.deepening.schedule import Ladder
+from solverpart.exact.deepening.flow_packing import deepening_for, spreading_pays
+from solverpart.exact.deepening.schedule import Deepening
 from solverpart.heuristics import improving
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
@@ -23,7 +23,11 @@ _IDLE_SECONDS = 0.5
 
 
 def subsolvers(
-    instance: Instance, budget: Budget, best: Incumbent, r0: bool, logged: Ladder[Any] | None = None
+    instance: Instance,
+    budget: Budget,
+    best: Incumbent,
+    r0: bool,
+    logged: Deepening[Any] | None = None,
 ) -> Iterator[Subsolver]:
     """A proof log brings its own, `logged`, branch and bound. All the time then goes to a proof."""
     run = instance, budget, best
@@ -41,7 +45,7 @@ def subsolvers(
     if spreading_pays(instance):
         yield Subsolver("spreading", spreading.steps(*run), p.SPREADING_SHARE)
     if is_provable or connections <= p.SEARCHABLE_CONNECTIONS[is_multiway]:
-        shared = logged or ladder(instance, best)
+        shared = logged or deepening_for(instance, best)
         for worker in range(budget.workers):
             steps = shared.steps(budget)
             yield Subsolver("deepening", steps) if is_provable else _held_back(steps, best, worker)

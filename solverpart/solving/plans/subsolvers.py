@@ -5,32 +5,23 @@ from collections.abc import Mapping
 from fnmatch import filter as matching
 from typing import Any
 
+from solverpart.exact.branch_and_price import parameters as pricing
+from solverpart.exact.deepening import parameters as deepening
+from solverpart.heuristics import parameters as heuristics
 from solverpart.model.errors import InputError, suggestion
 from solverpart.runtime.roster import Roster
 
-SUBSOLVERS = {
+_WHOLE = {
     "tree-search": "the reduced tree search, for a few steps on a tiny problem; it needs no kernel",
     "cpsat": "the assignment model, by CP-SAT in growing rounds",
     "spreading": "a bound by packing trees, for large circuits",
     "lns": "large neighbourhood search with the exact engines",
     # Splits
     "evolution": "a memetic search for splits",
-    "evolution/annealing": "a new split by multilevel annealing",
-    "evolution/annealing-crossover": "recombination by a V-cycle of annealing",
-    "evolution/fm": "a new bisection by multilevel FM and flows",
-    "evolution/fm-crossover": "recombination by a V-cycle of FM and flows",
-    "evolution/fm-guided": "a new bisection, coarsened along the population's cuts",
-    "evolution/recursive": "a new split by recursive bisection",
-    "evolution/pairs": "FM and flows on pairs of blocks",
-    "evolution/mtkahypar": "a new split by Mt-KaHyPar",
     "deepening": "branch and bound under a rising cutoff",
     "pin-limits": "a bound on max-pins, by packing under a pin limit",
     # Packs
     "packing": "local search that takes blocks out of the best pack",
-    "packing/annealing": "repair by multilevel annealing",
-    "packing/tabu": "repair by tabu search",
-    "packing/ejection": "repair by ejection search",
-    "packing/regions": "large neighbourhood search: the same repairs on a few blocks at a time",
     "number-partitioning": "the tree search's rules for bin packing, for a few steps",
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",
@@ -39,6 +30,8 @@ SUBSOLVERS = {
     "lagrangian": "branch and bound with the Lagrangian bound",
     "weighting": "local search with row weights",
 }
+# Each engine declares the operators and policies in it that can be left out, as "subsolver/part".
+SUBSOLVERS = dict(sorted((_WHOLE | heuristics.PARTS | deepening.PARTS | pricing.PARTS).items()))
 
 
 def roster_from(options: Mapping[str, Any]) -> Roster:

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from solverpart.exact.deepening.schedule import Ladder
+from solverpart.exact.deepening.schedule import Deepening
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
@@ -36,11 +36,11 @@ class Paced(Cliff):
         return self.slices / self.total
 
 
-def slices_to_prove(optimum, begin, begin_summit=None):
+def slices_to_prove(optimum, begin, begin_at_incumbent=None):
     budget = Budget()
     best = Incumbent(lambda solution: optimum, 99, budget)
     best.offer([0], "test")
-    return len(list(Ladder(begin, best, begin_summit or begin).steps(budget)))
+    return len(list(Deepening(begin, best, begin_at_incumbent or begin).steps(budget)))
 
 
 def test_a_summit_within_reach_spares_the_rounds_below():
@@ -55,7 +55,7 @@ def test_rounds_that_search_otherwise_get_their_chance_beside_the_summit():
 def test_a_round_aimed_too_high_makes_way():
     budget, proven = Budget(), []
     best = Incumbent(lambda solution: None, 99, budget)
-    ladder = Ladder(
+    ladder = Deepening(
         lambda target: Cliff(2 ** max(target - 20, 0)),
         best,
         on_proof=lambda root, bound: proven.append((root.finished, bound)),

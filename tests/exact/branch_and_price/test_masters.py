@@ -25,8 +25,8 @@ def generate_columns(master, blocks, demand, rounds):
     clipped = blocks.clipped(demand)
     for _ in range(rounds):
         if (duals := master.solve()) is not None:
-            prizes = clipped.sums(master.by_kind(duals))
-            master.priced(duals, clipped.take(np.argsort(-prizes)[:20]))
+            profits = clipped.sums(master.by_kind(duals))
+            master.priced(duals, clipped.take(np.argsort(-profits)[:20]))
 
 
 @pytest.mark.parametrize("seed", range(4))

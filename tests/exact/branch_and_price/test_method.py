@@ -20,7 +20,7 @@ def run_alone(instance, strand):
     """One strand, with no start and no bound."""
     budget = Budget(60)
     best = incumbent_for(instance, budget)
-    run_steps(method.strands(instance, budget, best)[strand], budget)
+    run_steps(method.dual_and_primal(instance, budget, best)[strand], budget)
     return best
 
 
@@ -54,13 +54,13 @@ def test_the_tree_is_exact_without_the_search_for_solutions(case):
 def test_branching_closes_a_gap_that_the_lp_leaves(monkeypatch):
     """The Grötzsch graph needs 4 colours, and its LP gives 2.9."""
     trees = []
-    establish = facts.Ledger.establish
+    establish = facts.BoundReporter.establish
 
-    def record(ledger, leaves):
+    def record(reporter, leaves):
         trees.append(leaves)
-        establish(ledger, leaves)
+        establish(reporter, leaves)
 
-    monkeypatch.setattr(facts.Ledger, "establish", record)
+    monkeypatch.setattr(facts.BoundReporter, "establish", record)
     best = run_alone(instance_of(colouring(nx.mycielski_graph(4))), 0)
     assert (best.objective, best.bound) == (4, 4)
     assert all(leaf.bound >= 4 and leaf.node.decisions for leaf in trees[-1])

@@ -26,16 +26,16 @@ from tests.exact.branch_and_price.small import (
 from tests.oracle import Case, cases
 
 
-def prizes_for(size, seed):
+def profits_for(size, seed):
     return np.maximum(np.random.default_rng(seed).integers(-200, 1000, size), 0)
 
 
-def best_prize(case, prizes):
-    return max((prizes[list(block)].sum() for block in feasible_blocks(case)), default=0)
+def best_profit(case, profits):
+    return max((profits[list(block)].sum() for block in feasible_blocks(case)), default=0)
 
 
-def exhaust(search, prizes, threshold):
-    search.begin(prizes, threshold)
+def exhaust(search, profits, threshold):
+    search.begin(profits, threshold)
     found = []
     while not search.finished:
         found += search.advance(1, NO_STOP)
@@ -50,10 +50,10 @@ def test_fitting_agrees_with_the_oracle(case):
 
 @given(cases("pack", without=["together", "max_pins"]), SEEDS, st.booleans())
 def test_subsets_find_the_best_block(case, seed, tight):
-    prizes = prizes_for(len(case.weights), seed)
-    best = best_prize(case, prizes)
-    search = SubsetSearch(lean(case), np.ones(len(prizes), dtype=np.int64))
-    found = exhaust(search, prizes, max(best - 1, 0) * tight)
+    profits = profits_for(len(case.weights), seed)
+    best = best_profit(case, profits)
+    search = SubsetSearch(lean(case), np.ones(len(profits), dtype=np.int64))
+    found = exhaust(search, profits, max(best - 1, 0) * tight)
     assert search.threshold == best
     assert all(case.fits(set(block.tolist()), 0) for block in found)
 
@@ -73,10 +73,10 @@ def test_each_bound_of_subsets_agrees_with_the_general_search(limit, seed):
         "max_weight": {"a": [3 * 10**9], "b": [2 * 10**9]},
     }
     instance = lean(Case(weights, nets, None, "cut", {limit: limits[limit]}))
-    prizes = prizes_for(size, seed)
+    profits = profits_for(size, seed)
     ours, general = SubsetSearch(instance, np.ones(size, dtype=np.int64)), BlockSearch(instance)
-    exhaust(general, prizes, 0)
-    exhaust(ours, prizes, general.threshold - 1)
+    exhaust(general, profits, 0)
+    exhaust(ours, profits, general.threshold - 1)
     assert ours.threshold == general.threshold
 
 
@@ -84,10 +84,10 @@ def test_each_bound_of_subsets_agrees_with_the_general_search(limit, seed):
 def test_subsets_take_several_copies_of_a_kind(seed):
     case = twins_case(seed)
     node = root_node(lean(case))
-    prizes = prizes_for(len(node.demand), seed)
+    profits = profits_for(len(node.demand), seed)
     search = SubsetSearch(node.instance, node.most)
-    exhaust(search, prizes, 0)
-    assert search.threshold == best_prize(case, prizes[node.kind])
+    exhaust(search, profits, 0)
+    assert search.threshold == best_profit(case, profits[node.kind])
 
 
 @given(
@@ -97,24 +97,24 @@ def test_subsets_take_several_copies_of_a_kind(seed):
     SEEDS,
 )
 def test_the_sweep_finds_the_best_block(case, seed):
-    prizes = prizes_for(len(case.weights), seed)
-    sweep = finish(plan_sweep(lean(case), np.random.default_rng(seed), np.arange(len(prizes))))
-    found = finish(sweep.search(prizes, 0))
-    assert max((prizes[block].sum() for block in found), default=0) == best_prize(case, prizes)
+    profits = profits_for(len(case.weights), seed)
+    sweep = finish(plan_sweep(lean(case), np.random.default_rng(seed), np.arange(len(profits))))
+    found = finish(sweep.search(profits, 0))
+    assert max((profits[block].sum() for block in found), default=0) == best_profit(case, profits)
     assert all(case.fits(set(block.tolist()), 0) for block in found)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_sweep_agrees_with_the_general_search_across_checkpoints(seed):
     case = chain_case(seed)
-    instance, prizes = lean(case), prizes_for(len(case.weights), seed)
+    instance, profits = lean(case), profits_for(len(case.weights), seed)
     sweep = finish(plan_sweep(instance, np.random.default_rng(seed)))
-    found = finish(sweep.search(prizes, 0))
+    found = finish(sweep.search(profits, 0))
     general = BlockSearch(instance)
-    exhaust(general, prizes, prizes[found[0]].sum() - 1)
-    assert prizes[found[0]].sum() == general.threshold
+    exhaust(general, profits, profits[found[0]].sum() - 1)
+    assert profits[found[0]].sum() == general.threshold
     assert all(case.fits(set(block.tolist()), 0) for block in found)
-    assert finish(sweep.search(prizes, general.threshold)) == []
+    assert finish(sweep.search(profits, general.threshold)) == []
 
 
 def test_sifting_narrows_an_order():
@@ -130,10 +130,10 @@ def test_sifting_narrows_an_order():
 @given(cases("pack", without=["together"]), SEEDS)
 def test_quick_pricing_gives_only_feasible_blocks_above_1(case, seed):
     node, random = root_node(lean(case)), np.random.default_rng(seed)
-    prizes = random.random(len(node.demand))
+    profits = random.random(len(node.demand))
     pricer = QuickPricer(node, lore_of(node, random), random, NO_STOP)
-    found, _ = pricer.find(prizes, node.demand, NO_BLOCKS, 2e-3)
+    found, _ = pricer.find(profits, node.demand, NO_BLOCKS, 2e-3)
     assert fitting(node.instance, found).all()
-    assert (found.sums(prizes) > 1).all()
+    assert (found.sums(profits) > 1).all()
     if node.demand.max() == 1 and "max_pins" not in case.limits:
-        assert bool(as_sets(found)) == (best_prize(case, prizes) > 1)
+        assert bool(as_sets(found)) == (best_profit(case, profits) > 1)

@@ -42,10 +42,10 @@ def project(
 @inlined
 def _project_on(columns: Blocks, column: int, usage: Floats, duals: Floats, stride: float) -> int:
     rows = columns.members[columns.start[column] : columns.start[column + 1]]
-    prize = 0.0
+    profit = 0.0
     for row in rows:
-        prize += max(duals[row], 0.0)
-    change = max((prize - 1.0) / (stride * max(len(rows), 1)), -usage[column])
+        profit += max(duals[row], 0.0)
+    change = max((profit - 1.0) / (stride * max(len(rows), 1)), -usage[column])
     if change != 0.0:
         usage[column] += change
         for row in rows:

@@ -48,19 +48,19 @@ class ProximalMaster(Master):
         self._rounds += 1
         self._anchor = self._anchor + _ANCHOR_PACE * (duals - self._anchor)
         self._average = self._average + (duals - self._average) * max(0.1, 1 / self._rounds)
-        prizes = self.columns.sums(duals)
+        profits = self.columns.sums(duals)
         for candidate, top in (
-            (duals, prizes.max(initial=0)),
+            (duals, profits.max(initial=0)),
             (self._average, self._top(self._average)),
         ):
             if candidate.sum() > self.estimate * top > 0:
                 self.centre = candidate / top
         entries = len(self.columns.members)
         room = min(
-            _COLUMNS_PER_ROW * len(duals) + 200, _MOST_ENTRIES * len(prizes) // max(entries, 1)
+            _COLUMNS_PER_ROW * len(duals) + 200, _MOST_ENTRIES * len(profits) // max(entries, 1)
         )
-        if len(prizes) > room:
-            self._keep(np.argsort(-prizes - self.usage, kind="stable")[: room * 2 // 3])
+        if len(profits) > room:
+            self._keep(np.argsort(-profits - self.usage, kind="stable")[: room * 2 // 3])
 
     def _top(self, duals: Floats) -> float:
         return float(self.columns.sums(duals).max(initial=0))

@@ -48,14 +48,14 @@ class VertexMaster(Master):
         used = basis.variables >= rows
         self.usage = np.zeros(self.columns.total)
         self.usage[basis.variables[used] - rows] = np.maximum(basis.values[used], 1e-30)
-        prizes = self.columns.sums(basis.duals)
-        if np.abs(prizes[self.usage > 0] - 1).max(initial=0) > _DRIFT:
+        profits = self.columns.sums(basis.duals)
+        if np.abs(profits[self.usage > 0] - 1).max(initial=0) > _DRIFT:
             self._restart()
             return None
         duals = np.maximum(basis.duals, 0.0)
         self.value = float(duals @ self._demand)
-        if len(prizes) > _COLUMNS_PER_ROW * rows + 200:
-            self._purge(prizes)
+        if len(profits) > _COLUMNS_PER_ROW * rows + 200:
+            self._purge(profits)
         smoothing = max(0.0, 1 - (1 - _SMOOTHING) * 2.0 ** min(self._misses, 9))
         if self.value - self.estimate < 1e-4:
             smoothing = 0.0
@@ -86,10 +86,10 @@ class VertexMaster(Master):
         )
         self._norms = np.zeros(0)
 
-    def _purge(self, prizes: Floats) -> None:
+    def _purge(self, profits: Floats) -> None:
         """Keep the basis and the columns closest to entering it."""
         rows, variables = len(self.kinds), self._basis.variables
-        rank = prizes + self.columns.sums(self.centre) + 2 * (self.usage > 0)
+        rank = profits + self.columns.sums(self.centre) + 2 * (self.usage > 0)
         kept = np.sort(np.argsort(-rank, kind="stable")[: (_COLUMNS_PER_ROW * rows + 200) * 2 // 3])
         used = variables >= rows
         variables[used] = rows + np.searchsorted(kept, variables[used] - rows)

@@ -1,1 +1,1 @@
-"""Searches for feasible blocks of high prize."""
+"""Searches for feasible blocks of high profit."""

@@ -20,7 +20,7 @@ _CHEAP_SWEEP = 0.2  # seconds; below it, the nodes under a swept root are swept 
 
 
 class Finding(NamedTuple):
-    """Feasible blocks, and a prize that none exceeds, if the search has proven one."""
+    """Feasible blocks, and a profit that none exceeds, if the search has proven one."""
 
     blocks: list[Ints]
     ceiling: int | None
@@ -47,14 +47,14 @@ class ExactPricer:
         )
         self._branching_seconds, self._planning_seconds = 0.0, HEAD_START
 
-    def search(self, prizes: Ints, threshold: int, known: int) -> Searching:
+    def search(self, profits: Ints, threshold: int, known: int) -> Searching:
         """Find a block above the threshold, or prove a ceiling that is no higher.
 
-        A sweep costs the same for any threshold, so it seeks all that beat the `known` prize.
+        A sweep costs the same for any threshold, so it seeks all that beat the `known` profit.
         """
         if self._root and self._planning:
             yield from self._follow(self._root)
-        branching, spent = self._branch_and_bound(prizes, threshold), 0.0
+        branching, spent = self._branch_and_bound(profits, threshold), 0.0
         while not self.sweep or spent < 0.1 * self.sweep.seconds - _SLICE_SECONDS:
             if self._planning and self._planning_seconds <= self._branching_seconds:
                 yield self._plan(self._planning)
@@ -66,8 +66,8 @@ class ExactPricer:
                 return finding
             spent, self._branching_seconds = spent + seconds, self._branching_seconds + seconds
             yield seconds
-        blocks = yield from self.sweep.search(prizes, known)
-        return Finding(blocks, max([known, *(int(prizes[block].sum()) for block in blocks)]))
+        blocks = yield from self.sweep.search(profits, known)
+        return Finding(blocks, max([known, *(int(profits[block].sum()) for block in blocks)]))
 
     def _follow(self, root: "ExactPricer") -> Steps:
         """Plan from the root's order. A tree prices so often that the root's plan always pays."""
@@ -90,10 +90,10 @@ class ExactPricer:
         self._planning_seconds += spent
         return spent
 
-    def _branch_and_bound(self, prizes: Ints, threshold: int) -> Searching:
+    def _branch_and_bound(self, profits: Ints, threshold: int) -> Searching:
         """After a find it goes on for as long again: the blocks get better, and it may finish."""
         search, nodes, left = self._search, 8, _SLICE_SECONDS
-        search.begin(prizes, threshold)
+        search.begin(profits, threshold)
         found: list[Ints] = []
         while left > 0 and not search.finished:
             before = search.seconds

@@ -29,7 +29,7 @@ def tabu_search(
     A fine rises while its limit is broken and falls while it holds, so that the walk swings about
     the border of the feasible blocks: Glover's strategic oscillation.
     """
-    plain, record, idle = is_plain(tables), walk.prize[1], 0
+    plain, record, idle = is_plain(tables), walk.profit[1], 0
     while idle < patience:
         walk.counts[STEP] += 1
         walk.counts[WORK] += 10 + walker.totals[NEAR]
@@ -55,8 +55,8 @@ def tabu_search(
                 _FINE_UP if walker.totals[measure] > limit else _FINE_DOWN
             )
             walk.fines[measure] = min(max(fine, 1e-3 / (limit + 1)), 1e2 / (limit + 1))
-        idle = 0 if walk.prize[1] > record else idle + 1
-        record = walk.prize[1]
+        idle = 0 if walk.profit[1] > record else idle + 1
+        record = walk.profit[1]
 
 
 @subroutine
@@ -69,7 +69,7 @@ def anneal(
     unit: float,
     stages: int,
 ) -> None:
-    """Cool from `first_heat`, in units of prize. A stage offers a flip to each element near."""
+    """Cool from `first_heat`, in units of profit. A stage offers a flip to each element near."""
     plain = is_plain(tables)
     for stage in range(stages):
         heat = unit * first_heat * (_LAST_HEAT / first_heat) ** (stage / stages)
@@ -82,6 +82,6 @@ def anneal(
             gain = worth(tables, walker, walk, element, plain)
             if gain < 0 and (gain < -7 * heat or gain < heat * math.log(random_unit(walk.random))):
                 continue
-            empties = walker.sign[element] < 0 and walk.prize[0] < walk.prizes[element] + 1e-9
+            empties = walker.sign[element] < 0 and walk.profit[0] < walk.profits[element] + 1e-9
             if not empties and is_allowed(tables, walker.outside, element):
                 move(graph, tables, walker, walk, element)

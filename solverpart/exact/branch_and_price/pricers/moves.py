@@ -1,6 +1,6 @@
 """What the tabu search and the annealing of one block share: the worth of a flip, and making it.
 
-Weights, nets and pins may exceed their limits at a fine. An element that joins drives its rivals
+Weights, nets and pins may exceed their limits at a fine. An element that joins drives its conflicts
 out, and none joins from outside the allowed sets.
 """
 
@@ -26,11 +26,11 @@ _SPARE_PINS, _SPARE_LOAD = 0.2, 0.12  # what room to spare is worth, against the
 
 
 class Walk(NamedTuple):
-    """`fines` are by unit, in the places of `Walker.totals`. `prize` is [current, best]."""
+    """`fines` are by unit, in the places of `Walker.totals`. `profit` is [current, best]."""
 
-    prizes: Floats
+    profits: Floats
     fines: Floats
-    prize: Floats
+    profit: Floats
     best: Ints
     spare: Ints
     single: Ints
@@ -43,9 +43,9 @@ def new_walk(walker: Walker, random: np.random.Generator) -> Walk:
     size = len(walker.sign)
     best, spare, free_at = np.zeros((3, size), dtype=np.int64)
     return Walk(
-        prizes=np.zeros(size),
+        profits=np.zeros(size),
         fines=np.zeros(len(walker.totals)),
-        prize=np.zeros(2),
+        profit=np.zeros(2),
         best=best,
         spare=spare,
         single=ints([0]),
@@ -58,7 +58,7 @@ def new_walk(walker: Walker, random: np.random.Generator) -> Walk:
 @inlined
 def begin(tables: Tables, walk: Walk) -> None:
     """Forget the last walk, and draw the fines."""
-    walk.prize[0] = walk.prize[1] = 0.0
+    walk.profit[0] = walk.profit[1] = 0.0
     walk.counts[WORK] += 100
     for measure in range(len(walk.fines)):
         walk.fines[measure] = (1.0 + random_unit(walk.random)) / max(limit_of(tables, measure), 1)
@@ -74,7 +74,7 @@ def join(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk, elements
 @subroutine
 def clear(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk) -> None:
     for place in range(gather(walker, walk.spare)):
-        flip(graph, tables, walker, walk.prizes, walk.spare[place])
+        flip(graph, tables, walker, walk.profits, walk.spare[place])
 
 
 @inlined
@@ -90,21 +90,23 @@ def limit_of(tables: Tables, measure: int) -> int:
 def is_plain(tables: Tables) -> bool:
     """Whether pins and one weight are all that a flip's worth depends on."""
     return bool(
-        tables.max_nets[0] == UNLIMITED and len(tables.rivals) == 0 and tables.weights.shape[1] == 1
+        tables.max_nets[0] == UNLIMITED
+        and len(tables.conflicts) == 0
+        and tables.weights.shape[1] == 1
     )
 
 
 @inlined
 def worth(tables: Tables, walker: Walker, walk: Walk, element: int, plain: bool) -> float:
-    """The prize that flipping the element gains, less the fines that it adds."""
+    """The profit that flipping the element gains, less the fines that it adds."""
     sign, totals = walker.sign[element], walker.totals
-    gain = sign * walk.prizes[element]
+    gain = sign * walk.profits[element]
     excess = totals[PINS] - tables.max_pins[0]
     gain -= walk.fines[PINS] * _added(excess, walker.pin_change[element], _SPARE_PINS)
     excess = totals[LOADS] - tables.max_weight[0, 0]
     gain -= walk.fines[LOADS] * _added(excess, sign * tables.weights[element, 0], _SPARE_LOAD)
     if not plain:
-        gain -= walker.rival_prize[element]
+        gain -= walker.rival_profit[element]
         excess = totals[NETS] - tables.max_nets[0]
         gain -= walk.fines[NETS] * _added(excess, walker.net_change[element], _SPARE_PINS)
         for resource in range(1, tables.weights.shape[1]):
@@ -122,22 +124,24 @@ def _added(excess: int, change: int, spare: float) -> float:
 @subroutine
 def move(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk, element: int) -> None:
     """Flip the element, and remember the block if it is feasible and the walk's best."""
-    rivals = tables.rivals[tables.rival_start[element] : tables.rival_start[element + 1]]
+    conflicts = tables.conflicts[
+        tables.conflict_start[element] : tables.conflict_start[element + 1]
+    ]
     walk.counts[WORK] += (
-        25 + len(rivals) + 3 * (graph.element_start[element + 1] - graph.element_start[element])
+        25 + len(conflicts) + 3 * (graph.element_start[element + 1] - graph.element_start[element])
     )
-    for rival in rivals:
-        if walker.sign[rival] < 0:
-            walk.prize[0] -= walk.prizes[rival]
-            walk.free_at[rival] = walk.counts[STEP] + 7
-            flip(graph, tables, walker, walk.prizes, rival)
-    walk.prize[0] += walker.sign[element] * walk.prizes[element]
-    flip(graph, tables, walker, walk.prizes, element)
-    if walk.prize[0] > walk.prize[1] + 1e-11:
+    for conflicting in conflicts:
+        if walker.sign[conflicting] < 0:
+            walk.profit[0] -= walk.profits[conflicting]
+            walk.free_at[conflicting] = walk.counts[STEP] + 7
+            flip(graph, tables, walker, walk.profits, conflicting)
+    walk.profit[0] += walker.sign[element] * walk.profits[element]
+    flip(graph, tables, walker, walk.profits, element)
+    if walk.profit[0] > walk.profit[1] + 1e-11:
         for measure in range(len(walker.totals)):
             if walker.totals[measure] > limit_of(tables, measure):
                 return
-        walk.prize[1], walk.counts[BEST_SIZE] = walk.prize[0], gather(walker, walk.best)
+        walk.profit[1], walk.counts[BEST_SIZE] = walk.profit[0], gather(walker, walk.best)
 
 
 @subroutine

@@ -12,7 +12,7 @@ from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch, suit
 from solverpart.exact.branch_and_price.pricers.walks import Styles, Walks, new_styles
 from solverpart.model.arrays import Flag, Floats, Ints
 
-_FILLER = 1e-10  # a prize for each wanted element, so that walks fill their blocks up
+_FILLER = 1e-10  # a profit for each wanted element, so that walks fill their blocks up
 
 
 class Lore(NamedTuple):
@@ -39,24 +39,24 @@ class QuickPricer:
         )
 
     def find(
-        self, prizes: Floats, demand: Ints, starts: Blocks, seconds: float
+        self, profits: Floats, demand: Ints, starts: Blocks, seconds: float
     ) -> tuple[Blocks, float]:
-        """Blocks with a prize above 1, and the seconds spent: about as many as given."""
+        """Blocks with a profit above 1, and the seconds spent: about as many as given."""
         if self.is_knapsack:
-            return self._sample(prizes, demand, 2 * seconds, uses=2)
+            return self._sample(profits, demand, 2 * seconds, uses=2)
         sampled, sampling = NO_BLOCKS, 0.0
         if self._has_few_nets:
-            sampled, sampling = self._sample(prizes, demand, seconds, uses=4)
+            sampled, sampling = self._sample(profits, demand, seconds, uses=4)
             starts, seconds = joined(starts, sampled), seconds / 2
-        walked, walking = self._walks.find(prizes + _FILLER * (demand > 0), starts, seconds)
+        walked, walking = self._walks.find(profits + _FILLER * (demand > 0), starts, seconds)
         return joined(sampled, walked), sampling + walking
 
     def _sample(
-        self, prizes: Floats, demand: Ints, seconds: float, uses: int
+        self, profits: Floats, demand: Ints, seconds: float, uses: int
     ) -> tuple[Blocks, float]:
         search = self._sampler
         search.most, search.seconds = np.minimum(self.node.most, demand), 0.0
-        return search.sample(prizes, uses, seconds, self._flag), search.seconds
+        return search.sample(profits, uses, seconds, self._flag), search.seconds
 
     @cached_property
     def _sampler(self) -> SubsetSearch:

@@ -16,11 +16,11 @@ _MOST_SCANNED = 4000
 
 
 class Starts(NamedTuple):
-    """The blocks that the LP uses, and the pieces with their prizes."""
+    """The blocks that the LP uses, and the pieces with their profits."""
 
     known: Blocks
     pieces: Pieces
-    prizes: Floats
+    profits: Floats
 
 
 @subroutine
@@ -38,8 +38,8 @@ def set_out(
             block = known.members[known.start[number] : known.start[number + 1]]
             join(graph, tables, walker, walk, block)
     walk.counts[STEP] += 100
-    if origin == KNOWN_AND_ONE or walk.prize[0] == 0:
-        element = _prized_element(walk.prizes, walk.random)
+    if origin == KNOWN_AND_ONE or walk.profit[0] == 0:
+        element = _profitable_element(walk.profits, walk.random)
         walk.free_at[element] = walk.counts[STEP] + 20
         walk.single[0] = element
         join(graph, tables, walker, walk, walk.single)
@@ -53,7 +53,7 @@ def _join_pieces(
 
     The first is the best of a few, so that starts differ. A net that is touched already is free.
     """
-    pieces, total = starts.pieces, len(starts.prizes)
+    pieces, total = starts.pieces, len(starts.profits)
     pin_price = (0.2 + random_unit(walk.random)) / max(tables.max_pins[0], 1)
     load_price = 0.7 * random_unit(walk.random) ** 2 / max(tables.max_weight[0, 0], 1)
     scanned = min(total, 4 << random_below(walk.random, 9))
@@ -67,7 +67,7 @@ def _join_pieces(
         for piece in range(first, first + scanned):
             pins = pieces.pins[piece] - bit_count(pieces.touches[piece] & touched)
             load = pieces.load[piece]
-            worth = starts.prizes[piece] - pin_price * pins - load_price * load
+            worth = starts.profits[piece] - pin_price * pins - load_price * load
             if (
                 worth > highest
                 and pins <= pin_room
@@ -92,15 +92,15 @@ def _is_outside(walker: Walker, blocks: Blocks, number: int) -> bool:
 
 
 @subroutine
-def _prized_element(prizes: Floats, random: Ints) -> int:
-    """The better of two random elements that have a prize."""
+def _profitable_element(profits: Floats, random: Ints) -> int:
+    """The better of two random elements that have a profit."""
     chosen = 0
     for draw in range(2):
-        element = random_below(random, len(prizes))
-        for _ in range(len(prizes)):
-            if prizes[element] > 0:
+        element = random_below(random, len(profits))
+        for _ in range(len(profits)):
+            if profits[element] > 0:
                 break
-            element = (element + 1) % len(prizes)
-        if draw == 0 or prizes[element] > prizes[chosen]:
+            element = (element + 1) % len(profits)
+        if draw == 0 or profits[element] > profits[chosen]:
             chosen = element
     return chosen

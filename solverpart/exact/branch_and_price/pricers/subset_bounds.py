@@ -24,13 +24,13 @@ def fill_tables(rules: SubsetRules, items: Items) -> None:
         width = rules.capacity[number] + 1
         items.tables[number, count, :width] = 0
         for item in range(count - 1, -1, -1):
-            size, prize = min(rules.sizes[items.kind[item], number], width), items.prize[item]
+            size, profit = min(rules.sizes[items.kind[item], number], width), items.profit[item]
             row, later = items.tables[number, item], items.tables[number, item + 1]
             for room in range(size):
                 row[room] = later[room]
             taken, skipped = row[size:width], later[size:width]
             for room in range(width - size):
-                taken[room] = max(skipped[room], later[room] + prize)
+                taken[room] = max(skipped[room], later[room] + profit)
 
 
 @inlined
@@ -49,13 +49,13 @@ def table_bound(
 def cover_by_cliques(
     rules: SubsetRules, items: Items, stack: Stack, level: int, slack: int
 ) -> None:
-    """Pay each prize from weighted cliques of rivals: a block draws on a clique at most once.
+    """Pay each profit from weighted cliques of conflicts: a block draws on a clique at most once.
 
     As in Held, Cook and Sewell (2012). `spare_bits` holds who may still join each clique.
     """
     common, weights, count = stack.spare_bits, stack.spare, 0
     for place in range(stack.first[level + 1] - 1, stack.first[level] - 1, -1):
-        kind, owed = items.kind[stack.candidates[place]], items.prize[stack.candidates[place]]
+        kind, owed = items.kind[stack.candidates[place]], items.profit[stack.candidates[place]]
         paid = 0
         for clique in range(count):
             paid += weights[clique] * has_bit(common, clique, kind)
@@ -72,16 +72,16 @@ def cover_by_cliques(
                     weights[clique] -= owed
                 owed -= weights[joined]
                 for word in range(common.shape[1]):
-                    common[joined, word] = common[clique, word] & rules.rivals[kind, word]
+                    common[joined, word] = common[clique, word] & rules.conflicts[kind, word]
         if owed > 0:
             for word in range(common.shape[1]):
-                common[count, word] = rules.rivals[kind, word]
+                common[count, word] = rules.conflicts[kind, word]
             weights[count], count, slack = owed, count + 1, slack - owed
 
 
 @subroutine
 def pour_into_nets(rules: SubsetRules, items: Items, stack: Stack, level: int, slack: int) -> None:
-    """Pour each prize into the nets that its item would add, up to slack / room in each.
+    """Pour each profit into the nets that its item would add, up to slack / room in each.
 
     A block adds at most `room` nets, and holds all the nets of its items.
     """
@@ -90,7 +90,7 @@ def pour_into_nets(rules: SubsetRules, items: Items, stack: Stack, level: int, s
         room -= bit_count(stack.nets[level, word])
     space[: 64 * rules.nets.shape[1]] = slack // max(room, 1)
     for place in range(stack.first[level + 1] - 1, stack.first[level] - 1, -1):
-        kind, owed = items.kind[stack.candidates[place]], items.prize[stack.candidates[place]]
+        kind, owed = items.kind[stack.candidates[place]], items.profit[stack.candidates[place]]
         total = 0
         for word in range(rules.nets.shape[1]):
             missing = rules.nets[kind, word] & ~stack.nets[level, word]

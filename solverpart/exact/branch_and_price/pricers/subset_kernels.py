@@ -29,7 +29,7 @@ from solverpart.runtime.kernel import inlined, kernel, stopped, subroutine
 def descend(rules: SubsetRules, items: Items, stack: Stack, most_work: int, flag: Flag) -> bool:
     """Search on until that much work is done (False) or a block beats the threshold (True).
 
-    The block is left in `best`, and its prize is the new threshold. Depth -1 is the end.
+    The block is left in `best`, and its profit is the new threshold. Depth -1 is the end.
     """
     status = stack.status
     while status[DEPTH] >= 0 and status[WORK] < most_work and not stopped(flag):
@@ -87,7 +87,7 @@ def sample(
     for item in order:
         if uses[items.kind[item]] <= 0 or found.start[count] + len(stack.best) > len(found.members):
             continue
-        bound = items.prize[item] + table_bound(rules, items, stack, 0, 0, items.kind[item])
+        bound = items.profit[item] + table_bound(rules, items, stack, 0, 0, items.kind[item])
         stack.status[BEST_SIZE] = 0
         # A high aim prunes far more, and is often met.
         for aim in (bound - (bound - threshold) // 4, threshold):
@@ -114,8 +114,8 @@ def sample(
 def _enter(rules: SubsetRules, items: Items, stack: Stack, level: int, item: int) -> bool:
     """Add the item, and go down a level if that leaves any hope. Returns whether it is a record."""
     status, kind, below = stack.status, items.kind[item], level + 1
-    prize, start, end = (
-        stack.prize[level] + items.prize[item],
+    profit, start, end = (
+        stack.profit[level] + items.profit[item],
         stack.first[level],
         stack.first[below],
     )
@@ -123,9 +123,9 @@ def _enter(rules: SubsetRules, items: Items, stack: Stack, level: int, item: int
         start += 1
     first = stack.candidates[start] if start < end else len(items.kind)
     status[WORK] += 8
-    if prize + table_bound(rules, items, stack, level, first, kind) <= status[THRESHOLD]:
+    if profit + table_bound(rules, items, stack, level, first, kind) <= status[THRESHOLD]:
         return False
-    stack.chosen[below], stack.prize[below] = item, prize
+    stack.chosen[below], stack.profit[below] = item, profit
     for column in range(len(rules.capacity)):
         stack.room[below, column] = stack.room[level, column] - rules.sizes[kind, column]
     for word in range(rules.nets.shape[1]):
@@ -134,21 +134,21 @@ def _enter(rules: SubsetRules, items: Items, stack: Stack, level: int, item: int
         stack.allowed[below, word] = stack.allowed[level, word] & rules.allowed[kind, word]
     if rules.nets.shape[1] and holds_a_finished_item(rules, items, stack, below):
         return False
-    record = prize > status[THRESHOLD]
-    status[THRESHOLD] = max(status[THRESHOLD], prize)
-    slack, top, total = status[THRESHOLD] - prize, end, 0
+    record = profit > status[THRESHOLD]
+    status[THRESHOLD] = max(status[THRESHOLD], profit)
+    slack, top, total = status[THRESHOLD] - profit, end, 0
     for place in range(start, end):
         other = stack.candidates[place]
         if (
             stack.marks[place] != DONE
-            and not (rules.rivals.shape[1] and has_bit(rules.rivals, kind, items.kind[other]))
-            and items.prize[other]
+            and not (rules.conflicts.shape[1] and has_bit(rules.conflicts, kind, items.kind[other]))
+            and items.profit[other]
             + table_bound(rules, items, stack, below, first, items.kind[other])
             > slack
             and _fits(rules, stack, below, items.kind[other])
         ):
             stack.candidates[top], stack.marks[top] = other, OPEN
-            top, total = top + 1, total + items.prize[other]
+            top, total = top + 1, total + items.profit[other]
     status[WORK] += 3 * (end - start)
     if total > slack:
         status[DEPTH], stack.cursor[below], stack.first[below + 1] = below, end, top
@@ -171,7 +171,7 @@ def _fits(rules: SubsetRules, stack: Stack, level: int, kind: int) -> bool:
 
 @subroutine
 def _set_aside(rules: SubsetRules, items: Items, stack: Stack, level: int) -> None:
-    slack = stack.status[THRESHOLD] - stack.prize[level]
+    slack = stack.status[THRESHOLD] - stack.profit[level]
     if rules.nets.shape[1]:
         for place in range(stack.first[level], stack.first[level + 1]):
             kind, missing = items.kind[stack.candidates[place]], 0

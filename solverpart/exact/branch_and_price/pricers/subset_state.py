@@ -19,7 +19,7 @@ class SubsetRules(NamedTuple):
 
     sizes: Ints
     capacity: Ints
-    rivals: Ints
+    conflicts: Ints
     nets: Ints
     max_nets: int
     allowed: Ints
@@ -28,13 +28,14 @@ class SubsetRules(NamedTuple):
 
 
 class Items(NamedTuple):
-    """The copies that have a prize, in the order of branching.
+    """The copies that have a profit, in the order of branching.
 
-    `tables[t, i, room]` is the best prize from items i on, under relaxation t of the weight limits.
+    `tables[t, i, room]` is the best profit from items i on, under relaxation t of the weight
+    limits.
     """
 
     kind: Ints
-    prize: Ints
+    profit: Ints
     tables: Ints
 
 
@@ -51,7 +52,7 @@ class Stack(NamedTuple):
     first: Ints
     cursor: Ints
     chosen: Ints
-    prize: Ints
+    profit: Ints
     room: Ints
     nets: Ints
     allowed: Ints

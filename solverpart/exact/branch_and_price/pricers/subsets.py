@@ -23,7 +23,7 @@ _MOST_ELEMENTS, _MOST_NET_BITS = 3000, 256
 _TABLE_CELLS = 1_000_000
 _SHORT_BLOCK = 5  # elements; below it, fine bounds cost more than they prune
 _WORK_PER_NODE, _SECONDS_PER_WORK = 500, 5e-9
-_ONE = 1 << 44  # a prize of 1, in `sample`
+_ONE = 1 << 44  # a profit of 1, in `sample`
 
 
 def suits_subsets(instance: Instance) -> bool:
@@ -52,7 +52,7 @@ class SubsetSearch:
         self._rules = _rules(instance, int(copies.sum()), self._share @ most / most.sum())
         self._table_count = len(self._rules.capacity) - len(limits)
         self._nets = np.diff(instance.graph.element_start)
-        self._rivalry = np.diff(tables.rival_start)
+        self._rivalry = np.diff(tables.conflict_start)
 
     @property
     def finished(self) -> bool:
@@ -62,8 +62,8 @@ class SubsetSearch:
     def threshold(self) -> int:
         return int(self._stack.status[THRESHOLD])
 
-    def begin(self, prizes: Ints, threshold: int) -> None:
-        self._items, self._stack = self._prepared(prizes)
+    def begin(self, profits: Ints, threshold: int) -> None:
+        self._items, self._stack = self._prepared(profits)
         restart(self._rules, self._items, self._stack, threshold)
 
     def advance(self, nodes: int, flag: Flag) -> list[Ints]:
@@ -74,12 +74,12 @@ class SubsetSearch:
         self.seconds += status[WORK] * _SECONDS_PER_WORK
         return blocks
 
-    def sample(self, prizes: Floats, uses: int, seconds: float, flag: Flag) -> Blocks:
-        """Many different blocks with a prize above 1, in at most about that time. Not exact."""
-        items, stack = self._prepared(ints(prizes * _ONE))
+    def sample(self, profits: Floats, uses: int, seconds: float, flag: Flag) -> Blocks:
+        """Many different blocks with a profit above 1, in at most about that time. Not exact."""
+        items, stack = self._prepared(ints(profits * _ONE))
         count = len(items.kind)
         firsts = np.flatnonzero(np.diff(items.kind, prepend=-1))
-        order = firsts[np.argsort(-items.prize[firsts], kind="stable")]
+        order = firsts[np.argsort(-items.profit[firsts], kind="stable")]
         found = Blocks(np.zeros(count + 2, dtype=np.int64), np.empty(12 * count, dtype=np.int64))
         uses_left = np.minimum(self.most, 3) * uses
         work = seconds / _SECONDS_PER_WORK / max(len(order), 1)
@@ -90,21 +90,21 @@ class SubsetSearch:
         start = found.start[: total + 1]
         return blocks_of_entries(row_numbers(start), found.members[: start[-1]], total)
 
-    def _prepared(self, prizes: Ints) -> tuple[Items, Stack]:
+    def _prepared(self, profits: Ints) -> tuple[Items, Stack]:
         rules = self._rules
         if rules.nets.shape[1]:
-            order = np.lexsort((-prizes, -self._nets))
+            order = np.lexsort((-profits, -self._nets))
         elif rules.use_cliques and self._share.max() < 1e-6:
-            order = np.lexsort((-self._rivalry, prizes))
+            order = np.lexsort((-self._rivalry, profits))
         else:
             order = np.lexsort(
-                (-self._share, -np.round(prizes / (self._share + 1e-9) / max(prizes.max(), 1), 3))
+                (-self._share, -np.round(profits / (self._share + 1e-9) / max(profits.max(), 1), 3))
             )
-        kinds = np.repeat(order, (np.minimum(self.most, self._copies) * (prizes > 0))[order])
+        kinds = np.repeat(order, (np.minimum(self.most, self._copies) * (profits > 0))[order])
         count, levels = len(kinds), min(self._longest, len(kinds)) + 3
         width = int(rules.capacity[: self._table_count].max()) + 1
         tables = np.empty((self._table_count, count + 1, width), dtype=np.int64)
-        items = Items(kinds, prizes[kinds], tables)
+        items = Items(kinds, profits[kinds], tables)
         fill_tables(rules, items)
         self.seconds += 1e-4 + 1e-9 * tables.size
 
@@ -118,12 +118,12 @@ class SubsetSearch:
             first=zeros(levels),
             cursor=zeros(levels),
             chosen=zeros(levels),
-            prize=zeros(levels),
+            profit=zeros(levels),
             room=np.tile(rules.capacity, (levels, 1)),
             nets=zeros(levels, rules.nets.shape[1]),
             allowed=zeros(levels, rules.allowed.shape[1]) - 1,
             best=zeros(levels),
-            spare_bits=zeros(count + 1, rules.rivals.shape[1]),
+            spare_bits=zeros(count + 1, rules.conflicts.shape[1]),
             spare=zeros(count + _MOST_NET_BITS),
         )
 
@@ -144,16 +144,21 @@ def _rules(instance: Instance, items: int, mean_share: float) -> SubsetRules:
         sizes.append((weights * part // np.maximum(limits, 1)).sum(axis=1, keepdims=True))
         capacity.append(ints([part * len(limits)]))
     on_net = Blocks(graph.net_start, graph.members).take(row_numbers(starts_of(graph.net_weight)))
-    rivalry, allowed = np.diff(tables.rival_start), ints(np.argwhere(instance.allowed))
+    conflict_share, allowed = np.diff(tables.conflict_start), ints(np.argwhere(instance.allowed))
     return SubsetRules(
         ints(np.hstack([*sizes, weights])),
         ints(np.concatenate([*capacity, limits])),
-        bit_rows(row_numbers(tables.rival_start), tables.rivals, size, size * bool(rivalry.any())),
+        bit_rows(
+            row_numbers(tables.conflict_start),
+            tables.conflicts,
+            size,
+            size * bool(conflict_share.any()),
+        ),
         bit_rows(on_net.members, row_numbers(on_net.start), size, on_net.total),
         int(instance.max_nets[0]),
         bit_rows(allowed[:, 1], allowed[:, 0], size, len(instance.allowed)),
-        (rivalry == 0)
+        (conflict_share == 0)
         & ~(weights * (limits < UNLIMITED)).any(axis=1)
         & instance.allowed.all(axis=0),
-        bool(rivalry.any() and not short),
+        bool(conflict_share.any() and not short),
     )

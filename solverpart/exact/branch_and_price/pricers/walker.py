@@ -23,7 +23,7 @@ class Walker(NamedTuple):
     sign: Ints
     pin_change: Ints
     net_change: Ints
-    rival_prize: Floats
+    rival_profit: Floats
     held: Ints
     outside: Ints
     totals: Ints
@@ -69,7 +69,7 @@ def notice(walker: Walker, element: int, reasons: int) -> None:
 
 
 @subroutine
-def flip(graph: Hypergraph, tables: Tables, walker: Walker, prizes: Floats, element: int) -> None:
+def flip(graph: Hypergraph, tables: Tables, walker: Walker, profits: Floats, element: int) -> None:
     sign, pins, nets = walker.sign[element], walker.pin_change[element], walker.net_change[element]
     walker.totals[PINS] += pins
     walker.totals[NETS] += nets
@@ -77,8 +77,10 @@ def flip(graph: Hypergraph, tables: Tables, walker: Walker, prizes: Floats, elem
         walker.totals[LOADS + resource] += sign * tables.weights[element, resource]
     for allowed_set in range(len(walker.outside)):
         walker.outside[allowed_set] += sign * tables.forbidden[element, allowed_set]
-    for rival in tables.rivals[tables.rival_start[element] : tables.rival_start[element + 1]]:
-        walker.rival_prize[rival] += sign * prizes[element]
+    for conflicting in tables.conflicts[
+        tables.conflict_start[element] : tables.conflict_start[element + 1]
+    ]:
+        walker.rival_profit[conflicting] += sign * profits[element]
     notice(walker, element, sign)
     for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
         members = graph.members[graph.net_start[net] : graph.net_start[net + 1]]

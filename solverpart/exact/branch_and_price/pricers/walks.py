@@ -36,7 +36,7 @@ from solverpart.runtime.kernel import kernel, stopped, subroutine
 
 SECONDS_PER_WORK = 1.5e-8
 _MOST_FOUND = 200
-_DAMPING = 0.5  # of a found block's excess, taken off its prizes
+_DAMPING = 0.5  # of a found block's excess, taken off its profits
 
 # A style of walk: its origin, its first heat (0 for tabu search), and its length.
 _STYLES = [
@@ -55,7 +55,7 @@ _STYLES = [
 
 
 class Styles(NamedTuple):
-    """For each style, the work it has had and the prize above 1 that it has found, both fading."""
+    """For each style, the work it has had and the profit above 1 that it has found, both fading."""
 
     table: Floats
     work: Floats
@@ -68,7 +68,7 @@ def new_styles(pieces: Pieces) -> Styles:
 
 
 class Walks:
-    """The prizes are on the scale of the LP's duals: a block is of use if it exceeds 1."""
+    """The profits are on the scale of the LP's duals: a block is of use if it exceeds 1."""
 
     def __init__(
         self,
@@ -85,19 +85,19 @@ class Walks:
             instance.size < 300 or not instance.net_count
         )
         tightest = min(instance.max_pins[0], instance.max_nets[0])
-        self._prize_of_net = float(instance.graph.net_weight.sum()) / (
+        self._profit_of_net = float(instance.graph.net_weight.sum()) / (
             max(instance.net_count, 1) * max(int(tightest), 1)
         )
         self._walk = new_walk(self._walker, random)
 
-    def find(self, prizes: Floats, starts: Blocks, seconds: float) -> tuple[Blocks, float]:
-        """Walk for about that long. Each find lowers the prizes that later walks see in it."""
-        size, walk = len(prizes), self._walk
+    def find(self, profits: Floats, starts: Blocks, seconds: float) -> tuple[Blocks, float]:
+        """Walk for about that long. Each find lowers the profits that later walks see in it."""
+        size, walk = len(profits), self._walk
         room = np.empty(min(_MOST_FOUND * size, 1 << 19) + size, dtype=np.int64)
         found = Blocks(np.zeros(_MOST_FOUND + 1, dtype=np.int64), room)
-        walk.prizes[:], walk.counts[WORK] = prizes, 0
-        typical = float(prizes.sum()) / max(int(np.count_nonzero(prizes)), 1)
-        unit = self._prize_of_net if self._prize_of_net > 1e-9 else typical
+        walk.profits[:], walk.counts[WORK] = profits, 0
+        typical = float(profits.sum()) / max(int(np.count_nonzero(profits)), 1)
+        unit = self._profit_of_net if self._profit_of_net > 1e-9 else typical
         length = len(starts.members) / starts.total if starts.total else 1 / max(typical, 1e-3)
         count = _find(
             self._graph,
@@ -105,7 +105,7 @@ class Walks:
             self._walker,
             walk,
             self._styles,
-            Starts(starts, self._pieces, self._pieces.blocks.sums(prizes)),
+            Starts(starts, self._pieces, self._pieces.blocks.sums(profits)),
             found,
             (unit, 10 + length, seconds / SECONDS_PER_WORK),
             self._everywhere,
@@ -129,9 +129,9 @@ def _find(
     flag: Flag,
 ) -> int:
     unit, length, most_work = scales
-    count, size = 0, len(walk.prizes)
+    count, size = 0, len(walk.profits)
     for element in range(size if everywhere else 0):
-        if walk.prizes[element] > 0:
+        if walk.profits[element] > 0:
             notice(walker, element, 1)
     while walk.counts[WORK] < most_work and count < len(found.start) - 1 and not stopped(flag):
         spare = found.members[found.start[count] :]
@@ -145,12 +145,12 @@ def _find(
         else:
             tabu_search(graph, tables, walker, walk, int(duration * length))
         clear(graph, tables, walker, walk)
-        excess = walk.prize[1] - 1.0
+        excess = walk.profit[1] - 1.0
         _reward(styles, style, walk.counts[WORK] - began, max(excess, 0.0))
         if excess > 1e-9:
             for place in range(walk.counts[BEST_SIZE]):
                 spare[place] = walk.best[place]
-                walk.prizes[spare[place]] *= 1 - _DAMPING * excess / walk.prize[1]
+                walk.profits[spare[place]] *= 1 - _DAMPING * excess / walk.profit[1]
             found.start[count + 1] = found.start[count] + walk.counts[BEST_SIZE]
             count += 1
     while walker.totals[NEAR]:

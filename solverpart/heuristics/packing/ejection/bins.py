@@ -32,7 +32,7 @@ class Bins(NamedTuple):
     price: Floats
     growth: Floats  # what a step outside adds to each price
     safe_until: Ints  # the step from which an element may be ejected again
-    rival_of: Ints  # the last trial in which an element was a rival of those coming in
+    rival_of: Ints  # the last trial in which an element was a conflicting of those coming in
     loss: Floats  # work space, by block
     lack: Ints  # work space, by resource
     options: Ints  # work space
@@ -76,20 +76,20 @@ def _cost(bins: Bins, element: int) -> float:
 
 
 @inlined
-def _mark_rivals(tables: Tables, bins: Bins, element: int, trial: int) -> None:
-    for place in range(tables.rival_start[element], tables.rival_start[element + 1]):
-        rival = np.uint64(tables.rivals[place])
-        if bins.rival_of[rival] != trial:
-            bins.rival_of[rival] = trial
-            bins.loss[bins.block_of[rival]] += _cost(bins, int(rival))
-    bins.totals[WORK] += tables.rival_start[element + 1] - tables.rival_start[element]
+def _mark_conflicts(tables: Tables, bins: Bins, element: int, trial: int) -> None:
+    for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
+        conflicting = np.uint64(tables.conflicts[place])
+        if bins.rival_of[conflicting] != trial:
+            bins.rival_of[conflicting] = trial
+            bins.loss[bins.block_of[conflicting]] += _cost(bins, int(conflicting))
+    bins.totals[WORK] += tables.conflict_start[element + 1] - tables.conflict_start[element]
 
 
 @inlined
 def _make_room(
     tables: Tables, bins: Bins, block: int, element: int, mate: int, trial: int, bound: float
 ) -> tuple[float, int, int]:
-    """The cheapest one or two members that must go besides the rivals, if below the bound."""
+    """The cheapest one or two members that must go besides the conflicts, if below the bound."""
     weights, lack, count = tables.weights, bins.lack, 0
     for resource in range(len(lack)):
         coming = weights[element, resource] + (weights[mate, resource] if mate >= 0 else 0)
@@ -142,13 +142,13 @@ def fill_bins(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
             element, mate = bins.left_out[(offset + number) % totals[LEFT_OUT]], outside
             for block in range(block_count):
                 bins.loss[block] = 0
-            _mark_rivals(tables, bins, element, trial)
+            _mark_conflicts(tables, bins, element, trial)
             gain = bins.price[element]
             if number == min(bins.trials, totals[LEFT_OUT]):
                 mate = bins.left_out[random_below(bins.random, totals[LEFT_OUT])]
                 if mate == element or bins.rival_of[mate] == trial:
                     break
-                _mark_rivals(tables, bins, mate, trial)
+                _mark_conflicts(tables, bins, mate, trial)
                 gain += bins.price[mate]
             block = random_below(bins.random, block_count)
             for _ in range(block_count):
@@ -181,9 +181,9 @@ def fill_bins(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
 @inlined
 def _push_in(tables: Tables, bins: Bins, element: int, block: int) -> None:
     outside = int(np.int64(-1))  # a literal would compile `_put` once more
-    for place in range(tables.rival_start[element], tables.rival_start[element + 1]):
-        if bins.block_of[tables.rivals[place]] == block:
-            _put(tables, bins, tables.rivals[place], outside)
+    for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
+        if bins.block_of[tables.conflicts[place]] == block:
+            _put(tables, bins, tables.conflicts[place], outside)
     for resource in range(len(bins.lack)):
         while (
             bins.room[block, resource] < tables.weights[element, resource]

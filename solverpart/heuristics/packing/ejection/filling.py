@@ -50,7 +50,7 @@ def _bins(
     if weighted:
         price = (tables.weights / np.maximum(tables.max_weight, 1)).sum(axis=1)
         price = price / max(price.mean(), 1e-12) + 1e-3
-    alone = (np.diff(tables.rival_start) > 0) * np.arange(1, size + 1)
+    alone = (np.diff(tables.conflict_start) > 0) * np.arange(1, size + 1)
     bins = Bins(
         block_of=start.copy(),
         first=first,

@@ -25,8 +25,8 @@ class TabuRules(NamedTuple):
     weights: Ints  # element x measure; 0 for the nets
     most: Ints  # by measure
     scale: Floats  # by measure: what one unit of excess counts for
-    rival_start: Ints
-    rivals: Ints
+    conflict_start: Ints
+    conflicts: Ints
     culprits: int  # how many elements a step tries to move
     thrift: float  # what each net of each block costs, so that spare room builds up
 
@@ -34,7 +34,8 @@ class TabuRules(NamedTuple):
 class Search(NamedTuple):
     """`absent[b, v]` weighs v's nets that do not touch b, and `sole[v]` those that only v brings.
 
-    `clash[b, v]` sums the prices of v's rivals in b; `pair_price` has one for each rival entry.
+    `clash[b, v]` sums the prices of v's conflicts in b; `pair_price` has one for each conflicting
+    entry.
     """
 
     block_of: Ints
@@ -72,9 +73,9 @@ def _count(graph: Hypergraph, rules: TabuRules, search: Search, element: int, si
     block = search.block_of[element]
     for measure in range(1, len(rules.most)):
         search.used[block, measure] += sign * rules.weights[element, measure]
-    for place in range(rules.rival_start[element], rules.rival_start[element + 1]):
-        search.clash[block, rules.rivals[place]] += sign * search.pair_price[place]
-    search.totals[WORK] += rules.rival_start[element + 1] - rules.rival_start[element]
+    for place in range(rules.conflict_start[element], rules.conflict_start[element + 1]):
+        search.clash[block, rules.conflicts[place]] += sign * search.pair_price[place]
+    search.totals[WORK] += rules.conflict_start[element + 1] - rules.conflict_start[element]
     search.sole[element] = 0
     for pin in range(graph.element_start[element], graph.element_start[element + 1]):
         net = graph.nets[pin]
@@ -111,8 +112,8 @@ def _share(graph: Hypergraph, rules: TabuRules, search: Search, element: int) ->
             search.shared[member, 0] += alone
             search.shared[member, 1] += weight * (search.held[net, search.block_of[member]] == 1)
         search.totals[WORK] += graph.net_start[net + 1] - graph.net_start[net]
-    for place in range(rules.rival_start[element], rules.rival_start[element + 1]):
-        search.shared[rules.rivals[place], 2] = search.pair_price[place]
+    for place in range(rules.conflict_start[element], rules.conflict_start[element + 1]):
+        search.shared[rules.conflicts[place], 2] = search.pair_price[place]
 
 
 @inlined
@@ -128,7 +129,7 @@ def _best_move(
         source = search.block_of[element]
         if search.excess[source] == 0 and search.clash[source, element] == 0:
             continue
-        if len(graph.nets) or len(rules.rivals):
+        if len(graph.nets) or len(rules.conflicts):
             _share(graph, rules, search, element)
         own_clash, excess = search.clash[source, element], search.excess[source]
         for option in range(block_count + size):
@@ -172,13 +173,13 @@ def _raise_prices(rules: TabuRules, search: Search) -> None:
     for block in range(len(search.excess)):
         if search.excess[block] > 0:
             search.block_price[block] += 1
-    for element in range(len(search.block_of) if len(rules.rivals) else 0):
+    for element in range(len(search.block_of) if len(rules.conflicts) else 0):
         block = search.block_of[element]
         if search.clash[block, element]:
-            for place in range(rules.rival_start[element], rules.rival_start[element + 1]):
-                if search.block_of[rules.rivals[place]] == block:
+            for place in range(rules.conflict_start[element], rules.conflict_start[element + 1]):
+                if search.block_of[rules.conflicts[place]] == block:
                     search.pair_price[place] += 1
-                    search.clash[block, rules.rivals[place]] += 1
+                    search.clash[block, rules.conflicts[place]] += 1
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The states that a block can be in at each gap of an order. They do not depend on the prizes.
+"""The states that a block can be in at each gap of an order. They do not depend on the profits.
 
 An open net is untouched, *whole* (the block holds all its elements so far) or *cut* (paid for as a
 pin). An open apart pair is whole if the block holds its first element. A state is a word with one

@@ -1,4 +1,4 @@
-"""The best prize still to be had from each state, for each amount of pins and load left.
+"""The best profit still to be had from each state, for each amount of pins and load left.
 
 The low bits of an entry spell the choices that reach it, up to the next checkpoint, so that taking
 a maximum also keeps its path; only those bits are stored, and only at the checkpoints.
@@ -27,7 +27,7 @@ def cells_of(layer: Layer, limits: Ints) -> int:
 
 
 def blocks_above(
-    layers: list[Layer], prizes: Ints, weights: Ints, limits: Ints, threshold: int
+    layers: list[Layer], profits: Ints, weights: Ints, limits: Ints, threshold: int
 ) -> Generator[float, None, list[Ints]]:
     """The best feasible blocks above the threshold, each with a different first element.
 
@@ -39,9 +39,9 @@ def blocks_above(
     later_starts = ints([0])
     checkpoints: Checkpoints = {}
     leads = []
-    for place in reversed(range(len(prizes))):
+    for place in reversed(range(len(profits))):
         layer, weight = layers[place], int(weights[place])
-        gain = int(prizes[place]) << _SPAN | 1 << place % _SPAN
+        gain = int(profits[place]) << _SPAN | 1 << place % _SPAN
         if layer.follower[0, IN] >= 0:  # state 0 is that of the empty block
             cell = (pins - int(layer.paid[0, IN])) * (load + 1) + load - weight
             entry = int(later[later_starts[layer.follower[0, IN]] + cell]) + gain

@@ -33,7 +33,7 @@ _MOST_CELLS, _MOST_CELLS_IN_A_LAYER = 400_000_000, 8_000_000  # 1/8 byte and 16 
 
 
 class Sweep(NamedTuple):
-    """`seconds` is an estimate for one search, which does not depend on the prizes."""
+    """`seconds` is an estimate for one search, which does not depend on the profits."""
 
     order: Ints
     layers: list[Layer]
@@ -41,11 +41,11 @@ class Sweep(NamedTuple):
     limits: Ints
     seconds: float
 
-    def search(self, prizes: Ints, threshold: int) -> Generator[float, None, list[Ints]]:
+    def search(self, profits: Ints, threshold: int) -> Generator[float, None, list[Ints]]:
         """Some feasible blocks above the threshold, if there is any."""
         order = self.order
         found = yield from blocks_above(
-            self.layers, prizes[order], self.weights[order], self.limits, threshold
+            self.layers, profits[order], self.weights[order], self.limits, threshold
         )
         return [order[places] for places in found]
 

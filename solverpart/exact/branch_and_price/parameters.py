@@ -1,0 +1,4 @@
+"""The numbers that steer branch and price. None of them affects what is true."""
+
+# What the options `skip` and `only` can name. This module imports no kernel.
+PARTS: dict[str, str] = {}
