@@ -3,13 +3,13 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeVar
 
 from solverpart.formats import sizes
 from solverpart.formats.text import Source, quoted
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, suggestion
 
 T = TypeVar("T")
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text", bool: "true or false"}
@@ -60,9 +60,31 @@ def name_in(value: object, where: str) -> str:
     raise InputError(f"{where} must be a name or a whole number, but is {described(value)}")
 
 
+def table_of(value: object, where: str, keys: Collection[str]) -> dict[str, Any]:
+    """A table that has only the given keys. In those, case and "-" for "_" do not matter."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{where} must be a table, but is {described(value)}")
+    table = {}
+    for written, item in value.items():
+        key = str(written).lower().replace("-", "_")
+        if key not in keys:
+            raise InputError(
+                f"unknown key {written!r} in {where}{suggestion(key, keys)}; "
+                f"the keys are: {', '.join(keys)}"
+            )
+        if key in table:
+            raise InputError(f"{where} has {key} twice, in two spellings")
+        table[key] = item
+    return table
+
+
+def one_or_many(value: object) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
 def described(value: object) -> str:
     if isinstance(value, dict | list):
-        return _KINDS[type(value)]
+        return "an object" if isinstance(value, dict) else "a list"
     if isinstance(value, str):
         return quoted(value)
     return "missing" if value is None else str(value).lower()[:60]

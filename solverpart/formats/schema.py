@@ -1,0 +1,131 @@
+"""Parsed JSON and TOML, checked against pydantic models. A fault is an InputError with its place.
+
+Validation is strict: "1" is no number, and 1 is no flag. Importing pydantic is slow, so nothing
+that every command loads may import this module.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    GetPydanticSchema,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails, core_schema
+
+from solverpart.formats.documents import described, one_or_many, table_of
+from solverpart.model.errors import InputError
+from solverpart.model.quantities import whole
+
+T = TypeVar("T")
+HERE = "\0"  # in a validator's message, it stands for the place of the value
+_EXPECTED = {  # by pydantic's type of error
+    "bool_type": "true or false",
+    "int_type": "a whole number",
+    "string_type": "text",
+    "list_type": "a list",
+    "dict_type": "an object",
+    "model_type": "an object",
+}
+
+
+class Record(BaseModel, strict=True):
+    """A JSON object. A member that is null counts as absent, and unknown ones are passed over."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, value: object) -> object:
+        if isinstance(value, dict) and None in value.values():
+            return {key: member for key, member in value.items() if member is not None}
+        return value
+
+
+class Table(BaseModel, strict=True):
+    """A TOML table. An unknown key is refused, with the nearest known one."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_known_keys(cls, value: object) -> object:
+        return table_of(value, HERE, cls.model_fields)
+
+
+def validated(shape: type[T], value: object, *place: str | int) -> T:
+    """The value as a model or other type. `place` holds the keys and indices that lead to it.
+
+    At the top of a file, messages use the model's title. `Source.blamed` adds the file and line.
+    """
+    try:
+        result: T = _validator(shape)(value)  # type: ignore[arg-type]
+    except ValidationError as error:
+        fault = error.errors()[0]
+        path = path_of(*place, *fault["loc"])
+        raise InputError(_cause(fault).replace(HERE, path or error.title)) from None
+    return result
+
+
+def path_of(*place: str | int) -> str:
+    """Such as nets[3].driver."""
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).lstrip(".")
+
+
+def expecting(what: str) -> GetPydanticSchema:
+    """An annotation that words any fault of a type as "... must be `what`"."""
+    return GetPydanticSchema(
+        lambda shape, schema_of: core_schema.custom_error_schema(
+            schema_of(shape), "expected", custom_error_message=what
+        )
+    )
+
+
+def checked(check: Callable[..., object], **options: object) -> PlainValidator:
+    """An annotation that leaves a value to one of our checks, such as `exact` or `whole`."""
+    return PlainValidator(lambda value: check(value, HERE, **options))
+
+
+def version(latest: int) -> PlainValidator:
+    """An annotation for the key `format`."""
+
+    def readable(value: object) -> int:
+        if (number := whole(value, HERE, least=1)) > latest:
+            raise InputError(f"format {number} needs a later release of solverpart")
+        return number
+
+    return PlainValidator(readable)
+
+
+Name = Annotated[
+    str,
+    Field(min_length=1, strict=True),
+    GetPydanticSchema(
+        lambda text, schema_of: core_schema.union_schema(
+            [schema_of(text), schema_of(Annotated[int, Field(strict=True), AfterValidator(str)])]
+        )
+    ),
+    expecting("a name or a whole number"),
+]
+Text = Annotated[str, Field(pattern=r"^[^\x00]+$"), expecting("text in quotes")]
+Many = Annotated[list[T], BeforeValidator(one_or_many)]  # one item may stand for a list of it
+
+
+@cache
+def _validator(shape: Any) -> Callable[[object], Any]:
+    return TypeAdapter(shape).validator.validate_python
+
+
+def _cause(fault: ErrorDetails) -> str:
+    kind = fault["type"]
+    if kind == "value_error":
+        return str(fault["ctx"]["error"])
+    if kind == "missing":
+        return f"{HERE} is missing"
+    if expected := fault["msg"] if kind == "expected" else _EXPECTED.get(kind):
+        return f"{HERE} must be {expected}, but is {described(fault['input'])}"
+    return f"{HERE}: {fault['msg']}"
