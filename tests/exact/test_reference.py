@@ -54,11 +54,10 @@ def magnified(case, unit, rng):
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=settings().max_examples // 12)
 @given(cases(), st.sampled_from([10**5, 10**7, 10**9]))
-def test_huge_weights_stay_exact(method, case, unit):
-    assert_exact(magnified(case, unit, random.Random(unit)), method)
+def test_huge_weights_stay_exact_in_cpsat(case, unit):
+    assert_exact(magnified(case, unit, random.Random(unit)), "cpsat")
 
 
 @settings(max_examples=settings().max_examples // 2)

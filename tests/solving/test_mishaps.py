@@ -8,7 +8,7 @@ import solverpart as sp
 from solverpart.solving import auto
 from solverpart.solving.certify.certifier import Certifier
 
-RING = sp.Split(sp.Circuit([[v, (v + 1) % 6] for v in range(6)]), 2)
+RING = sp.Split(sp.Circuit([[v, (v + 1) % 40] for v in range(40)]), 2)
 
 
 def failing(error):
