@@ -11,11 +11,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, types
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime import clock
 from solverpart.runtime.kernel_cache import KernelCache
+from solverpart.runtime.kernel_compiler import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,7 +46,8 @@ def inlined(function: Function) -> Function:
 
 def _compiled(function: Function, cached: bool, **options: bool) -> Function:
     jit: Any = numba.njit
-    dispatcher = jit(nogil=True, error_model="numpy", **options)(function)
+    compiler = Compiler if options["_nrt"] else KernelCompiler
+    dispatcher = jit(nogil=True, error_model="numpy", pipeline_class=compiler, **options)(function)
     if cached and dispatcher is not function:
         dispatcher._cache = KernelCache(dispatcher)
     return cast(Function, dispatcher)

@@ -1,19 +1,22 @@
 """Compiled kernels on disk: one file each, named by a digest of all that went into it.
 
 Numba's own cache misses an edit to a callee in another file, and two processes can race on its
-index. A content-addressed file is never stale, and writing it twice does no harm.
+index. A content-addressed file is never stale, and writing it twice does no harm. It starts with
+a checksum, since damaged machine code would crash. A wheel carries such files too.
 """
 
 import hashlib
+import json
 import os
 import pickle
-import sys
+import sysconfig
 import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -21,9 +24,14 @@ from numba.core.serialize import dumps
 
 from solverpart.model.errors import InputError
 from solverpart.model.files import write_atomically
+from solverpart.runtime import kernel_compiler
 from solverpart.runtime.kernel_digest import kernel_digest, type_description
 
+Target = tuple[str, str, str]  # in LLVM's words: the platform, the CPU, and its features
+
+BUNDLED = Path(__file__).parents[1] / "compiled"
 _UNUSED_DAYS = 30
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(NullCache):
@@ -31,31 +39,53 @@ class KernelCache(NullCache):
         self._dispatcher = dispatcher
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        try:
-            path = self._path(sig, target_context.codegen())
-            payload = pickle.loads(path.read_bytes())
-        except (OSError, RuntimeError, EOFError, pickle.UnpicklingError):
+        if (content := self.read(sig)) is None:
             return None
-        with suppress(OSError):
-            path.touch()
-        return CompileResult._rebuild(target_context, *payload)  # type: ignore[no-untyped-call]
+        target_context.refresh()
+        rebuild: Any = CompileResult._rebuild
+        return rebuild(target_context, *pickle.loads(content))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
             return
         # Without a writable cache, each run just compiles again.
         with suppress(OSError, RuntimeError, InputError):
-            _prepare_folder()
+            prepare_folder()
             content = dumps(cres._reduce())  # type: ignore[no-untyped-call]
-            write_atomically(self._path(sig, cres.codegen), content)
+            write_atomically(self.path(sig), hashlib.sha256(content).digest() + content)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        versions = (sys.version, numba.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
+    def read(self, signature: Any) -> bytes | None:
+        """The kernel as compiled for this very CPU, or else from the wheel, if it is intact."""
+        paths = []
+        with suppress(RuntimeError):  # there is no home folder
+            paths.append(self.path(signature))
+        if target := bundled_target(self._host()):
+            paths.append(BUNDLED / self._name(signature, target))
+        for path in paths:
+            with suppress(OSError):
+                stored = path.read_bytes()
+                checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                if checksum == hashlib.sha256(content).digest():
+                    with suppress(OSError):
+                        path.touch()
+                    return content
+        return None
+
+    def path(self, signature: Any) -> Path:
+        return cache_folder() / self._name(signature, self._host())
+
+    def _host(self) -> Target:
+        target: Target = self._dispatcher.targetctx.codegen().magic_tuple()
+        return target
+
+    def _name(self, signature: Any, target: Target) -> str:
+        python = sysconfig.get_config_var("EXT_SUFFIX")  # names the version and its ABI
+        versions = (python, numba.__version__, llvmlite.__version__, kernel_compiler.VERSION)
         types = [type_description(argument) for argument in signature]
-        key = (kernel_digest(self._dispatcher), types, codegen.magic_tuple(), versions)
+        checks = os.environ.get("NUMBA_BOUNDSCHECK")
+        key = (kernel_digest(self._dispatcher), types, target, versions, checks)
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
-        return cache_folder() / f"{self._dispatcher.__name__}-{digest}.kernel"
+        return f"{self._dispatcher.__name__}-{digest}.kernel"
 
 
 def cache_folder() -> Path:
@@ -65,7 +95,18 @@ def cache_folder() -> Path:
 
 
 @cache
-def _prepare_folder() -> None:
+def bundled_target(host: Target) -> Target | None:
+    """What the wheel's kernels were compiled for, if there are any and the host can run them."""
+    try:
+        platform, cpu, features = json.loads((BUNDLED / "target.json").read_bytes())
+    except (OSError, ValueError):
+        return None
+    lacking = set(filter(None, features.split(","))) - set(host[2].split(","))
+    return (platform, cpu, features) if platform == host[0] and not lacking else None
+
+
+@cache
+def prepare_folder() -> None:
     cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     for path in cache_folder().glob("*.kernel"):
         with suppress(OSError):
