@@ -2,11 +2,13 @@
 
 import threading
 import time
+from collections.abc import Callable
 
 _lock = threading.Lock()
 _depth = 0
 _paused_at = 0.0
 _paused_total = 0.0
+_reason: Callable[[], str] = str
 
 
 def now() -> float:
@@ -14,9 +16,15 @@ def now() -> float:
         return (_paused_at if _depth else time.monotonic()) - _paused_total
 
 
-def pause() -> None:
-    global _depth, _paused_at
+def why_paused() -> str:
+    """For a display of progress. It is empty while the clock runs."""
+    return _reason() if _depth else ""
+
+
+def pause(reason: Callable[[], str] = str) -> None:
+    global _depth, _paused_at, _reason
     with _lock:
+        _reason = reason
         if not _depth:
             _paused_at = time.monotonic()
         _depth += 1

@@ -6,12 +6,14 @@ its work space from the caller and neither creates nor returns an array.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
+from numba.core import types
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from solverpart.model.arrays import Flag, Ints
@@ -20,6 +22,8 @@ from solverpart.runtime.kernel_cache import KernelCache
 from solverpart.runtime.kernel_compiler import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNELS: list[Any] = []  # those that are cached, of the modules imported so far
 
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
@@ -48,9 +52,49 @@ def _compiled(function: Function, cached: bool, **options: bool) -> Function:
     jit: Any = numba.njit
     compiler = Compiler if options["_nrt"] else KernelCompiler
     dispatcher = jit(nogil=True, error_model="numpy", pipeline_class=compiler, **options)(function)
-    if cached and dispatcher is not function:
-        dispatcher._cache = KernelCache(dispatcher)
+    if dispatcher is not function:  # unless NUMBA_DISABLE_JIT is set
+        dispatcher.compile = partial(_compile, dispatcher)
+        if cached:
+            dispatcher._cache = KernelCache(dispatcher)
+            KERNELS.append(dispatcher)
     return cast(Function, dispatcher)
+
+
+def _compile(dispatcher: Any, argument_types: Iterable[Any]) -> Any:
+    """Load the function for these types, or compile it with the clock stopped."""
+    # Numba would compile it again for each constant that it is called with.
+    literals = types.IntegerLiteral, types.BooleanLiteral
+    signature = tuple(
+        one.literal_type if isinstance(one, literals) else one for one in argument_types
+    )
+    load_or_compile = partial(type(dispatcher).compile, dispatcher, signature)
+    files = dispatcher._cache
+    if (
+        not isinstance(files, KernelCache)
+        or signature in dispatcher.overloads
+        or files.read(signature)
+    ):
+        return load_or_compile()
+    _announce()
+    clock.pause(_progress)
+    try:
+        with global_compiler_lock, files.claimed(signature):
+            return load_or_compile()
+    finally:
+        clock.resume()
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("solverpart").info(
+        "Compiling kernels. This happens once and is not charged to the time limit."
+    )
+
+
+def _progress() -> str:
+    """A run may not need every kernel of the engines that it has loaded."""
+    ready = sum(bool(one.overloads) for one in KERNELS)
+    return f"compiling kernel {min(ready + 1, len(KERNELS))} of up to {len(KERNELS)}"
 
 
 def _atomic_load(typing_context: Any, flag: Any) -> Any:
@@ -86,29 +130,3 @@ def random_below(state: Ints, limit: int) -> int:
 def random_unit(state: Ints) -> float:
     """Uniform, and strictly between 0 and 1."""
     return (random_bits(state) + 0.5) / 2147483648.0
-
-
-class _Compilation(event.Listener):
-    """Stops the clock while one of our kernels compiles, and says so once."""
-
-    announced = False
-
-    def on_start(self, event: Any) -> None:
-        if self._ours(event):
-            clock.pause()
-            if not self.announced:
-                self.announced = True
-                logging.getLogger("solverpart").info(
-                    "Compiling kernels. This happens once and is not charged to the time limit."
-                )
-
-    def on_end(self, event: Any) -> None:
-        if self._ours(event):
-            clock.resume()
-
-    @staticmethod
-    def _ours(event: Any) -> bool:
-        return bool(event.data["dispatcher"].py_func.__module__.startswith("solverpart."))
-
-
-event.register("numba:compile", _Compilation())  # type: ignore[no-untyped-call]

@@ -11,7 +11,8 @@ import os
 import pickle
 import sysconfig
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -52,13 +53,13 @@ class KernelCache(NullCache):
         with suppress(OSError, RuntimeError, InputError):
             prepare_folder()
             content = dumps(cres._reduce())  # type: ignore[no-untyped-call]
-            write_atomically(self.path(sig), hashlib.sha256(content).digest() + content)
+            write_atomically(self._path(sig), hashlib.sha256(content).digest() + content)
 
     def read(self, signature: Any) -> bytes | None:
         """The kernel as compiled for this very CPU, or else from the wheel, if it is intact."""
         paths = []
         with suppress(RuntimeError):  # there is no home folder
-            paths.append(self.path(signature))
+            paths.append(self._path(signature))
         if target := bundled_target(self._host()):
             paths.append(BUNDLED / self._name(signature, target))
         for path in paths:
@@ -71,7 +72,20 @@ class KernelCache(NullCache):
                     return content
         return None
 
-    def path(self, signature: Any) -> Path:
+    @contextmanager
+    def claimed(self, signature: Any) -> Iterator[None]:
+        """Wait for any other process that is compiling this kernel, and keep the next waiting."""
+        with ExitStack() as claim:
+            with suppress(OSError, RuntimeError, ImportError):  # without a lock it only costs time
+                import fcntl
+
+                prepare_folder()
+                path = self._path(signature).with_suffix(".lock")
+                fcntl.lockf(claim.enter_context(path.open("wb")), fcntl.LOCK_EX)
+                claim.callback(path.unlink, missing_ok=True)
+            yield
+
+    def _path(self, signature: Any) -> Path:
         return cache_folder() / self._name(signature, self._host())
 
     def _host(self) -> Target:
