@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.bounds.fragments import bound, market
+from solverpart.bounds.fragments import bound
+from solverpart.bounds.fragments import dual_lp as market
 from solverpart.bounds.fragments.listing import list_fragments, new_search
 from solverpart.bounds.fragments.shapes import room_of
 from solverpart.model.problems import instance_of

@@ -13,10 +13,10 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from solverpart.bounds.fragments.dual_lp import Market
 from solverpart.bounds.fragments.listing import WORK, list_fragments, new_search
-from solverpart.bounds.fragments.market import Market
+from solverpart.bounds.fragments.row_pool import is_full
 from solverpart.bounds.fragments.shapes import Room, room_of
-from solverpart.bounds.fragments.shelf import is_full
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent

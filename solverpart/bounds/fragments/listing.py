@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.bounds.fragments.row_pool import Shelf, is_full, shelve
 from solverpart.bounds.fragments.shapes import Room, shape_of
-from solverpart.bounds.fragments.shelf import Shelf, is_full, shelve
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.runtime.kernel import inlined, kernel, stopped
 

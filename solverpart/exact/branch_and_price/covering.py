@@ -8,12 +8,12 @@ by the best known column for what the others leave, or by itself, improved by ta
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.exact.branch_and_price.covering_kernel import Columns, Covering, count_in, repair
 from solverpart.exact.branch_and_price.farley_bound import NAME
+from solverpart.exact.branch_and_price.pricers.block_state import empty_walker
 from solverpart.exact.branch_and_price.pricers.moves import WORK, new_walk
-from solverpart.exact.branch_and_price.pricers.walker import empty_walker
-from solverpart.exact.branch_and_price.pricers.walks import SECONDS_PER_WORK
+from solverpart.exact.branch_and_price.pricers.multistart import SECONDS_PER_WORK
 from solverpart.exact.branch_and_price.relaxation import Relaxation
+from solverpart.exact.branch_and_price.set_covering import Columns, Covering, count_in, repair
 from solverpart.model.arrays import Floats, Ints, grouped, row_numbers
 from solverpart.runtime.portfolio import Steps
 

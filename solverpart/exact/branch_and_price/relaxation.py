@@ -8,9 +8,9 @@ from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
 from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
-from solverpart.exact.branch_and_price.masters.vertex import VertexMaster
+from solverpart.exact.branch_and_price.masters.simplex import VertexMaster
 from solverpart.exact.branch_and_price.node import MOST_KINDS, Node
-from solverpart.exact.branch_and_price.pricers.quick import Lore, QuickPricer
+from solverpart.exact.branch_and_price.pricers.heuristic import Lore, QuickPricer
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.incumbent import Incumbent
 

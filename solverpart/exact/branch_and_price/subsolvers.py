@@ -7,10 +7,10 @@ from collections.abc import Callable
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.branching import branch_and_price
+from solverpart.exact.branch_and_price.column_pool import Post, Root
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter
 from solverpart.exact.branch_and_price.node import Node, root_node
-from solverpart.exact.branch_and_price.roots import Post, Root
-from solverpart.exact.branch_and_price.seeking import seek_solutions
+from solverpart.exact.branch_and_price.primal import seek_solutions
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget

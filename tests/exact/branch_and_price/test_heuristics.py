@@ -3,10 +3,10 @@ from collections import deque
 import numpy as np
 import pytest
 
+from solverpart.exact.branch_and_price.column_pool import Post, Root
 from solverpart.exact.branch_and_price.covering import search_cover
 from solverpart.exact.branch_and_price.diving import dive
 from solverpart.exact.branch_and_price.node import root_node
-from solverpart.exact.branch_and_price.roots import Post, Root
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
 from tests.exact.branch_and_price.small import as_sets, finish, lean

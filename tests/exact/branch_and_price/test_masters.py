@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, blocks_from
 from solverpart.exact.branch_and_price.masters.master import Snapshot
 from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
-from solverpart.exact.branch_and_price.masters.vertex import VertexMaster
+from solverpart.exact.branch_and_price.masters.simplex import VertexMaster
 from tests.exact.branch_and_price.small import NO_STOP
 
 ROWS = 40

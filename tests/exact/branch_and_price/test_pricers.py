@@ -7,10 +7,10 @@ from solverpart.exact.bisection.pricing import BlockSearch
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS
 from solverpart.exact.branch_and_price.fitting import fitting
 from solverpart.exact.branch_and_price.node import root_node
-from solverpart.exact.branch_and_price.pricers.quick import QuickPricer, lore_of
+from solverpart.exact.branch_and_price.pricers.frontier.ordering import open_nets, sift, width
+from solverpart.exact.branch_and_price.pricers.frontier.search import plan_sweep, suits_sweep
+from solverpart.exact.branch_and_price.pricers.heuristic import QuickPricer, lore_of
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch
-from solverpart.exact.branch_and_price.pricers.sweep.ordering import open_nets, sift, width
-from solverpart.exact.branch_and_price.pricers.sweep.search import plan_sweep, suits_sweep
 from tests.exact.branch_and_price.small import (
     NO_STOP,
     SEEDS,

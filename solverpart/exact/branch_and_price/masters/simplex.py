@@ -1,141 +1,97 @@
-"""A primal simplex method for covering, with a dense inverse and steepest-edge pricing.
+"""The master for short columns and small problems: the simplex method, with smoothed duals.
 
-Variable i below the number of rows is the surplus of row i; the columns follow. The first basis is
-artificial, and its variables (-1) never come back. No bound rests on its arithmetic.
+Pricing happens between the centre and the LP's duals, as Wentges proposed. A block that exceeds 1
+there exceeds it at the duals too; if there is none, that point becomes the centre.
 """
 
-from typing import NamedTuple
+import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
+from solverpart.exact.branch_and_price.masters.pivoting import ARTIFICIAL_COST, Basis, pivot
 from solverpart.model.arrays import Flag, Floats, Ints
-from solverpart.runtime.kernel import inlined, kernel, stopped, subroutine
 
-ARTIFICIAL_COST = 1.01
-_OPTIMALITY = 1e-10
-_FEASIBILITY = 1e-10
-_LEAST_PIVOT = 1e-7
-_ZERO = 1e-13
-
-
-class Basis(NamedTuple):
-    """By position: the basic variable, its value and its row of the inverse."""
-
-    variables: Ints
-    values: Floats
-    inverse: Floats
-    duals: Floats
-    spare: Floats
+_PERTURBATION = 1e-7  # of the demand, against stalling
+_DRIFT = 1e-7
+_SMOOTHING = 0.7
+_COLUMNS_PER_ROW = 4
+_WORK_AT_ONCE = 60_000_000
 
 
-@kernel
-def pivot(
-    basis: Basis, columns: Blocks, norms: Floats, costs: Floats, most_work: int, flag: Flag
-) -> tuple[bool, int]:
-    """Pivot for about that much work. Returns whether the basis is optimal, and the work done.
+class VertexMaster(Master):
+    _basis: Basis
+    _norms: Floats
 
-    `norms` holds each variable's squared edge length, or 0 if it is not known yet, and is updated
-    as by Goldfarb and Reid (1977). `costs` is work space for the reduced costs.
-    """
-    rows, entering, pivot_row, product = (
-        len(basis.duals),
-        basis.spare[0],
-        basis.spare[1],
-        basis.spare[2],
-    )
-    work = 0
-    for variable in range(len(norms)):
-        costs[variable] = (variable >= rows) - _dot(columns, variable, basis.duals)
-        if norms[variable] == 0.0:
-            norms[variable] = _express(basis, columns, variable, entering)
-            work += rows * (2 + 4 * len(columns.members) // len(columns.start))
-    for variable in basis.variables:
-        if variable >= 0:
-            costs[variable] = 0.0
-    while work < most_work and not stopped(flag):
-        chosen, steepest = -1, 0.0
-        for variable in range(len(norms)):
-            cost = costs[variable]
-            if cost < -_OPTIMALITY and cost * cost > steepest * norms[variable]:
-                chosen, steepest = variable, cost * cost / norms[variable]
-        if chosen < 0:
-            return True, work
-        norm = _express(basis, columns, chosen, entering)
-        place = _leaving(basis.values, entering)
-        cost = costs[chosen]
-        if place < 0:  # the LP is bounded, so this reduced cost is a rounding error
-            costs[chosen] = 0.0
-            continue
-        work += _exchange(basis, place) + 6 * (len(columns.members) + len(norms)) + 20 * rows
-        for row in range(rows):
-            basis.duals[row] += cost * pivot_row[row]
-        for variable in range(len(norms)):
-            ratio = _dot(columns, variable, pivot_row)
-            if abs(ratio) > _ZERO:
-                costs[variable] -= cost * ratio
-                change = ratio * (ratio * norm - 2.0 * _dot(columns, variable, product))
-                norms[variable] = max(norms[variable] + change, 1.0 + ratio * ratio)
-        if basis.variables[place] >= 0:
-            norms[basis.variables[place]] = max(norm / (entering[place] * entering[place]), 1.0)
-        basis.variables[place] = chosen
-        for variable in basis.variables:
-            if variable >= 0:
-                costs[variable] = 0.0
-    return False, work
+    def __init__(
+        self, demand: Ints, start: Snapshot, random: np.random.Generator, flag: Flag
+    ) -> None:
+        super().__init__(demand, start.duals)
+        self._flag, self._misses = flag, 0
+        self._wanted = self._demand + _PERTURBATION * (1 + random.random(len(self.kinds)))
+        self._restart()
+        # The blocks that were in use go first: they lead to a good basis in few and cheap pivots.
+        self.add(start.blocks.where(start.usage > 0))
+        self._waiting: Blocks | None = start.blocks.where(start.usage <= 0)
 
+    @property
+    def tolerance(self) -> float:
+        return 1e-7
 
-@inlined
-def _dot(columns: Blocks, variable: int, vector: Floats) -> float:
-    column = variable - len(vector)
-    if column < 0:
-        return float(-vector[variable])
-    total = 0.0
-    for entry in range(columns.start[column], columns.start[column + 1]):
-        total += vector[columns.members[entry]]
-    return total
+    def solve(self) -> Floats | None:
+        if not self._optimise():
+            return None
+        if self._waiting is not None:
+            self.add(self._waiting)
+            self._waiting = None
+            return self.solve()
+        basis, rows = self._basis, len(self.kinds)
+        used = basis.variables >= rows
+        self.usage = np.zeros(self.columns.total)
+        self.usage[basis.variables[used] - rows] = np.maximum(basis.values[used], 1e-30)
+        profits = self.columns.sums(basis.duals)
+        if np.abs(profits[self.usage > 0] - 1).max(initial=0) > _DRIFT:
+            self._restart()
+            return None
+        duals = np.maximum(basis.duals, 0.0)
+        self.value = float(duals @ self._demand)
+        if len(profits) > _COLUMNS_PER_ROW * rows + 200:
+            self._purge(profits)
+        smoothing = max(0.0, 1 - (1 - _SMOOTHING) * 2.0 ** min(self._misses, 9))
+        if self.value - self.estimate < 1e-4:
+            smoothing = 0.0
+        return smoothing * self.centre + (1 - smoothing) * duals
 
+    def priced(self, duals: Floats, found: Blocks) -> None:
+        self._misses = 0 if self.add(found) else self._misses + 1
+        top = max(float(found.sums(self.by_kind(duals)).max(initial=1.0)), 1.0)
+        if duals @ self._demand > self.estimate * top:
+            self.centre = duals / top
 
-@subroutine
-def _express(basis: Basis, columns: Blocks, variable: int, entering: Floats) -> float:
-    """The variable's column in terms of the basis. Returns its squared edge length."""
-    norm = 1.0
-    for place in range(len(entering)):
-        entering[place] = _dot(columns, variable, basis.inverse[place])
-        norm += entering[place] * entering[place]
-    return norm
+    def _optimise(self) -> bool:
+        variables = len(self.kinds) + self.columns.total
+        self._norms = np.append(self._norms, np.zeros(variables - len(self._norms)))
+        costs = np.empty(variables)
+        done, work = pivot(self._basis, self.columns, self._norms, costs, _WORK_AT_ONCE, self._flag)
+        self.seconds += 1e-4 + 4e-10 * work
+        return done
 
+    def _restart(self) -> None:
+        rows = len(self.kinds)
+        self._basis = Basis(
+            np.full(rows, -1, dtype=np.int64),
+            self._wanted.copy(),
+            np.eye(rows),
+            np.full(rows, ARTIFICIAL_COST),
+            np.zeros((3, rows)),
+        )
+        self._norms = np.zeros(0)
 
-@inlined
-def _leaving(values: Floats, entering: Floats) -> int:
-    """Harris's ratio test: the largest pivot among the rows that nearly block first."""
-    reach, leaving, largest = 1e300, -1, _LEAST_PIVOT
-    for place in range(len(values)):
-        if entering[place] > _LEAST_PIVOT:
-            reach = min(reach, (max(values[place], 0.0) + _FEASIBILITY) / entering[place])
-    for place in range(len(values)):
-        if entering[place] > largest and values[place] <= reach * entering[place]:
-            leaving, largest = place, entering[place]
-    return leaving
-
-
-@subroutine
-def _exchange(basis: Basis, leaving: int) -> int:
-    """Update inverse and values. `spare` gets the new pivot row and entering' * old inverse."""
-    entering, pivot_row, product = basis.spare[0], basis.spare[1], basis.spare[2]
-    rows, scale = len(entering), 1.0 / entering[leaving]
-    step = max(basis.values[leaving], 0.0) * scale
-    for row in range(rows):
-        pivot_row[row] = basis.inverse[leaving, row] * scale
-        product[row] = 0.0
-    work = 0
-    for place in range(rows):
-        factor, line = entering[place], basis.inverse[place]
-        if abs(factor) > _ZERO:
-            basis.values[place] -= step * factor
-            work += rows
-            for row in range(rows):
-                product[row] += factor * line[row]
-                line[row] -= factor * pivot_row[row]
-    basis.values[leaving] = step
-    for row in range(rows):
-        basis.inverse[leaving, row] = pivot_row[row]
-    return work
+    def _purge(self, profits: Floats) -> None:
+        """Keep the basis and the columns closest to entering it."""
+        rows, variables = len(self.kinds), self._basis.variables
+        rank = profits + self.columns.sums(self.centre) + 2 * (self.usage > 0)
+        kept = np.sort(np.argsort(-rank, kind="stable")[: (_COLUMNS_PER_ROW * rows + 200) * 2 // 3])
+        used = variables >= rows
+        variables[used] = rows + np.searchsorted(kept, variables[used] - rows)
+        self._norms = np.append(self._norms[:rows], self._norms[rows + kept])
+        self._keep(kept)

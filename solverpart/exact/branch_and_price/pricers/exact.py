@@ -8,8 +8,8 @@ import numpy as np
 
 from solverpart.exact.bisection.pricing import BlockSearch
 from solverpart.exact.branch_and_price.node import Node
+from solverpart.exact.branch_and_price.pricers.frontier.search import Sweep, plan_sweep, suits_sweep
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch, suits_subsets
-from solverpart.exact.branch_and_price.pricers.sweep.search import Sweep, plan_sweep, suits_sweep
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.model.contraction import representatives
 from solverpart.runtime.portfolio import Steps

@@ -2,6 +2,7 @@
 
 import math
 
+from solverpart.exact.branch_and_price.pricers.block_state import NEAR, Walker, is_allowed
 from solverpart.exact.branch_and_price.pricers.moves import (
     STEP,
     WORK,
@@ -11,7 +12,6 @@ from solverpart.exact.branch_and_price.pricers.moves import (
     move,
     worth,
 )
-from solverpart.exact.branch_and_price.pricers.walker import NEAR, Walker, is_allowed
 from solverpart.model.arrays import Hypergraph
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import random_below, random_unit, subroutine

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.branch_and_price.pricers.walker import (
+from solverpart.exact.branch_and_price.pricers.block_state import (
     LOADS,
     NEAR,
     NETS,

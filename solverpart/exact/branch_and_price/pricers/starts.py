@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.pricers.bits import bit_count
+from solverpart.exact.branch_and_price.pricers.block_state import LOADS, PINS, Walker
 from solverpart.exact.branch_and_price.pricers.moves import STEP, WORK, Walk, begin, join
-from solverpart.exact.branch_and_price.pricers.pieces import Pieces
-from solverpart.exact.branch_and_price.pricers.walker import LOADS, PINS, Walker
+from solverpart.exact.branch_and_price.pricers.small_sets import Pieces
 from solverpart.model.arrays import Floats, Hypergraph, Ints
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import inlined, random_below, random_unit, subroutine

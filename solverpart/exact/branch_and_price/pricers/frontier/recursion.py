@@ -9,7 +9,7 @@ from collections.abc import Generator
 import numpy as np
 from numpy.typing import NDArray
 
-from solverpart.exact.branch_and_price.pricers.sweep.diagram import IN, LOAD, OUT, PINS, Layer
+from solverpart.exact.branch_and_price.pricers.frontier.diagram import IN, LOAD, OUT, PINS, Layer
 from solverpart.model.arrays import Ints, ints, starts_of
 from solverpart.runtime.kernel import inlined, kernel
 

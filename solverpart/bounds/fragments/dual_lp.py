@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solverpart.bounds.fragments.row_pool import Ascent, Shelf, climb, make_exact, thin_out
 from solverpart.bounds.fragments.shapes import Room, shape_count, sums_of_shapes
-from solverpart.bounds.fragments.shelf import Ascent, Shelf, climb, make_exact, thin_out
 from solverpart.model.arrays import Ints, ints
 from solverpart.runtime.portfolio import Steps
 

@@ -5,6 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.pricers.block_state import (
+    NEAR,
+    Walker,
+    empty_walker,
+    notice,
+)
 from solverpart.exact.branch_and_price.pricers.local_search import anneal, tabu_search
 from solverpart.exact.branch_and_price.pricers.moves import (
     BEST_SIZE,
@@ -13,7 +19,7 @@ from solverpart.exact.branch_and_price.pricers.moves import (
     clear,
     new_walk,
 )
-from solverpart.exact.branch_and_price.pricers.pieces import Pieces
+from solverpart.exact.branch_and_price.pricers.small_sets import Pieces
 from solverpart.exact.branch_and_price.pricers.starts import (
     KNOWN,
     KNOWN_AND_ONE,
@@ -22,12 +28,6 @@ from solverpart.exact.branch_and_price.pricers.starts import (
     TWO_KNOWN,
     Starts,
     set_out,
-)
-from solverpart.exact.branch_and_price.pricers.walker import (
-    NEAR,
-    Walker,
-    empty_walker,
-    notice,
 )
 from solverpart.model.arrays import Flag, Floats, Hypergraph
 from solverpart.model.instance import Instance

@@ -1,11 +1,11 @@
 """The strand that seeks solutions: dives and the integer master, in turn."""
 
 from solverpart.exact.branch_and_price.bounding import Prover
+from solverpart.exact.branch_and_price.column_pool import Root
 from solverpart.exact.branch_and_price.covering import search_cover
 from solverpart.exact.branch_and_price.diving import dive
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter
 from solverpart.exact.branch_and_price.relaxation import Relaxation
-from solverpart.exact.branch_and_price.roots import Root
 from solverpart.model.arrays import Ints, blocks_of
 from solverpart.runtime.portfolio import Steps
 

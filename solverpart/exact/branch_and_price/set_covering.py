@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.pricers.block_state import Walker
 from solverpart.exact.branch_and_price.pricers.local_search import tabu_search
 from solverpart.exact.branch_and_price.pricers.moves import (
     BEST_SIZE,
@@ -13,7 +14,6 @@ from solverpart.exact.branch_and_price.pricers.moves import (
     clear,
     join,
 )
-from solverpart.exact.branch_and_price.pricers.walker import Walker
 from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import (

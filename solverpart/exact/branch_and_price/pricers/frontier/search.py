@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price.fitting import counts_pins
-from solverpart.exact.branch_and_price.pricers.sweep.diagram import (
+from solverpart.exact.branch_and_price.pricers.frontier.diagram import (
     SLOTS,
     Layer,
     build_layers,
     links_of,
 )
-from solverpart.exact.branch_and_price.pricers.sweep.ordering import (
+from solverpart.exact.branch_and_price.pricers.frontier.ordering import (
     narrow_order,
     open_nets,
     sift,
     width,
 )
-from solverpart.exact.branch_and_price.pricers.sweep.recursion import (
+from solverpart.exact.branch_and_price.pricers.frontier.recursion import (
     SECONDS_PER_CELL,
     blocks_above,
     cells_of,

@@ -11,7 +11,7 @@ import numpy as np
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks
 from solverpart.exact.branch_and_price.fitting import counts_pins
 from solverpart.exact.branch_and_price.pricers.bits import bit_rows
-from solverpart.exact.branch_and_price.pricers.walker import (
+from solverpart.exact.branch_and_price.pricers.block_state import (
     LOADS,
     NEAR,
     PINS,

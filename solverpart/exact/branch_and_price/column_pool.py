@@ -9,7 +9,7 @@ import numpy as np
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, blocks_from, joined
 from solverpart.exact.branch_and_price.masters.master import Snapshot
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.quick import lore_of
+from solverpart.exact.branch_and_price.pricers.heuristic import lore_of
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.model.arrays import Ints
 from solverpart.runtime.budget import Budget

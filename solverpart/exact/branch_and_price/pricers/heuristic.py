@@ -7,9 +7,9 @@ import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, joined
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.pieces import Pieces, grow_pieces
+from solverpart.exact.branch_and_price.pricers.multistart import Styles, Walks, new_styles
+from solverpart.exact.branch_and_price.pricers.small_sets import Pieces, grow_pieces
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch, suits_subsets
-from solverpart.exact.branch_and_price.pricers.walks import Styles, Walks, new_styles
 from solverpart.model.arrays import Flag, Floats, Ints
 
 _FILLER = 1e-10  # a profit for each wanted element, so that walks fill their blocks up
