@@ -1,10 +1,12 @@
-"""A bound for circuits too large to search: packed trees that outweigh any block.
+"""The spreading bound: a fractional packing of trees that outweigh any block, for large circuits.
+
+This is the dual of the spreading metrics of Even, Naor, Rao and Schieber, packed by multiplicative
+weights as by Garg and Könemann. Here the loads are integers, and the bound holds after any tree.
 
 A tree of weight S must lose S - cap from its root's block, and cutting a net loses at most the
 weight that hangs from it. So the shares min(1, hanging / (S - cap)) of its cut nets add up to 1 or
 more. If N such trees load no net by more than t times its cost, the cut nets cost at least N / t.
-The trees are shortest-path trees under lengths that grow with the load. This is the dual of the
-spreading metrics of Even, Naor, Rao and Schieber, packed as by Garg and Könemann.
+The trees are shortest-path trees under lengths that grow with the load.
 """
 
 from typing import NamedTuple
@@ -21,8 +23,7 @@ from solverpart.runtime.portfolio import Steps
 
 NAME = "spreading"
 _WHOLE = 1 << 12  # a share of 1; shares are rounded up
-_SLICE_PINS = 1_500_000
-_SECONDS_PER_PIN = 6e-8
+_SLICE_CONNECTIONS, _SECONDS_PER_CONNECTION = 1_500_000, 6e-8
 _PATIENCE = 1000  # roots that may pass without a gain, beyond three times all those before
 _STEEPNESS, _FLATTENING = 6.0, 0.7  # lengths react less to each tree as the loads grow
 
@@ -33,7 +34,7 @@ class _Packing(NamedTuple):
     rate: Floats  # how fast the length grows with the load
     distance: Floats
     parent: Ints  # the net from which the tree came to each net
-    hanging: Ints
+    hanging: Ints  # the weight that the tree reaches through each net
     order: Ints
     heap: Ints
     net_seen: Ints
@@ -41,7 +42,7 @@ class _Packing(NamedTuple):
 
 
 def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    """Ends when the bound has stopped rising, and at once if one block can hold everything."""
+    """Pack trees until the bound has stopped rising. Does nothing if one block can hold all."""
     graph, k = instance.graph, instance.k or 1
     weight, cap = fullest_resource(instance)
     total = int(weight.sum())
@@ -53,7 +54,7 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     typical = max(float(np.median(cost)), 1.0)
     relative = np.maximum(cost / typical, 1e-9)
     target = min(2 * cap, (cap + total) // 2) + 1
-    tree_pins = len(graph.members) * target // total + instance.size // 20 + 20
+    tree_connections = len(graph.members) * target // total + instance.size // 20 + 20
     trees = tried = useful = highest = 0
     scale = 1.0
     while not best.settled and tried < 4 * useful + _PATIENCE:
@@ -61,7 +62,7 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
         packing.rate[:] = steepness / (_WHOLE * relative)
         exponent = packing.load * packing.rate
         packing.length[:] = np.exp(np.clip(exponent - steepness * scale, -300, 50)) / relative
-        batch = min(_SLICE_PINS // tree_pins + 1, tried // 2 + 20)
+        batch = min(_SLICE_CONNECTIONS // tree_connections + 1, tried // 2 + 20)
         roots = ints(generator.integers(instance.size, size=batch))
         trees += _pack(graph, weight, cap, target, packing, roots, budget.flag)
         least, ratio = least_cost(packing.load, cost, trees * _WHOLE)
@@ -69,11 +70,11 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
         if 200 * least > 201 * highest:
             highest, useful = least, tried
         best.prove(-(-(least + constant) // divisor), NAME)
-        yield batch * tree_pins * _SECONDS_PER_PIN
+        yield batch * tree_connections * _SECONDS_PER_CONNECTION
 
 
 def _objective(instance: Instance) -> tuple[Ints, int, int]:
-    """The objective is at least (a constant plus the costs of the cut nets) over a divisor.
+    """Net costs, a constant and a divisor: objective >= (constant + cut nets' costs) / divisor.
 
     A pack's blocks must hold each net, and a cut one twice. One that outweighs a block is cut.
     """
@@ -84,12 +85,14 @@ def _objective(instance: Instance) -> tuple[Ints, int, int]:
     else:
         whole, cut = ints(graph.external | (objective == "blocks")), np.maximum(spread, 2)
     constant = graph.net_weight * np.where(spread > 1, cut, whole)
-    return graph.net_weight * (cut - whole) * (spread == 1), int(constant.sum()), divisor
+    return np.where(spread == 1, graph.net_weight * (cut - whole), 0), int(constant.sum()), divisor
 
 
 def least_cost(load: Ints, cost: Ints, demand: int) -> tuple[int, float]:
-    """A bound on the cost of any nets whose loads add up to `demand`: the fractional knapsack.
-    With it comes the load for each unit of cost of the last net taken."""
+    """Bound the cost of any nets whose loads add up to `demand`, by the fractional knapsack.
+
+    Also returns the load for each unit of cost of the last net taken.
+    """
     ratio = load / np.maximum(cost, 1e-9)
     order = np.argsort(-ratio)
     last = order[min(int(np.searchsorted(np.cumsum(load[order]), demand)), len(order) - 1)]
@@ -156,8 +159,8 @@ def _grow(
         net = _pop(packing.heap, packing.distance, waiting)
         packing.order[count], packing.hanging[net] = net, 0
         count, waiting = count + 1, waiting - 1
-        for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-            element = graph.members[pin]
+        for connection in range(graph.net_start[net], graph.net_start[net + 1]):
+            element = graph.members[connection]
             if not packing.element_seen[element]:
                 packing.hanging[net] += weight[element]
                 waiting = _visit(graph, packing, element, net, waiting)

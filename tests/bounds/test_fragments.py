@@ -8,10 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.bounds.fragments import bound
-from solverpart.bounds.fragments import dual_lp as market
+from solverpart.bounds.fragments import bound, dual_lp, parameters
 from solverpart.bounds.fragments.listing import list_fragments, new_search
-from solverpart.bounds.fragments.shapes import room_of
+from solverpart.bounds.fragments.shapes import limits_of
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
@@ -51,10 +50,10 @@ tight_cases = st.integers(0, 2**32).map(tight_case)
 
 
 @given(cases("pack") | tight_cases, st.sampled_from([1, 500]))
-def test_never_exceeds_the_optimum_on_a_shelf_of_any_size(case, rows):
+def test_never_exceeds_the_optimum_with_a_pool_of_any_size(case, rows):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(market, "_ROWS_PER_ELEMENT", rows)
-        patch.setattr(bound, "_FIRST_WIDEST", 2)
+        patch.setattr(parameters, "ROWS_PER_ELEMENT", rows)
+        patch.setattr(parameters, "FIRST_WIDEST", 2)
         assert case.optimum is None or fragments_bound(case.problem) <= case.optimum
 
 
@@ -70,13 +69,17 @@ def test_lists_each_connected_set_within_the_limits_once(case, widest):
         if case.fits(block, 0) and nx.is_connected(links):
             expected.append(sorted(block))
 
-    room = room_of(instance_of(case.problem), widest)
-    shelf, search, flag = market.Market(room).shelf, new_search(room), np.zeros(1, dtype=np.uint8)
-    first = shelf.rows[0]
-    while not list_fragments(room, 0, room.max_pins, search, shelf, 50, flag):
+    limits = limits_of(instance_of(case.problem), widest)
+    pool, search, flag = (
+        dual_lp.DualLP(limits).pool,
+        new_search(limits),
+        np.zeros(1, dtype=np.uint8),
+    )
+    first = pool.rows[0]
+    while not list_fragments(limits, 0, limits.max_pins, search, pool, 50, flag):
         pass
-    rows = range(first, shelf.rows[0])
-    listed = [sorted(shelf.members[shelf.start[row] : shelf.start[row + 1]]) for row in rows]
+    rows = range(first, pool.rows[0])
+    listed = [sorted(pool.members[pool.start[row] : pool.start[row + 1]]) for row in rows]
     assert sorted(listed) == sorted(expected)
 
 
@@ -92,21 +95,21 @@ def test_a_mesh_needs_far_more_blocks_than_its_weight_shows(mesh):
     assert fragments_bound(mesh) == 22 * 22 // 4
 
 
-def test_a_shelf_that_runs_over_still_doubles_the_weight_bound(mesh, monkeypatch):
-    monkeypatch.setattr(market, "_ROWS_PER_ELEMENT", 2)  # of the 10 that the mesh has
+def test_a_pool_that_runs_over_still_doubles_the_weight_bound(mesh, monkeypatch):
+    monkeypatch.setattr(parameters, "ROWS_PER_ELEMENT", 2)  # of the 10 that the mesh has
     assert 2 * 22 * 22 // 16 < fragments_bound(mesh) <= 22 * 22 // 4
 
 
 def test_auto_reports_the_bound(mesh, monkeypatch):
     monkeypatch.setattr(
-        pack_plan.columns, "strands", lambda *_: [(s for s in ()) for _ in range(2)]
+        pack_plan.columns, "dual_and_primal", lambda *_: [(s for s in ()) for _ in range(2)]
     )
     result = sp.solve(mesh, workers=1, options={"r0": False})
     assert (result.bound, result.bound_by) == (22 * 22 // 4, "fragments")
 
 
 def test_gives_up_where_cuts_cost_nothing(monkeypatch):
-    monkeypatch.setattr(bound, "_LONGEST_SCOUTING", 0.05)
+    monkeypatch.setattr(parameters, "LONGEST_TRIAL", 0.05)
     nets = dict(enumerate(nx.random_regular_graph(3, 200, seed=1).edges))
     weights = dict.fromkeys(nets, 0) | {0: 1}
     circuit = sp.Circuit(nets=nets, external=[0], net_weights=weights)

@@ -1,8 +1,9 @@
-"""Inequalities on prices, and the prices that sum highest under them.
+"""The row pool of the dual LP, and the kernels that work on it.
 
-The first prices are the elements', and the rest the shapes'. A row says that its members are worth
-no more than its shape: the members are a fragment's elements, or two shapes that add up to it.
-The LP is solved roughly, by proximal steps with Hildreth's projections, and then made exact.
+The first variables are the elements' duals, and the rest the shapes'. A row says that its members
+are worth no more than its shape: they are a fragment's elements, or two shapes that add up to it.
+The LP is solved roughly, by proximal steps with Hildreth's projections (1957). Unlike in the master
+of branch and price, the variables have bounds, and a row has a variable on its right-hand side.
 """
 
 from typing import NamedTuple
@@ -10,126 +11,142 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solverpart.model.arrays import Floats, Ints
+from solverpart.bounds.fragments import parameters as p
+from solverpart.model.arrays import Floats, Ints, ints
 from solverpart.runtime.kernel import inlined, kernel
 
-_SWEEPS = 12  # over the rows in use, for each one over all
-_OVERSHOOT = 1.4
+BLOCK_VALUE = 1 << 24  # what a whole block is meant to be worth: each variable's first upper bound
+NO_SUMS = np.zeros((0, 3), dtype=np.int64)
 
 
-class Shelf(NamedTuple):
-    """Row i has the `members[start[i]:start[i + 1]]`, a `shape` and a dual `usage`.
+class RowPool(NamedTuple):
+    """Row i has the `members[start[i]:start[i + 1]]`, a `shape` and a `multiplier`.
 
-    There are `rows[0]` rows. Each price stays between its `floor` and its `ceiling`, so a row that
-    holds even at those needs no place.
+    There are `rows[0]` rows. Each variable stays between its `lower` and `upper` bound, so a row
+    that holds even at those needs no place.
     """
 
     rows: Ints
     start: Ints
     members: NDArray[np.uint32]
     shape: Ints
-    usage: Floats
-    floor: Ints
-    ceiling: Ints
+    multiplier: Floats
+    lower: Ints
+    upper: Ints
 
 
-class Ascent(NamedTuple):
-    """A price is its `pulled` value, clipped."""
+class Iterate(NamedTuple):
+    """Each of the `values` is its `unclipped` one, within its bounds. `in_use` is work space."""
 
-    prices: Floats
-    pulled: Floats
+    values: Floats
+    unclipped: Floats
     in_use: Ints
 
 
-@kernel
-def is_full(shelf: Shelf) -> bool:
-    count = shelf.rows[0]
-    return bool(
-        count == len(shelf.shape) or shelf.start[count] + len(shelf.floor) > len(shelf.members)
+def new_pool(sums: Ints, variables: int, capacity: int) -> RowPool:
+    """A pool with the rows (a, b, a + b) of `sums`, and space for `capacity` fragments."""
+    rows = len(sums) + capacity
+    members = np.zeros(p.ENTRIES_PER_ROW * capacity + 2 * len(sums) + 3 * variables, np.uint32)
+    members[: 2 * len(sums)] = sums[:, :2].ravel()
+    return RowPool(
+        rows=ints([len(sums)]),
+        start=2 * np.arange(rows + 1),
+        members=members,
+        shape=np.resize(np.append(sums[:, 2], 0), rows),
+        multiplier=np.zeros(rows),
+        lower=np.zeros(variables, dtype=np.int64),
+        upper=np.full(variables, BLOCK_VALUE),
     )
 
 
+@kernel
+def is_full(pool: RowPool) -> bool:
+    count = pool.rows[0]
+    return bool(count == len(pool.shape) or pool.start[count] + len(pool.lower) > len(pool.members))
+
+
 @inlined
-def shelve(shelf: Shelf, members: NDArray[np.integer], shape: int) -> None:
-    worth, row = 0, shelf.rows[0]
+def add_row(pool: RowPool, members: NDArray[np.integer], shape: int) -> None:
+    """Add a row, unless the variables' bounds imply it."""
+    total, row = 0, pool.rows[0]
     for member in members:
-        worth += shelf.ceiling[member]
-    if worth > shelf.floor[shape]:
-        first = shelf.start[row]
+        total += pool.upper[member]
+    if total > pool.lower[shape]:
+        first = pool.start[row]
         for place, member in enumerate(members):
-            shelf.members[first + place] = member
-        shelf.start[row + 1], shelf.shape[row], shelf.usage[row] = first + len(members), shape, 0.0
-        shelf.rows[0] += 1
+            pool.members[first + place] = member
+        pool.start[row + 1] = first + len(members)
+        pool.shape[row], pool.multiplier[row] = shape, 0.0
+        pool.rows[0] += 1
 
 
 @kernel
-def thin_out(shelf: Shelf, spared: int) -> None:
-    """Drop the rows, after the first `spared`, that the floors and ceilings now imply."""
-    count, first = shelf.rows[0], shelf.start[spared]
-    shelf.rows[0] = spared
-    for row in range(spared, count):
-        end, usage, place = shelf.start[row + 1], shelf.usage[row], shelf.rows[0]
-        shelve(shelf, shelf.members[first:end], shelf.shape[row])
-        shelf.usage[place], first = usage, end
+def drop_implied(pool: RowPool, kept: int) -> None:
+    """Drop the rows, after the first `kept`, that the variables' bounds now imply."""
+    count, first = pool.rows[0], pool.start[kept]
+    pool.rows[0] = kept
+    for row in range(kept, count):
+        end, multiplier, place = pool.start[row + 1], pool.multiplier[row], pool.rows[0]
+        add_row(pool, pool.members[first:end], pool.shape[row])
+        pool.multiplier[place], first = multiplier, end
 
 
 @kernel
-def climb(shelf: Shelf, ascent: Ascent, size: int, step: float) -> int:
-    """Raise the first `size` prices by `step`, and go to the nearest feasible point. Returns the
-    work."""
-    prices, pulled, count = ascent.prices, ascent.pulled, shelf.rows[0]
-    for member in range(len(prices)):
-        pulled[member] = prices[member]
-        _pull(shelf, ascent, member, step * (member < size))
+def proximal_step(pool: RowPool, iterate: Iterate, size: int, step: float) -> int:
+    """Raise the elements' duals by `step`, and project onto the rows. Returns the work."""
+    values, unclipped, count = iterate.values, iterate.unclipped, pool.rows[0]
+    for member in range(len(values)):
+        unclipped[member] = values[member]
+        _shift(pool, iterate, member, step if member < size else 0.0)
     for row in range(count):
-        if shelf.usage[row]:
-            _press(shelf, ascent, row, shelf.usage[row])
+        if pool.multiplier[row]:
+            _apply_row(pool, iterate, row, pool.multiplier[row])
     used = entries = 0
     for row in range(count):
-        _project(shelf, ascent, row)
-        if shelf.usage[row]:
-            ascent.in_use[used], used = row, used + 1
-            entries += shelf.start[row + 1] - shelf.start[row]
-    for _ in range(_SWEEPS):
-        for row in ascent.in_use[:used]:
-            _project(shelf, ascent, row)
-    return int(shelf.start[count] + 3 * _SWEEPS * entries)
+        _project(pool, iterate, row)
+        if pool.multiplier[row]:
+            iterate.in_use[used], used = row, used + 1
+            entries += pool.start[row + 1] - pool.start[row]
+    for _ in range(p.PASSES):
+        for row in iterate.in_use[:used]:
+            _project(pool, iterate, row)
+    return int(pool.start[count] + 3 * p.PASSES * entries)
 
 
 @inlined
-def _pull(shelf: Shelf, ascent: Ascent, member: int, amount: float) -> None:
-    pulled = ascent.pulled[member] = ascent.pulled[member] + amount
-    ascent.prices[member] = min(max(pulled, shelf.floor[member]), shelf.ceiling[member])
+def _shift(pool: RowPool, iterate: Iterate, member: int, amount: float) -> None:
+    unclipped = iterate.unclipped[member] = iterate.unclipped[member] + amount
+    iterate.values[member] = min(max(unclipped, pool.lower[member]), pool.upper[member])
 
 
 @inlined
-def _press(shelf: Shelf, ascent: Ascent, row: int, usage: float) -> None:
-    _pull(shelf, ascent, shelf.shape[row], usage)
-    for place in range(shelf.start[row], shelf.start[row + 1]):
-        _pull(shelf, ascent, shelf.members[place], -usage)
+def _apply_row(pool: RowPool, iterate: Iterate, row: int, multiplier: float) -> None:
+    _shift(pool, iterate, pool.shape[row], multiplier)
+    for place in range(pool.start[row], pool.start[row + 1]):
+        _shift(pool, iterate, pool.members[place], -multiplier)
 
 
 @inlined
-def _project(shelf: Shelf, ascent: Ascent, row: int) -> None:
-    first, end, shape = shelf.start[row], shelf.start[row + 1], shelf.shape[row]
-    excess = -ascent.prices[shape]
+def _project(pool: RowPool, iterate: Iterate, row: int) -> None:
+    first, end, shape = pool.start[row], pool.start[row + 1], pool.shape[row]
+    excess = -iterate.values[shape]
     for place in range(first, end):
-        excess += ascent.prices[shelf.members[place]]
-    if excess > 0 or shelf.usage[row]:
-        change = max(_OVERSHOOT * excess / (end - first + 1), -shelf.usage[row])
-        shelf.usage[row] += change
-        _press(shelf, ascent, row, change)
+        excess += iterate.values[pool.members[place]]
+    if excess > 0 or pool.multiplier[row]:
+        change = max(p.OVERRELAXATION * excess / (end - first + 1), -pool.multiplier[row])
+        pool.multiplier[row] += change
+        _apply_row(pool, iterate, row, change)
 
 
 @kernel
-def make_exact(shelf: Shelf, sums: int, prices: Ints) -> None:
+def make_exact(pool: RowPool, sums: int, values: Ints) -> None:
     """Make every row hold: the first `sums` by raising a shape, the rest by lowering elements."""
-    for row in range(shelf.rows[0]):
-        first, end, shape, worth = shelf.start[row], shelf.start[row + 1], shelf.shape[row], 0
+    for row in range(pool.rows[0]):
+        first, end, shape, total = pool.start[row], pool.start[row + 1], pool.shape[row], 0
         for place in range(first, end):
-            worth += prices[shelf.members[place]]
+            total += values[pool.members[place]]
         if row < sums:
-            prices[shape] = max(prices[shape], worth)
-        elif worth > prices[shape]:
+            values[shape] = max(values[shape], total)
+        elif total > values[shape]:
             for place in range(first, end):
-                prices[shelf.members[place]] = prices[shelf.members[place]] * prices[shape] // worth
+                values[pool.members[place]] = values[pool.members[place]] * values[shape] // total

@@ -1,4 +1,4 @@
-"""A list of blocks as two flat arrays."""
+"""A list of blocks, which are the columns of the LP, as a compressed sparse matrix."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.model.arrays import Bools, Floats, Ints, ints, starts_of
-from solverpart.runtime.kernel import kernel
+from solverpart.runtime.kernel import inlined, kernel
 
 
 class Blocks(NamedTuple):
@@ -44,6 +44,10 @@ class Blocks(NamedTuple):
         places = np.repeat(self.start[numbers] - start[:-1], sizes) + np.arange(start[-1])
         return Blocks(start, self.members[places])
 
+    def first(self, count: int) -> "Blocks":
+        """A copy of the first blocks, such as those that a kernel has appended."""
+        return Blocks(self.start[: count + 1].copy(), self.members[: self.start[count]].copy())
+
     def where(self, keep: Bools) -> "Blocks":
         return self.take(np.flatnonzero(keep))
 
@@ -57,7 +61,7 @@ class Blocks(NamedTuple):
         first[1:-1] = self.members[1:] != self.members[:-1]
         first[self.start] = True
         places = np.arange(len(self.members))
-        return ints(places - np.maximum.accumulate(places * first[:-1]))
+        return ints(places - np.maximum.accumulate(np.where(first[:-1], places, 0)))
 
     def clipped(self, most: Ints) -> "Blocks":
         """With at most that many copies of each element."""
@@ -88,6 +92,20 @@ def blocks_of_entries(numbers: Ints, members: Ints, total: int) -> Blocks:
 def joined(*parts: Blocks) -> Blocks:
     start = starts_of(np.concatenate([part.sizes for part in parts]))
     return Blocks(start, np.concatenate([part.members for part in parts]))
+
+
+@inlined
+def span(blocks: Blocks, number: int) -> slice:
+    """Where a block lies in `members`. For kernels, which cannot call `Blocks.block`."""
+    return slice(blocks.start[number], blocks.start[number + 1])
+
+
+@inlined
+def append_block(blocks: Blocks, count: int, members: Ints) -> None:
+    """Write a block after the first `count`. The arrays must have the space."""
+    for place in range(len(members)):
+        blocks.members[blocks.start[count] + place] = members[place]
+    blocks.start[count + 1] = blocks.start[count] + len(members)
 
 
 @kernel

@@ -1,91 +1,71 @@
-"""Proving that one node needs a given number of blocks."""
+"""Proving a node's bound: column generation until the duals promise it, then exact pricing.
 
-from collections.abc import Generator
+Column generation need not converge. Any duals give a Farley bound, and the further their estimate
+is above the target, the looser the threshold that exact pricing must refute.
+"""
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import blocks_from
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter, FarleyBound
 from solverpart.exact.branch_and_price.fitting import counts_pins
 from solverpart.exact.branch_and_price.pricers.exact import ExactPricer
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints, ints
+from solverpart.runtime.portfolio import Work
 
-_PROFIT_TOTAL = 2.0**39
-_ROUNDS_BELOW_TARGET = 8  # more than are needed to give up: they lead to a better branch
-_FIRST_ROUNDS = 8  # in which the quick pricer should reach every kind
-_AMPLE_SLACK = 0.05
-_CALM_BEFORE_SWEEP = 10
-_SIDE_SHARE = 0.25  # of a long search's time, for more columns
-_MOST_EFFORT = 4.0
-
-Proving = Generator[float, None, FarleyBound | None]
+_PROFIT_TOTAL = 2.0**39  # the duals are scaled to this sum, and rounded down
 
 
 class Prover:
-    """`last_seconds` is what the latest exact search took."""
+    """Proves bounds at the relaxation's node. `last_seconds` is the latest exact pricing's time."""
 
     def __init__(
         self,
         relaxation: Relaxation,
         reporter: BoundReporter,
-        may_sweep: bool = True,
+        use_frontier: bool = True,
         root: ExactPricer | None = None,
     ) -> None:
-        context = relaxation.context
         self.relaxation, self.last_seconds = relaxation, 0.0
-        self._ledger, self._searched_at = reporter, 0.0
-        self._pricer = ExactPricer(relaxation.node, context.random, context.flag, may_sweep, root)
+        self._reporter, self._priced_at = reporter, 0.0
+        self._pricer = ExactPricer(relaxation.node, relaxation.context, use_frontier, root)
 
     def below(self, relaxation: Relaxation) -> "Prover":
-        """For a node under this root."""
-        return Prover(relaxation, self._ledger, root=self._pricer)
+        """The prover for a node under this root."""
+        return Prover(relaxation, self._reporter, root=self._pricer)
 
-    def prove(self, target: int) -> Proving:
-        """Generate columns until the duals promise `target` blocks, then price them exactly.
-
-        Returns a fact that proves it, or None if the LP is too weak.
-        """
+    def prove(self, target: int) -> Work[FarleyBound | None]:
+        """Prove that the node needs `target` blocks. Returns None if the LP is too weak."""
         relaxation, master, below = self.relaxation, self.relaxation.master, 0
         while True:
             yield relaxation.improve()
             below = below + 1 if master.value <= target - 1 + 1e-9 else 0
-            claim = (
-                self._unreached()
-                if relaxation.converged or relaxation.rounds > _FIRST_ROUNDS
-                else None
-            )
-            if not claim and (claim := self._claim(target)) and not self._is_ripe(target):
+            claim = self._claim_uncovered()
+            if not claim and (claim := self._claim(target)) and not self._is_ready(target):
                 continue
-            if not claim and (relaxation.converged or below > _ROUNDS_BELOW_TARGET):
+            if not claim and (relaxation.converged or below > p.ROUNDS_BELOW_TARGET):
                 return None
-            fact = (yield from self._price(claim, target)) if claim else None
-            if fact and fact.bound >= target:
-                return fact
-            if fact and not fact.node.decisions:
-                self._ledger.establish([fact])
+            proven = (yield from self._price(claim, target)) if claim else None
+            if proven and proven.bound >= target:
+                return proven
+            if proven and not proven.node.decisions:
+                self._reporter.establish([proven])
 
-    def _unreached(self) -> FarleyBound | None:
-        """If some kind is in no known block, the claim that it is in none at all."""
-        master = self.relaxation.master
-        reach = master.columns.coverage(np.ones(len(master.usage)), len(master.kinds))
-        profits = ints(np.arange(len(reach)) == reach.argmin())
-        return None if reach.all() else FarleyBound(self.relaxation.node, profits, 0)
-
-    def _is_ripe(self, target: int) -> bool:
-        """Whether more columns would add little slack, or have had their fair time."""
-        relaxation, master, sweep = self.relaxation, self.relaxation.master, self._pricer.sweep
-        if sweep and relaxation.seconds - self._searched_at < 0.5 * sweep.seconds:
-            return relaxation.calm > _CALM_BEFORE_SWEEP
-        slack, gap = master.estimate - (target - 1), master.value - master.estimate
-        return relaxation.converged or (
-            relaxation.rounds > 0 and slack > min(gap, _AMPLE_SLACK * target)
-        )
+    def _claim_uncovered(self) -> FarleyBound | None:
+        """If heuristic pricing has failed to cover some row, the claim that no block covers it."""
+        relaxation, master = self.relaxation, self.relaxation.master
+        if not relaxation.converged and relaxation.rounds <= p.ROUNDS_TO_COVER:
+            return None
+        covered = master.columns.coverage(np.ones(len(master.usage)), len(master.row_types))
+        profits = ints(np.arange(len(covered)) == covered.argmin())
+        return None if covered.all() else FarleyBound(relaxation.node, profits, threshold=0)
 
     def _claim(self, target: int) -> FarleyBound | None:
         """The duals in integers, with the loosest threshold that gives the target.
 
-        None if a known block is above it.
+        None if a known column is above that threshold.
         """
         master, node = self.relaxation.master, self.relaxation.node
         if master.estimate <= target - 1:
@@ -93,41 +73,60 @@ class Prover:
         profits = ints(master.centre * (_PROFIT_TOTAL / master.estimate))
         total = int(profits @ node.demand)
         threshold = (total - 1) // (target - 1) if target > 1 else total
-        return FarleyBound(node, profits, threshold) if self._top(profits) <= threshold else None
+        is_refuted = self._best_known(profits) > threshold
+        return None if is_refuted else FarleyBound(node, profits, threshold)
 
-    def _top(self, profits: Ints) -> int:
+    def _is_ready(self, target: int) -> bool:
+        """Whether to price exactly: more columns would add little slack, or have had their time."""
+        relaxation, master = self.relaxation, self.relaxation.master
+        frontier = self._pricer.frontier
+        if frontier and relaxation.seconds - self._priced_at < 0.5 * frontier.seconds:
+            return relaxation.stall_count > p.STALLS_BEFORE_FRONTIER
+        slack = master.estimate - (target - 1)
+        return relaxation.converged or (
+            relaxation.rounds > 0 and slack > min(master.gap, p.AMPLE_SLACK * target)
+        )
+
+    def _best_known(self, profits: Ints) -> int:
         return int(self.relaxation.master.blocks.sums(profits.astype(np.float64)).max(initial=0))
 
-    def _price(self, claim: FarleyBound, target: int) -> Proving:
-        """Returns what the search proves about the claim's profits, if anything.
+    def _price(self, claim: FarleyBound, target: int) -> Work[FarleyBound | None]:
+        """Price the claim exactly. Returns what that proves about its profits, if anything.
 
-        Columns go on being generated on the side. The search is dropped if they refute the claim,
-        or lead to duals with far more slack.
+        Column generation goes on beside a long search, which is dropped if the new columns refute
+        the claim, or lead to duals with a far wider margin.
         """
-        relaxation = self.relaxation
-        search = self._pricer.search(claim.profits, claim.threshold, self._top(claim.profits))
+        relaxation, context = self.relaxation, self.relaxation.context
+        _, profits, threshold = claim
+        search = self._pricer.search(profits, threshold, self._best_known(profits))
         self.last_seconds, began = 0.0, relaxation.seconds
         while True:
             try:
                 seconds = next(search)
             except StopIteration as end:
-                blocks, ceiling = end.value
+                blocks, upper_bound = end.value
                 break
             self.last_seconds += seconds
             yield seconds
-            share = 0 if self._pricer.sweep else _SIDE_SHARE / (1 + relaxation.calm / 50)
-            if relaxation.seconds - began < share * (self.last_seconds - 0.03):
+            share = p.SIDE_SHARE / (1 + relaxation.stall_count / p.SIDE_STALLS)
+            is_due = relaxation.seconds - began < share * (self.last_seconds - p.SIDE_DELAY)
+            if (
+                is_due
+                and not self._pricer.frontier
+                and context.allows("branch-and-price/side-columns")
+            ):
                 yield relaxation.improve()
-                margin = 1 - self._top(claim.profits) / max(claim.threshold, 1)
-                on_offer = 1 - (target - 1) / max(relaxation.master.estimate, 1e-9)
-                if margin < 0 or claim.threshold and on_offer > 3 * margin + 0.003:
+                margin = 1 - self._best_known(profits) / max(threshold, 1)
+                new_margin = 1 - (target - 1) / max(relaxation.master.estimate, 1e-9)
+                is_outdated = new_margin > p.MARGIN_FACTOR * margin + p.MARGIN_GAIN
+                if margin < 0 or (threshold and is_outdated):
                     return None
-        self._searched_at = relaxation.seconds
-        relaxation.context.best.count("exact pricings", 1)
+        self._priced_at = relaxation.seconds
+        context.best.count("exact pricings", 1)
         if blocks:
             relaxation.add(blocks_from(blocks))
-            if counts_pins(claim.node.instance):  # the quick pricer may never find these again
-                kind = claim.node.kind
-                relaxation.context.finds.extend(np.flatnonzero(np.isin(kind, b)) for b in blocks)
-            relaxation.effort = min(1.2 * relaxation.effort, _MOST_EFFORT)
-        return None if ceiling is None else claim._replace(threshold=ceiling)
+            if counts_pins(claim.node.instance):  # heuristic pricing may never find these again
+                types = claim.node.type_of
+                context.exact_columns.extend(np.flatnonzero(np.isin(types, b)) for b in blocks)
+            relaxation.effort = min(p.EFFORT_GROWTH * relaxation.effort, p.MOST_EFFORT)
+        return None if upper_bound is None else claim._replace(threshold=upper_bound)

@@ -1,56 +1,59 @@
-"""Branch and price: a depth-first tree of Ryan-Foster decisions, against one target."""
+"""The branching tree: Ryan and Foster's rule (1981), depth first, against one target.
 
-from collections.abc import Generator
+It asks only whether the target can be proven, so a node ends as soon as its bound reaches that.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.farley_bound import FarleyBound
-from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
+from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
 from solverpart.exact.branch_and_price.node import Node, carried_apart, carried_together
-from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
+from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import row_numbers
+from solverpart.runtime.portfolio import Work
 
-_MOST_COMPARED = 300  # kinds whose pairs are considered
 Pair = tuple[int, int]
 
 
 class Branch(NamedTuple):
     parent: Node
-    start: Snapshot
+    start: WarmStart
     pair: Pair
     together: bool
 
 
-def branch_and_price(root: Prover, target: int) -> Generator[float, None, list[FarleyBound] | None]:
-    """Returns the facts at the leaves if no solution has fewer than `target` blocks.
+def branch_and_price(root: Prover, target: int) -> Work[list[FarleyBound] | None]:
+    """Prove that `target` blocks are needed, and return the bounds at the leaves.
 
-    Otherwise it goes on until it has offered one that has, or until someone else has settled that.
+    Returns None once it has offered a solution with fewer, or another subsolver has settled that.
     """
-    context = root.relaxation.context
-    best, prover = context.best, root
-    facts: list[FarleyBound] = []
+    best, prover = root.relaxation.context.best, root
+    leaves: list[FarleyBound] = []
     pending: list[Branch] = []
     while best.bound < target <= best.cutoff:
-        fact = yield from prover.prove(target)
+        proven = yield from prover.prove(target)
         relaxation = prover.relaxation
-        if fact:
-            facts.append(fact)
+        if proven:
+            leaves.append(proven)
         elif relaxation.offer_rounded([]) or not (pair := _choose_pair(relaxation.master)):
             continue
         else:
-            node, start = relaxation.node, relaxation.master.snapshot()
+            node, start = relaxation.node, relaxation.master.warm_start()
             pending += [Branch(node, start, pair, False), Branch(node, start, pair, True)]
         if not pending:
-            return facts
-        prover = root.below(_child(context, pending.pop()))
+            return leaves
+        prover = root.below(_child(root.relaxation, pending.pop()))
         best.count("nodes", 1)
         yield 3e-3
     return None
 
 
-def _child(context: Context, branch: Branch) -> Relaxation:
+def _child(root: Relaxation, branch: Branch) -> Relaxation:
+    """The child's relaxation, started from the parent's columns and duals."""
     parent, (blocks, usage, duals), pair, together = branch
     if together:
         node, label, merged = parent.together(*pair)
@@ -63,27 +66,28 @@ def _child(context: Context, branch: Branch) -> Relaxation:
         node = parent.apart(*pair)
         blocks, sources = carried_apart(node, blocks, *pair)
     usage = usage[sources] / np.bincount(sources)[sources]
-    return Relaxation(context, context.pricer(node), node.demand, Snapshot(blocks, usage, duals))
+    start = WarmStart(blocks, usage, duals)
+    return Relaxation(root.context, root.pricer.below(node), node.demand, start)
 
 
 def _choose_pair(master: Master) -> Pair | None:
-    """Two kinds that share a block in use, preferably dear ones that do so half the time."""
+    """Choose two item types whose joint usage is most fractional, weighted by their duals."""
     used = (master.usage > 1e-6) & (master.columns.sizes > 1)
     if not used.any():
         return None
     columns, usage = master.columns.where(used), master.usage[used]
-    fractional = columns.coverage(np.abs(usage - np.round(usage)), len(master.kinds)) > 1e-5
-    rows = np.argsort(-master.centre - fractional, kind="stable")[:_MOST_COMPARED]
+    fractional = columns.coverage(np.abs(usage - np.round(usage)), len(master.row_types)) > 1e-5
+    rows = np.argsort(-master.centre - fractional, kind="stable")[: p.BRANCHING_ROWS]
     rows = np.union1d(rows, columns.block(0)[:2])
-    place = np.full(len(master.kinds), len(rows))
+    place = np.full(len(master.row_types), len(rows))
     place[rows] = np.arange(len(rows))
     held = np.zeros((columns.total, len(rows) + 1))
     np.add.at(held, (row_numbers(columns.start), place[columns.members]), 1.0)
     held = held[:, :-1]
     shared = (held.T * usage) @ held
     np.fill_diagonal(shared, usage @ (held // 2))
-    doubt = np.abs(shared - np.round(shared))
-    worth = master.centre[rows] + 0.1 * master.centre.mean() + 1e-9
-    score = (doubt + 1e-6) * np.minimum.outer(worth, worth) * np.add.outer(worth, worth)
+    fraction = np.abs(shared - np.round(shared))
+    dual = master.centre[rows] + 0.1 * master.centre.mean() + 1e-9
+    score = (fraction + 1e-6) * np.minimum.outer(dual, dual) * np.add.outer(dual, dual)
     first, second = np.unravel_index(np.argmax(score * (shared > 0)), score.shape)
-    return int(master.kinds[rows[first]]), int(master.kinds[rows[second]])
+    return int(master.row_types[rows[first]]), int(master.row_types[rows[second]])

@@ -1,4 +1,4 @@
-"""Each strand has its own relaxation of the root, and they trade their blocks."""
+"""The column pool: the subsolvers' root relaxations exchange the columns that they use."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -6,53 +6,60 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, blocks_from, joined
-from solverpart.exact.branch_and_price.masters.master import Snapshot
+from solverpart.exact.branch_and_price.masters.master import WarmStart
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.heuristic import lore_of
+from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.model.arrays import Ints
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
-_SECONDS_BETWEEN_TRADES = 0.1
-_ASSIGNMENTS_AT_ONCE = 4
 
+class ColumnPool(NamedTuple):
+    """One subsolver's view: the heuristics' assignments, and columns from and for the other."""
 
-class Post(NamedTuple):
-    """The heuristics' assignments, the blocks that the other strand uses, and those for it."""
-
-    pool: deque[Ints]
-    inbox: deque[Blocks]
-    outbox: deque[Blocks]
+    assignments: deque[Ints]
+    incoming: deque[Blocks]
+    outgoing: deque[Blocks]
 
 
 class Root:
-    def __init__(
-        self, node: Node, budget: Budget, best: Incumbent, stream: int, post: Post
-    ) -> None:
-        random = budget.generator(stream)
-        context = Context(best, budget.flag, random, lore_of(node, random), [])
-        self._post, self._solution = post, best.solution
-        self.relaxation = Relaxation(context, context.pricer(node), node.demand, _start(node, best))
+    """One subsolver's relaxation of the root node, connected to the pool."""
 
-    def trading(self, work: Steps) -> Steps:
-        """Do the work, and trade now and then."""
+    def __init__(
+        self, node: Node, budget: Budget, best: Incumbent, stream: int, pool: ColumnPool
+    ) -> None:
+        def allows(part: str) -> bool:
+            """Other subsolvers use this engine too. Leaving out its own must not cripple them."""
+            return budget.roster.allows(part) or not budget.roster.allows(part.partition("/")[0])
+
+        random = budget.generator(stream)
+        context = Context(best, budget.flag, random, allows, exact_columns=[])
+        pricer = HeuristicPricer(node, random, budget.flag, allows)
+        self._pool, self._solution = pool, best.solution
+        self.relaxation = Relaxation(context, pricer, node.demand, _first_start(node, best))
+
+    def with_exchanges(self, work: Steps) -> Steps:
+        """Do the work, and exchange columns now and then."""
         due = 0.0
         for seconds in work:
             yield seconds
-            if self.relaxation.seconds > due or self.relaxation.context.finds:
-                due = self.relaxation.seconds + _SECONDS_BETWEEN_TRADES
-                self.trade()
+            if self.relaxation.seconds > due or self.relaxation.context.exact_columns:
+                due = self.relaxation.seconds + p.EXCHANGE_SECONDS
+                self.exchange()
 
-    def trade(self) -> None:
+    def exchange(self) -> None:
+        """Send the columns in use and those from exact pricing, and add all that have come."""
         node, master = self.relaxation.node, self.relaxation.master
-        finds, inbox = self.relaxation.context.finds, self._post.inbox
-        found = blocks_from(finds)
-        finds.clear()
-        self._post.outbox.append(joined(found, master.blocks.where(master.usage > 0)))
-        received = [found, *(inbox.popleft() for _ in range(len(inbox)))]
+        context, incoming = self.relaxation.context, self._pool.incoming
+        found = blocks_from(context.exact_columns)
+        context.exact_columns.clear()
+        if context.allows("branch-and-price/column-exchange"):
+            self._pool.outgoing.append(joined(found, master.in_use))
+        received = [found, *(incoming.popleft() for _ in range(len(incoming)))]
         master.add(joined(*received, *map(node.feasible_blocks, self._assignments())))
 
     def _assignments(self) -> Iterator[Ints]:
@@ -61,14 +68,14 @@ class Root:
             self._solution = solution
             yield solution
         try:
-            for _ in range(_ASSIGNMENTS_AT_ONCE):
-                yield self._post.pool.pop()
-        except IndexError:  # the other strand draws on the pool too, so its length tells nothing
+            for _ in range(p.ASSIGNMENTS_PER_EXCHANGE):
+                yield self._pool.assignments.pop()
+        except IndexError:  # another thread pops too, so the length tells nothing
             return
 
 
-def _start(node: Node, best: Incumbent) -> Snapshot:
-    """The blocks of the best solution, and the duals of the weight bound or else level ones."""
+def _first_start(node: Node, best: Incumbent) -> WarmStart:
+    """The incumbent's blocks, and the duals of the weight bound or else uniform ones."""
     instance = node.instance
     solution, _, bound = best.snapshot()
     blocks = NO_BLOCKS if solution is None else node.feasible_blocks(solution)
@@ -77,4 +84,4 @@ def _start(node: Node, best: Incumbent) -> Snapshot:
     duals = np.ascontiguousarray(shares[:, np.argmax(node.demand @ shares)])
     if duals @ node.demand < 1:
         duals = np.full(instance.size, max(bound, 1) / node.demand.sum())
-    return Snapshot(blocks, np.ones(blocks.total), duals)
+    return WarmStart(blocks, np.ones(blocks.total), duals)

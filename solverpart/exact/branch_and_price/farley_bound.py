@@ -1,4 +1,7 @@
-"""What a bound rests on. Everything that `columns` proves passes through `BoundReporter`."""
+"""Farley's bound (1990), in integers: the total profit over the highest profit of any block.
+
+Everything that branch and price proves passes through `BoundReporter`.
+"""
 
 from typing import NamedTuple
 
@@ -10,9 +13,9 @@ NAME = "columns"
 
 
 class FarleyBound(NamedTuple):
-    """No block that is feasible at the node has a profit above `threshold`. Profits are by kind.
+    """No block that is feasible at the node has a profit above `threshold`.
 
-    A finished exact search is the proof; `node.decisions` are the branches that led there.
+    Profits are by item type. A finished exact pricing is the proof.
     """
 
     node: Node
@@ -21,7 +24,7 @@ class FarleyBound(NamedTuple):
 
     @property
     def bound(self) -> int:
-        """The blocks of a solution share all the profits between them."""
+        """The blocks that the node needs: those of a solution share all the profits."""
         total = int(self.profits @ self.node.demand)
         if self.threshold == 0:
             return UNLIMITED if total else 0
@@ -29,17 +32,17 @@ class FarleyBound(NamedTuple):
 
 
 class BoundReporter:
-    """Turns facts into bounds. A recorder of certificates can extend it."""
+    """Tells the incumbent what Farley bounds prove. A proof log can extend it."""
 
     def __init__(self, best: Incumbent) -> None:
         self._best = best
 
-    def establish(self, facts: list[FarleyBound]) -> None:
-        """The facts are those at the leaves of one whole tree, or the one at its root."""
-        bound = min(fact.bound for fact in facts)
-        if bound == UNLIMITED and len(facts) == 1:
-            names = facts[0].node.instance.names
-            lost = names[int(facts[0].profits.argmax())]
+    def establish(self, leaves: list[FarleyBound]) -> None:
+        """Take the bounds at the leaves of one whole tree, or the one at its root."""
+        bound = min(leaf.bound for leaf in leaves)
+        if bound == UNLIMITED and len(leaves) == 1:
+            names = leaves[0].node.instance.names
+            lost = names[int(leaves[0].profits.argmax())]
             self._best.refute(NAME, f"no block that holds {lost} meets the limits")
         elif bound >= self._best.cutoff and self._best.objective is None:
             self._best.refute(NAME)

@@ -1,8 +1,8 @@
-"""Which blocks meet every limit."""
+"""The feasibility test for columns: which blocks meet every limit."""
 
 import numpy as np
 
-from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.blocks import Blocks, span
 from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.model.tables import Tables
@@ -10,7 +10,7 @@ from solverpart.runtime.kernel import kernel
 
 
 def counts_pins(instance: Instance) -> bool:
-    """If not, every subset of a feasible block is feasible."""
+    """Whether a subset of a feasible block may be infeasible, as it may under a pin limit."""
     return instance.net_count > 0 and not all(limit.hereditary for limit in instance.constraints)
 
 
@@ -22,19 +22,20 @@ def most_copies(instance: Instance) -> Ints:
 
 
 def fitting(instance: Instance, blocks: Blocks) -> Bools:
+    """For each block, whether it meets the limits."""
     fits = np.ones(blocks.total, dtype=np.bool_)
     held = np.zeros(instance.net_count, dtype=np.int64)
     holder = np.full(instance.size, -1, dtype=np.int64)
-    _strike_out(instance.graph, instance.tables(1), blocks, held, holder, fits)
+    _check_limits(instance.graph, instance.tables(1), blocks, held, holder, fits)
     return fits
 
 
 @kernel
-def _strike_out(
+def _check_limits(
     graph: Hypergraph, tables: Tables, blocks: Blocks, held: Ints, holder: Ints, fits: Bools
 ) -> None:
     for number in range(len(fits)):
-        block = blocks.members[blocks.start[number] : blocks.start[number + 1]]
+        block = blocks.members[span(blocks, number)]
         for resource in range(tables.weights.shape[1]):
             load = 0
             for element in block:
@@ -58,6 +59,7 @@ def _strike_out(
                 if held[net]:
                     whole = held[net] == graph.net_start[net + 1] - graph.net_start[net]
                     nets += graph.net_weight[net]
-                    pins += graph.net_weight[net] * (graph.external[net] or not whole)
+                    if graph.external[net] or not whole:
+                        pins += graph.net_weight[net]
                     held[net] = 0
         fits[number] &= allowed and nets <= tables.max_nets[0] and pins <= tables.max_pins[0]

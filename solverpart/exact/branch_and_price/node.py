@@ -1,4 +1,8 @@
-"""A node of the branching tree: a pack problem of its own, over kinds of elements."""
+"""A node of the branching tree: a pack problem of its own, over item types with demands.
+
+Interchangeable elements form one item type, as in the cutting stock problem. Ryan and Foster's rule
+is extended to copies: it merges one copy each of two types, or sets the two types apart.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks, blocks_from, blocks_of_entries, joined
 from solverpart.exact.branch_and_price.fitting import counts_pins, fitting, most_copies
 from solverpart.exact.branch_and_price.uncrossing import uncross
@@ -25,13 +30,11 @@ from solverpart.model.constraints.apart import Apart
 from solverpart.model.contraction import contract, representatives, restrict
 from solverpart.model.instance import Instance
 
-MOST_KINDS = 1500  # for a dense basis; only the simplex master handles a demand above 1
-
 
 class Decision(NamedTuple):
-    """Some block holds a copy of each of two kinds, or none does. The kinds may be the same one.
+    """Some block holds a copy of each of two types, or none does. The types may be the same one.
 
-    Each kind is named by an element of the root instance that is in it at that point.
+    Each type is named by an element of the root instance that is in it at that point.
     """
 
     together: bool
@@ -41,52 +44,59 @@ class Decision(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`instance` has an element for each kind, and `demand` copies of it must be packed.
+    """`instance` has an element for each item type, and `demand` copies of it must be packed.
 
-    Copies are interchangeable; only a kind on no net has several. Element v of the root instance
-    is part of copy `copy[v]` of `kind[v]`. The copies of a `solo` kind may not share a block.
+    Only a type on no net has several copies, and those of a `self_apart` type may not share a
+    block. Element v of the root instance is part of copy `copy[v]` of `type_of[v]`.
     """
 
     instance: Instance
     demand: Ints
-    solo: Bools
-    kind: Ints
+    self_apart: Bools
+    type_of: Ints
     copy: Ints
     decisions: tuple[Decision, ...] = ()
 
     @cached_property
     def most(self) -> Ints:
-        """How many copies of each kind one block may hold, weights aside."""
-        return np.where(self.solo, np.minimum(self.demand, 1), self.demand)
+        """How many copies of each type one block may hold, weights aside."""
+        return np.where(self.self_apart, np.minimum(self.demand, 1), self.demand)
 
     def feasible_blocks(self, assignment: Ints) -> Blocks:
         """For a root node: those blocks of any assignment that meet the limits."""
-        blocks = blocks_from([self.kind[block] for block in blocks_of(assignment)])
+        blocks = blocks_from([self.type_of[block] for block in blocks_of(assignment)])
         return blocks.where(fitting(self.instance, blocks))
 
     def solution(self, cover: Sequence[Ints]) -> Ints:
         """The root's assignment for feasible blocks that meet the demand; -1 where they do not."""
         if counts_pins(self.instance):
-            return ints(uncross(self.instance, cover)[self.kind])
+            return ints(uncross(self.instance, cover)[self.type_of])
         blocks = blocks_from(cover)
         holders = blocks_of_entries(blocks.members, row_numbers(blocks.start), len(self.demand))
-        places = holders.start[self.kind] + self.copy
-        reached = places < holders.start[self.kind + 1]
+        places = holders.start[self.type_of] + self.copy
+        reached = places < holders.start[self.type_of + 1]
         return np.append(holders.members, -1)[np.where(reached, places, -1)]
 
-    def name_of(self, kind: int) -> int:
-        return int(np.argmax(self.kind == kind))
+    @property
+    def kind(self) -> Ints:
+        """`type_of`, as the proof log calls it."""
+        return self.type_of
+
+    def name_of(self, item_type: int) -> int:
+        """An element of the root instance that is in that type."""
+        return int(np.argmax(self.type_of == item_type))
 
     def apart(self, first: int, second: int) -> "Node":
+        """The child in which no block holds both types."""
         decisions = (*self.decisions, Decision(False, self.name_of(first), self.name_of(second)))
         if first == second:
-            solo = self.solo | (np.arange(len(self.solo)) == first)
-            return replace(self, solo=solo, decisions=decisions)
+            self_apart = self.self_apart | (np.arange(len(self.self_apart)) == first)
+            return replace(self, self_apart=self_apart, decisions=decisions)
         pairs = np.vstack([self.instance.apart, sorted((first, second))])
         return replace(self, instance=self.instance.having(Apart(pairs)), decisions=decisions)
 
     def together(self, first: int, second: int) -> tuple["Node", Ints, int]:
-        """Merge a copy of each. Also gives each kind's new number, and that of the merged kind."""
+        """The child that merges a copy of each, each type's new number, and the merged type's."""
         decisions = (*self.decisions, Decision(True, self.name_of(first), self.name_of(second)))
         node, first = self._with_single(first)
         node, second = node._with_single(second)
@@ -97,47 +107,44 @@ class Node:
         merged = Node(
             contract(node.instance, label),
             node.demand[kept],
-            node.solo[kept],
-            label[node.kind],
+            node.self_apart[kept],
+            label[node.type_of],
             node.copy,
             decisions,
         )
         return merged, label[: len(self.demand)], int(label[first])
 
-    def _with_single(self, kind: int) -> tuple["Node", int]:
-        """Make the last copy of a kind a kind of its own, unless it is the only one."""
-        if self.demand[kind] == 1:
-            return self, kind
+    def _with_single(self, item_type: int) -> tuple["Node", int]:
+        """Give the last copy of an item type a type of its own, unless it is the only one."""
+        if self.demand[item_type] == 1:
+            return self, item_type
         instance, clone = self.instance, len(self.demand)
-        sources = np.append(np.arange(clone), kind)
+        sources = np.append(np.arange(clone), item_type)
         start, conflicts = instance.conflicts
-        conflicts = np.append(
-            conflicts[start[kind] : start[kind + 1]], ints([kind] * self.solo[kind].item())
-        )
+        others = conflicts[start[item_type] : start[item_type + 1]]
+        if self.self_apart[item_type]:
+            others = np.append(others, item_type)
+        pairs = np.vstack([instance.apart, np.column_stack([others, np.full_like(others, clone)])])
         nothing = ints([])
         larger = replace(
             instance,
-            names=(*instance.names, instance.names[kind]),
+            names=(*instance.names, instance.names[item_type]),
             graph=hypergraph(clone + 1, nothing, nothing, nothing, nothing),
             weights=instance.weights[sources],
-        ).having(
-            Apart(
-                np.vstack(
-                    [instance.apart, np.column_stack([conflicts, np.full_like(conflicts, clone)])]
-                )
-            ),
-            Allowed(instance.allowed[:, sources]),
-        )
+        ).having(Apart(pairs), Allowed(instance.allowed[:, sources]))
         demand = np.append(self.demand, 1)
-        demand[kind] -= 1
-        moved = (self.kind == kind) & (self.copy == demand[kind])
-        kinds, copies = np.where(moved, clone, self.kind), np.where(moved, 0, self.copy)
-        return Node(larger, demand, self.solo[sources], kinds, copies), clone
+        demand[item_type] -= 1
+        moved = (self.type_of == item_type) & (self.copy == demand[item_type])
+        types, copies = np.where(moved, clone, self.type_of), np.where(moved, 0, self.copy)
+        return Node(larger, demand, self.self_apart[sources], types, copies), clone
 
 
 def root_node(instance: Instance) -> Node:
-    """Without nets, elements of equal weights, conflicts and allowed sets become one kind."""
-    kind = np.arange(instance.size)
+    """Build the root. Without nets, elements alike in every limit become one item type.
+
+    Only the simplex master handles a demand above 1, so the types must be few enough for it.
+    """
+    type_of = np.arange(instance.size)
     if not instance.net_count and "max-weight" in instance.features:
         conflicts = Blocks(*instance.conflicts)
         traits = np.column_stack([instance.weights[:, instance.limited], instance.allowed.T])
@@ -148,23 +155,23 @@ def root_node(instance: Instance) -> Node:
         ]
         firsts = representatives(ints(twins))
         copies = np.minimum(np.bincount(twins), most_copies(instance)[firsts]).sum()
-        if len(seen) < instance.size and len(seen) <= MOST_KINDS and copies <= 2 * MOST_KINDS:
-            kind, instance = ints(twins), restrict(instance, firsts)
-    demand = np.bincount(kind)
-    copy = np.argsort(np.argsort(kind, kind="stable")) - starts_of(demand)[kind]
-    return Node(instance, demand, np.zeros(len(demand), dtype=np.bool_), kind, copy)
+        if len(seen) < instance.size and max(len(seen), copies / 2) <= p.MOST_SIMPLEX_ROWS:
+            type_of, instance = ints(twins), restrict(instance, firsts)
+    demand = np.bincount(type_of)
+    copy = np.argsort(np.argsort(type_of, kind="stable")) - starts_of(demand)[type_of]
+    return Node(instance, demand, np.zeros(len(demand), dtype=np.bool_), type_of, copy)
 
 
 def carried_apart(child: Node, blocks: Blocks, first: int, second: int) -> tuple[Blocks, Ints]:
     """The parent's blocks as far as they suit the child, and the number of each one's source.
 
-    A block that holds both kinds gives two: one without either.
+    A block that holds both types gives two: one without either.
     """
     if first == second:
         return blocks.clipped(child.most), np.arange(blocks.total)
     both = _holding(blocks, first) & _holding(blocks, second)
     crossed = blocks.where(both)
-    halves = joined(*(crossed.only_entries(crossed.members != kind) for kind in (first, second)))
+    halves = joined(*(crossed.only_entries(crossed.members != one) for one in (first, second)))
     fits = fitting(child.instance, halves)
     sources = np.append(np.flatnonzero(~both), np.tile(np.flatnonzero(both), 2)[fits])
     return joined(blocks.where(~both), halves.where(fits)), sources
@@ -173,7 +180,7 @@ def carried_apart(child: Node, blocks: Blocks, first: int, second: int) -> tuple
 def carried_together(
     child: Node, blocks: Blocks, pair: tuple[int, int], label: Ints, merged: int
 ) -> tuple[Blocks, Ints]:
-    """As `carried_apart`. A block that holds either kind gives one with the pair, one without."""
+    """As `carried_apart`. A block that holds either type gives one with the pair, one without."""
     touched = _holding(blocks, pair[0]) | _holding(blocks, pair[1])
     blocks = Blocks(blocks.start, label[blocks.members])
     changed = blocks.where(touched)
@@ -188,9 +195,8 @@ def carried_together(
     return joined(blocks.where(~touched), variants.where(fits)), sources
 
 
-def _holding(blocks: Blocks, kind: int) -> Bools:
+def _holding(blocks: Blocks, item_type: int) -> Bools:
     holding = np.zeros(blocks.total, dtype=np.bool_)
-    holding[np.searchsorted(blocks.start, np.flatnonzero(blocks.members == kind), "right") - 1] = (
-        True
-    )
+    entries = np.flatnonzero(blocks.members == item_type)
+    holding[np.searchsorted(blocks.start, entries, "right") - 1] = True
     return holding

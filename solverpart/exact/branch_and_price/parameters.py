@@ -1,4 +1,142 @@
-"""The numbers that steer branch and price. None of them affects what is true."""
+"""The numbers that steer branch and price. None of them affects what is true.
+
+Times are deterministic. Tolerances, and the limits of a data layout, stand beside their code.
+"""
+
+from typing import NamedTuple
 
 # What the options `skip` and `only` can name. This module imports no kernel.
-PARTS: dict[str, str] = {}
+PARTS = {
+    "branch-and-price/annealing-pricer": "heuristic pricing by simulated annealing",
+    "branch-and-price/tabu-pricer": "heuristic pricing by tabu search",
+    "branch-and-price/small-sets": "starts for those two, from unions of small sets with few pins",
+    "branch-and-price/sampling-pricer": "heuristic pricing by short exact runs, under a net limit",
+    "branch-and-price/frontier-dp": "exact pricing by dynamic programming, on narrow circuits",
+    "branch-and-price/proximal-master": "the proximal point method as master, for long columns",
+    "branch-and-price/smoothing": "dual smoothing in the simplex master",
+    "branch-and-price/side-columns": "column generation during a long exact pricing",
+    "branch-and-price/column-exchange": "sharing columns with the subsolver `diving`",
+    "diving/dives": "diving with limited discrepancy",
+    "diving/set-covering": "local search for a cover with one block fewer",
+    "diving/last-step": "an attempt to prove the incumbent optimal in one exact pricing",
+}
+
+SLICE_SECONDS = 0.02  # of a long search, between two yields
+
+# The column pool
+EXCHANGE_SECONDS = 0.1  # of column generation, between two exchanges
+QUEUED_BATCHES = 12  # of columns, for the other subsolver; older ones are dropped
+ASSIGNMENTS_PER_EXCHANGE = 4  # taken from the heuristics
+
+# Column generation
+PRICING_SECONDS_PER_ROW = 2.5e-5  # for heuristic pricing in one round
+MOST_MATCHED_SECONDS = 0.05  # pricing gets as long as the master took, up to this
+EFFORT_GROWTH, MOST_EFFORT = 1.2, 4.0  # of that pricing, whenever exact pricing finds a column
+# Heading-in lasts between these numbers of rounds, until the estimate is this share of the value.
+HEADING_IN_ROUNDS, MOST_HEADING_IN_ROUNDS, HEADING_IN_SHARE = 40, 200, 0.95
+HEADING_IN_SECONDS = 2.0  # at most, before the first proof is tried
+
+# The masters
+MOST_SIMPLEX_ROWS = 1500  # its inverse is dense
+FEW_ROWS = 50  # the simplex method is quick on these, however long the columns
+LONG_COLUMN = 7  # elements in a mean block, above which the proximal master takes over
+SMOOTHING = 0.7  # the weight of the stability centre in the duals that are priced
+SIMPLEX_COLUMNS_PER_ROW, PROXIMAL_COLUMNS_PER_ROW, SPARE_COLUMNS = 4, 6, 200  # before a purge
+MOST_PROXIMAL_ENTRIES = 1_000_000
+PROXIMAL_PASSES, PASSES_PER_SCAN = 30, 10  # in a round; for each pass over all the columns
+ANCHOR_STEP = 0.3  # the share of the way to the new duals that the proximal centre moves
+PROXIMAL_GAP, PROXIMAL_STALLS = 2e-3, 4  # it has converged after so many rounds within this gap
+
+# Proving a bound
+QUICK_PROOF_SECONDS = 1.0  # after a quicker proof, the next target is the LP's bound itself
+ROUNDS_BELOW_TARGET = 8  # more than are needed to give up: they lead to a better branch
+ROUNDS_TO_COVER = 8  # in which heuristic pricing should cover every row
+AMPLE_SLACK = 0.05  # of the target: with this much, exact pricing starts at once
+STALLS_BEFORE_FRONTIER = 10  # rounds, before a frontier programme is run again early
+SIDE_SHARE, SIDE_DELAY = 0.25, 0.03  # of exact pricing's time, for more columns; seconds before
+SIDE_STALLS = 50  # rounds, which halve that share
+MARGIN_FACTOR, MARGIN_GAIN = 3, 0.003  # new duals must beat the margin so, to restart the pricing
+BRANCHING_ROWS = 300  # whose pairs are candidates for branching
+
+# Exact pricing
+MOST_SUBSET_ELEMENTS, MOST_NET_BITS = 3000, 256  # for branch and bound on subsets
+KNAPSACK_CELLS = 1_000_000  # in its tables
+SHORT_BLOCK = 5  # elements; below it, fine bounds cost more than they prune
+HEAD_START = 0.1  # seconds for branch and bound, before a frontier programme is built
+BRANCHING_SHARE = 0.1  # of that programme's time, for which branch and bound still goes first
+CHEAP_FRONTIER = 0.2  # seconds; if the root's takes less, each node builds its own at once
+MOST_FRONTIER_ELEMENTS, MOST_FRONTIER_COLUMNS = 600, 40  # the columns are those of one run
+WIDEST_FRONTIER = 14.5  # open nets; beyond it, branch and bound is quicker
+WIDEST_INHERITED_FRONTIER = 16.5  # at a node whose root has a programme
+HOPELESS_FRONTIER = 18  # an order this wide is sifted no further
+MOST_STATES = 3_000_000  # 12 bytes each
+MOST_CELLS, MOST_LAYER_CELLS = 400_000_000, 8_000_000  # 1/8 byte and 16 bytes each
+STATE_GROWTH = 1.5  # roughly how the states multiply with each open net
+SPECTRAL_ORDERS, EIGENVECTORS, BEAM_WIDTH = 10, 5, 40
+SIFTING_ROUNDS = (6, 2), (20, 1)  # passes over each order, and the orders that are then kept
+
+# Heuristic pricing
+KNAPSACK_USES, NET_LIMIT_USES = 2, 4  # sampled columns that one item may be in
+MOST_COLUMNS = 200  # from one round of local search
+DAMPING = 0.5  # of a new column's excess over 1, taken off its profits for the rest of the round
+ALL_CANDIDATES_BELOW = 300  # elements; without a pin limit, any of so few may join a block
+LARGE_NET = 64  # the members of a larger net do not become candidates through it
+PENALTY_UP, PENALTY_DOWN = 1.25, 0.96  # for each step in which a limit is broken, or holds
+SPARE_PINS, SPARE_LOAD = 0.2, 0.12  # what room to spare is worth, against the penalty for excess
+# Steps for which an element may not flip back: the least, and the number of values from there.
+JOINED_TENURE, LEFT_TENURE = (2, 4), (7, 17)
+EVICTED_TENURE, SEED_TENURE = 7, 20
+LAST_TEMPERATURE = 0.09
+STRATEGY_MEMORY = 0.999  # of a strategy's work and gain, from one search to the next
+LARGEST_SMALL_SET, MOST_SMALL_SETS = 64, 12_000
+GROWTHS_PER_ELEMENT, MOST_GROWTHS, GROWTH_NOISE = 6, 4000, 1.3  # the noise is in pins
+SMALL_SETS_PER_START, SMALL_SETS_SCANNED = 8, 4000
+START_OVERLOAD = 1.1  # of the weight limit, for a union of small sets
+
+
+class Strategy(NamedTuple):
+    """One kind of local search. `length` scales its steps.
+
+    It starts from `small_sets`, or from so many `columns` in use and perhaps a random `seed`
+    element. It anneals from `temperature`, or is a tabu search if that is 0.
+    """
+
+    length: float
+    temperature: float = 0.0
+    columns: int = 0
+    seed: bool = False
+    small_sets: bool = False
+
+
+STRATEGIES = [
+    Strategy(length=4.0),
+    Strategy(length=0.7, columns=1),
+    Strategy(length=2.0, columns=1, seed=True),
+    Strategy(length=2.0, columns=2),
+    Strategy(length=80.0, temperature=0.27),
+    Strategy(length=50.0, temperature=0.25, columns=1),
+    Strategy(length=20.0, temperature=0.15, columns=1),
+    Strategy(length=40.0, temperature=0.2, columns=2),
+    Strategy(length=0.15, small_sets=True),
+    Strategy(length=0.7, small_sets=True),
+    Strategy(length=10.0, temperature=0.14, small_sets=True),
+]
+
+# Diving
+DISCREPANCIES = 2
+# Rounds of column generation after a fixing: usually, if the LP is near the cutoff, for a knapsack.
+DIVE_ROUNDS, MOST_DIVE_ROUNDS, KNAPSACK_DIVE_ROUNDS = 12, 96, 2
+INTEGRAL_USAGE = 0.98  # half of the columns used this much are fixed at once
+DIVE_NOISE = 0.3  # on the usage, in all dives but the first
+KEPT_SHARE, FRESH_DIVE_EVERY = 0.6, 4  # the next dive keeps this share of the deepest one's blocks
+ROUNDS_BETWEEN_DIVES = 20  # at the root, until it has converged
+
+# Set covering
+COVER_SECONDS_PER_ELEMENT, LONGEST_COVER = 1e-3, 5  # the n-th run is n times as long, up to this
+MOST_COVER_ENTRIES = 20_000_000  # blocks times elements
+BASE_WEIGHT = 0.2  # of the mean dual, added to each element's first weight
+LEAST_RISE, RISE_RANGE = 0.004, 5  # each run draws its `Cover.rise`, up to this many times as much
+OVERLAP = 0.1, 0.4  # and its `Cover.overlap`
+COLUMN_STEPS, COLUMNS_COMPARED = 0.5, 60  # the share of steps that start from a known column
+UNCOVERED_TENURE = 10
+COVER_WALK = 12  # nets, at most, on the way from an uncovered element to the block to replace

@@ -1,51 +1,59 @@
-"""The strand that seeks solutions: dives and the integer master, in turn."""
+"""The primal heuristics of column generation: set covering and diving, in turn."""
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.column_pool import Root
-from solverpart.exact.branch_and_price.covering import search_cover
 from solverpart.exact.branch_and_price.diving import dive
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter
 from solverpart.exact.branch_and_price.relaxation import Relaxation
+from solverpart.exact.branch_and_price.set_covering import search_cover
 from solverpart.model.arrays import Ints, blocks_of
 from solverpart.runtime.portfolio import Steps
 
-_KEPT = 0.6  # of the deepest dive's blocks, for the next one
-_FRESH_EVERY = 4
-_COVER_SECONDS_PER_ELEMENT = 1e-3
-
 
 def seek_solutions(root: Root, reporter: BoundReporter) -> Steps:
-    """Once the LP leaves no room for a better one, it tries to prove that in a single step."""
-    relaxation = root.relaxation
-    best, random, master = relaxation.context.best, relaxation.context.random, relaxation.master
-    prover = Prover(relaxation, reporter, may_sweep=False)
-    while relaxation.is_rough:
+    """Improve the incumbent. Once the LP shows it to be optimal, try to prove that in one step."""
+    relaxation, master = root.relaxation, root.relaxation.master
+    best, _, random, allows, _ = relaxation.context
+    prover = Prover(relaxation, reporter, use_frontier=False)
+    while relaxation.is_heading_in:
         yield relaxation.improve()
     deepest: list[Ints] = []
     attempt = 0
     while not best.settled:
         cutoff = best.cutoff
-        yield from _cover(relaxation, deepest if attempt % 2 else [], 1 + min(attempt, 4))
-        root.trade()
-        for _ in range(1 if relaxation.converged else 20):
+        start = deepest if attempt % 2 else []
+        yield from _cover(relaxation, start, min(attempt + 1, p.LONGEST_COVER))
+        root.exchange()
+        for _ in range(1 if relaxation.converged else p.ROUNDS_BETWEEN_DIVES):
             yield relaxation.improve()
-        no_room = master.estimate - 2 * (master.value - master.estimate) > best.cutoff - 1 + 1e-6
-        if no_room and (fact := (yield from prover.prove(best.cutoff))):
-            reporter.establish([fact])
+        seems_optimal = master.estimate - 2 * master.gap > best.cutoff - 1 + 1e-6
+        if (
+            seems_optimal
+            and allows("diving/last-step")
+            and (proven := (yield from prover.prove(best.cutoff)))
+        ):
+            reporter.establish([proven])
         if best.cutoff < cutoff:
             continue
-        fresh = attempt % _FRESH_EVERY == 0
-        kept = [] if fresh else [block for block in deepest if random.random() < _KEPT]
-        reached = yield from dive(relaxation, kept, 0.3 * (attempt > 0))
-        if fresh or len(reached) >= len(deepest) or best.cutoff < cutoff:
-            deepest = reached
+        if allows("diving/dives"):
+            is_fresh = attempt % p.FRESH_DIVE_EVERY == 0
+            kept = [] if is_fresh else [one for one in deepest if random.random() < p.KEPT_SHARE]
+            reached = yield from dive(relaxation, kept, p.DIVE_NOISE if attempt else 0.0)
+            if is_fresh or len(reached) >= len(deepest) or best.cutoff < cutoff:
+                deepest = reached
         attempt += 1
 
 
 def _cover(relaxation: Relaxation, start: list[Ints], length: int) -> Steps:
-    """From the best solution, unless a start is given. Dives do better on a knapsack."""
-    solution, size = relaxation.context.best.solution, len(relaxation.demand)
-    if not relaxation.pricer.is_knapsack and relaxation.demand.max() == 1:
-        if not start and solution is not None:
-            start = blocks_of(solution)
-        yield from search_cover(relaxation, start, length * size * _COVER_SECONDS_PER_ELEMENT)
+    """Run set covering from `start`, or else the incumbent. Dives do better on a knapsack."""
+    context, demand = relaxation.context, relaxation.demand
+    if (
+        relaxation.pricer.is_knapsack
+        or demand.max() > 1
+        or not context.allows("diving/set-covering")
+    ):
+        return
+    if not start and (solution := context.best.solution) is not None:
+        start = blocks_of(solution)
+    yield from search_cover(relaxation, start, length * len(demand) * p.COVER_SECONDS_PER_ELEMENT)

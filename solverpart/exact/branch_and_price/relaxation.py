@@ -1,89 +1,93 @@
-"""Column generation for one node and demand: a master and a pricer, taking turns."""
+"""Column generation at one node: the restricted master and heuristic pricing take turns."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.farley_bound import NAME
-from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
+from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
 from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
-from solverpart.exact.branch_and_price.masters.simplex import VertexMaster
-from solverpart.exact.branch_and_price.node import MOST_KINDS, Node
-from solverpart.exact.branch_and_price.pricers.heuristic import Lore, QuickPricer
+from solverpart.exact.branch_and_price.masters.simplex import SimplexMaster
+from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.incumbent import Incumbent
 
-FEW_ROWS = 50  # the simplex method is quick on these, however long the columns
-LONG_COLUMN = 7
-_PRICING_SECONDS_PER_ROW = 2.5e-5
-
 
 class Context(NamedTuple):
-    """What all the relaxations of one strand share. `finds` are blocks to tell the other about."""
+    """What the relaxations of one subsolver share.
+
+    `allows` says whether a named part may be used. `exact_columns` wait for the column pool.
+    """
 
     best: Incumbent
     flag: Flag
     random: np.random.Generator
-    lore: Lore
-    finds: list[Ints]
-
-    def pricer(self, node: Node) -> QuickPricer:
-        return QuickPricer(node, self.lore, self.random, self.flag)
+    allows: Callable[[str], bool]
+    exact_columns: list[Ints]
 
 
 class Relaxation:
-    """`calm` counts the latest rounds in a row that ended with the master's gap closed."""
+    """The LP of the pricer's node, for all or part of its demand.
+
+    `stall_count` is the number of rounds in a row that have ended with the master's gap closed.
+    `effort` scales the time of heuristic pricing.
+    """
 
     def __init__(
-        self, context: Context, pricer: QuickPricer, demand: Ints, start: Snapshot
+        self, context: Context, pricer: HeuristicPricer, demand: Ints, start: WarmStart
     ) -> None:
         self.context, self.pricer, self.node, self.demand = context, pricer, pricer.node, demand
-        self.rounds = self.calm = 0
+        self.rounds = self.stall_count = 0
         self.effort, self.seconds = 1.0, 0.0
-        rows = np.count_nonzero(demand)
-        long_columns = rows > FEW_ROWS and rows > LONG_COLUMN * max(float(start.duals @ demand), 1)
+        rows, blocks = np.count_nonzero(demand), max(float(start.duals @ demand), 1)
+        are_long = rows > max(p.FEW_ROWS, p.LONG_COLUMN * blocks) and not pricer.is_knapsack
         self.master: Master
-        if demand.max() == 1 and (rows > MOST_KINDS or long_columns and not pricer.is_knapsack):
+        if demand.max() == 1 and (
+            rows > p.MOST_SIMPLEX_ROWS
+            or (are_long and context.allows("branch-and-price/proximal-master"))
+        ):
             self.master = ProximalMaster(demand, start, context.random)
         else:
-            self.master = VertexMaster(demand, start, context.random, context.flag)
+            smoothing = p.SMOOTHING if context.allows("branch-and-price/smoothing") else 0.0
+            self.master = SimplexMaster(demand, start, context.random, context.flag, smoothing)
 
     @property
-    def is_rough(self) -> bool:
+    def is_heading_in(self) -> bool:
         """Whether the LP is still too far from its optimum to be a guide."""
-        master = self.master
-        return not self.converged and (
-            self.rounds < 40 or (self.rounds < 200 and master.estimate < 0.95 * master.value)
-        )
+        is_far = self.master.estimate < p.HEADING_IN_SHARE * self.master.value
+        rounds = p.MOST_HEADING_IN_ROUNDS if is_far else p.HEADING_IN_ROUNDS
+        return not self.converged and self.rounds < rounds
 
     @property
     def converged(self) -> bool:
-        """As far as the heuristic pricer can tell."""
-        return self.calm >= (1 if isinstance(self.master, VertexMaster) else 4)
+        """Whether the LP is optimal, as far as heuristic pricing can tell."""
+        return self.stall_count >= self.master.stalls_to_converge
 
     def improve(self) -> float:
-        """One round. Returns an estimate of the seconds spent since the last."""
+        """Do one round. Returns the time spent since the last."""
         master, spent = self.master, 0.0
         duals = master.solve()
         if duals is not None:
-            in_use = master.blocks.where(master.usage > 0)
-            seconds = self.effort * _PRICING_SECONDS_PER_ROW * (len(duals) + 20)
-            seconds = max(seconds, min(master.seconds, 0.05))
-            found, spent = self.pricer.find(master.by_kind(duals), self.demand, in_use, seconds)
-            master.priced(duals, found)
+            seconds = self.effort * p.PRICING_SECONDS_PER_ROW * (len(duals) + 20)
+            seconds = max(seconds, min(master.seconds, p.MOST_MATCHED_SECONDS))
+            profits = master.by_type(duals)
+            found, spent = self.pricer.find(profits, self.demand, master.in_use, seconds)
+            master.update(duals, found)
             self.rounds += 1
-            self.calm = self.calm + 1 if master.value - master.estimate <= master.tolerance else 0
+            self.stall_count = self.stall_count + 1 if master.gap <= master.tolerance else 0
         spent, master.seconds = spent + master.seconds + 3e-4, 0.0
         self.seconds += spent
         return spent
 
     def add(self, blocks: Blocks) -> None:
         if self.master.add(blocks):
-            self.calm = 0
+            self.stall_count = 0
 
     def offer_rounded(self, fixed: list[Ints]) -> bool:
-        """Offer the fixed blocks with the rounded usage, if that meets the demand."""
+        """Offer the fixed blocks with the rounded LP solution, if that meets the demand."""
         master = self.master
         copies = np.round(master.usage)
         if len(fixed) + copies.sum() >= self.context.best.cutoff:

@@ -1,39 +1,34 @@
-"""The kernel of the search for a cover by a given number of blocks."""
+"""Row-weighting local search for set covering (Gao et al., 2015), as the integer master.
+
+It seeks a cover with one block fewer than the incumbent. All blocks stay feasible and may overlap.
+The weights start from the LP's duals, and grow while an element is uncovered. Unlike in the paper,
+the columns are not given: a step replaces one block by a known column or by itself, after tabu
+search has improved that under the weights.
+"""
 
 from typing import NamedTuple
 
-from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.exact.branch_and_price.pricers.block_state import Walker
+import numpy as np
+
+from solverpart.exact.branch_and_price import parameters as p
+from solverpart.exact.branch_and_price.blocks import Blocks, span
+from solverpart.exact.branch_and_price.farley_bound import NAME
+from solverpart.exact.branch_and_price.pricers import moves
+from solverpart.exact.branch_and_price.pricers.block_state import BlockState, empty_block
 from solverpart.exact.branch_and_price.pricers.local_search import tabu_search
-from solverpart.exact.branch_and_price.pricers.moves import (
-    BEST_SIZE,
-    STEP,
-    WORK,
-    Walk,
-    begin,
-    clear,
-    join,
-)
-from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints
+from solverpart.exact.branch_and_price.relaxation import Relaxation
+from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, grouped, row_numbers
 from solverpart.model.tables import Tables
-from solverpart.runtime.kernel import (
-    inlined,
-    kernel,
-    random_below,
-    random_unit,
-    stopped,
-    subroutine,
-)
-
-_COLUMNS_COMPARED = 60
-_FROM_COLUMNS = 0.5  # the share of steps that start from a known column
+from solverpart.runtime.kernel import inlined, kernel, random_below, random_unit, stopped
+from solverpart.runtime.portfolio import Steps
 
 
-class Covering(NamedTuple):
-    """Block b is `members[b, :sizes[b]]`. `holder` sums the numbers of an element's blocks.
+class Cover(NamedTuple):
+    """Block b is `members[b, :sizes[b]]`, and `loss[b]` is the weight that it alone covers.
 
-    An uncovered element's weight grows by about `rise` of the mean in a step. To cover an element
-    again is worth `overlap` of its weight, as that frees another block to move.
+    An element is covered so many `times`, and `holder` sums the numbers of its blocks. While it is
+    uncovered, its weight grows by about `rise` of the mean in a step. To cover it again is worth
+    `overlap` of its weight, as that frees another block to move.
     """
 
     members: Ints
@@ -46,98 +41,127 @@ class Covering(NamedTuple):
     overlap: float
 
 
-class Columns(NamedTuple):
-    """Known blocks, and for each element those that hold it."""
+def search_cover(root: Relaxation, start: list[Ints], seconds: float) -> Steps:
+    """Search for that long, or until the incumbent improves. No demand may be above 1."""
+    context, instance, columns = root.context, root.node.instance, root.master.blocks
+    count, graph, tables = context.best.cutoff - 1, instance.graph, instance.tables(1)
+    if not 0 < count * instance.size <= p.MOST_COVER_ENTRIES:
+        return
+    state = empty_block(instance, tables)
+    search = moves.new_search(state, context.random)
+    holding = Blocks(*grouped(columns.members, row_numbers(columns.start), instance.size))
+    weights = root.master.centre + p.BASE_WEIGHT * count / instance.size
+    cover = _first_cover(start, count, weights, context.random)
+    while seconds > 0 and count < context.best.cutoff:
+        if _improve(graph, tables, state, search, cover, columns, holding, context.flag):
+            blocks = [row[:size] for row, size in zip(cover.members, cover.sizes, strict=True)]
+            context.best.offer(root.node.solution(blocks), NAME)
+            seconds = 0.0
+        seconds -= p.SLICE_SECONDS
+        yield p.SLICE_SECONDS
 
-    blocks: Blocks
-    holding: Blocks
+
+def _first_cover(
+    start: list[Ints], count: int, weights: Floats, random: np.random.Generator
+) -> Cover:
+    """The heaviest blocks of the start, and empty ones if those are too few."""
+    size = len(weights)
+    times, holder = np.zeros((2, size), dtype=np.int64)
+    members, sizes = np.empty((count, size), dtype=np.int64), np.zeros(count, dtype=np.int64)
+    for number, block in enumerate(sorted(start, key=lambda block: -weights[block].sum())[:count]):
+        members[number, : len(block)], sizes[number] = block, len(block)
+        times[block] += 1
+        holder[block] += number
+    rise, overlap = p.LEAST_RISE * p.RISE_RANGE ** random.random(), random.uniform(*p.OVERLAP)
+    return Cover(members, sizes, times, holder, weights, np.zeros(count), rise, overlap)
 
 
 @kernel
-def repair(
+def _improve(
     graph: Hypergraph,
     tables: Tables,
-    walker: Walker,
-    walk: Walk,
-    cover: Covering,
-    columns: Columns,
-    most_work: int,
+    state: BlockState,
+    search: moves.Search,
+    cover: Cover,
+    columns: Blocks,
+    holding: Blocks,
     flag: Flag,
 ) -> bool:
-    """Replace one block after another, for that much work. Returns whether all is covered."""
-    while walk.counts[WORK] < most_work and not stopped(flag):
-        element = _reweigh(cover, walk)
+    """Replace one block after another, for a slice of time. Returns whether all is covered.
+
+    `holding` lists, for each element, the `columns` that hold it.
+    """
+    status, profits, random = search.status, search.profits, search.random
+    status.work = 0
+    while status.work < int(p.SLICE_SECONDS / moves.SECONDS_PER_WORK) and not stopped(flag):
+        element = _reweigh(cover, profits, random)
         if element < 0:
             return True
-        from_columns = random_unit(walk.random) < _FROM_COLUMNS
-        number = -1 if from_columns else _neighbour(graph, cover, walk.random, element)
+        from_column = random_unit(random) < p.COLUMN_STEPS
+        number = -1 if from_column else _nearby_block(graph, cover, random, element)
         if number < 0:
-            number = _least_needed(cover, walk.random)
+            number = _least_needed(cover, random)
         block, profit = cover.members[number, : cover.sizes[number]], 0.0
         for member in block:
             if cover.times[member] == 1:
-                walk.profits[member] = cover.weights[member]
-            profit += walk.profits[member]
-        begin(tables, walk)
-        column = _best_column(columns, walk, element) if from_columns else -1
-        start, members = columns.blocks
-        join(
-            graph,
-            tables,
-            walker,
-            walk,
-            block if column < 0 else members[start[column] : start[column + 1]],
-        )
-        walk.counts[STEP] += 100
-        walk.single[0], walk.free_at[element] = element, walk.counts[STEP] + 10
-        join(graph, tables, walker, walk, walk.single)
-        tabu_search(graph, tables, walker, walk, 2 + len(block) // 5)
-        clear(graph, tables, walker, walk)
-        walk.counts[WORK] += len(cover.times) // 3
-        if walk.profit[1] > profit + 1e-12:
-            count_in(cover, number, -1)
-            cover.sizes[number] = walk.counts[BEST_SIZE]
-            for place in range(cover.sizes[number]):
-                cover.members[number, place] = walk.best[place]
-            count_in(cover, number, 1)
+                profits[member] = cover.weights[member]
+            profit += profits[member]
+        moves.begin(tables, search)
+        column = _best_column(columns, holding, profits, random, element) if from_column else -1
+        start = block if column < 0 else columns.members[span(columns, column)]
+        moves.join(graph, tables, state, search, start)
+        moves.forget_tabus(search)
+        moves.set_seed(search, element, p.UNCOVERED_TENURE)
+        moves.join(graph, tables, state, search, search.scratch[:1])
+        tabu_search(graph, tables, state, search, 2 + len(block) // 5)
+        moves.clear(graph, tables, state, search)
+        status.work += len(cover.times) // 3
+        if status.best_profit > profit + 1e-12:
+            _replace(cover, number, search.best[: status.best_size])
     return False
 
 
-@kernel
-def count_in(cover: Covering, number: int, sign: int) -> None:
+@inlined
+def _replace(cover: Cover, number: int, block: Ints) -> None:
     for member in cover.members[number, : cover.sizes[number]]:
-        cover.times[member] += sign
-        cover.holder[member] += sign * number
+        cover.times[member] -= 1
+        cover.holder[member] -= number
+    cover.sizes[number] = len(block)
+    for place, member in enumerate(block):
+        cover.members[number, place] = member
+        cover.times[member] += 1
+        cover.holder[member] += number
 
 
-@subroutine
-def _reweigh(cover: Covering, walk: Walk) -> int:
+@inlined
+def _reweigh(cover: Cover, profits: Floats, random: Ints) -> int:
     """Raise the weights of the uncovered elements, and set profits and losses from the weights.
 
-    Returns a random one of them, or -1.
+    Returns a random uncovered element, or -1.
     """
     total, uncovered, chosen = 0.0, 0, -1
     for element in range(len(cover.times)):
         total += cover.weights[element]
         if cover.times[element] == 0:
             uncovered += 1
-            chosen = element if random_below(walk.random, uncovered) == 0 else chosen
+            chosen = element if random_below(random, uncovered) == 0 else chosen
     scale = len(cover.sizes) / total
     rise = cover.rise * len(cover.sizes) / len(cover.times) / max(uncovered, 1) ** 0.5
     cover.loss[:] = 0.0
     for element in range(len(cover.times)):
         times = cover.times[element]
-        weight = cover.weights[element] = scale * cover.weights[element] + rise * (times == 0)
-        walk.profits[element] = weight if times == 0 else cover.overlap * weight
+        weight = scale * cover.weights[element] + (rise if times == 0 else 0.0)
+        cover.weights[element] = weight
+        profits[element] = weight if times == 0 else cover.overlap * weight
         if times == 1:
             cover.loss[cover.holder[element]] += weight
     return chosen
 
 
 @inlined
-def _neighbour(graph: Hypergraph, cover: Covering, random: Ints, element: int) -> int:
-    """The block at the end of a short random path from the element, or -1."""
-    for _ in range(12):
+def _nearby_block(graph: Hypergraph, cover: Cover, random: Ints, element: int) -> int:
+    """The block at the end of a short random walk from the element, or -1."""
+    for _ in range(p.COVER_WALK):
         first, end = graph.element_start[element], graph.element_start[element + 1]
         if first == end:
             return random_below(random, len(cover.sizes))
@@ -150,7 +174,8 @@ def _neighbour(graph: Hypergraph, cover: Covering, random: Ints, element: int) -
 
 
 @inlined
-def _least_needed(cover: Covering, random: Ints) -> int:
+def _least_needed(cover: Cover, random: Ints) -> int:
+    """The block of least loss in a random third of them."""
     chosen = random_below(random, len(cover.sizes))
     for _ in range(len(cover.sizes) // 3):
         other = random_below(random, len(cover.sizes))
@@ -159,16 +184,15 @@ def _least_needed(cover: Covering, random: Ints) -> int:
 
 
 @inlined
-def _best_column(columns: Columns, walk: Walk, element: int) -> int:
-    first, end = columns.holding.start[element], columns.holding.start[element + 1]
-    chosen, highest = -1, 0.0
-    for _ in range(min(_COLUMNS_COMPARED, 2 * (end - first))):
-        column, profit = (
-            columns.holding.members[first + random_below(walk.random, end - first)],
-            0.0,
-        )
-        for entry in range(columns.blocks.start[column], columns.blocks.start[column + 1]):
-            profit += walk.profits[columns.blocks.members[entry]]
+def _best_column(
+    columns: Blocks, holding: Blocks, profits: Floats, random: Ints, element: int
+) -> int:
+    """The most profitable of a sample of the columns that hold the element, or -1."""
+    candidates, chosen, highest = holding.members[span(holding, element)], -1, 0.0
+    for _ in range(min(p.COLUMNS_COMPARED, 2 * len(candidates))):
+        column, profit = candidates[random_below(random, len(candidates))], 0.0
+        for member in columns.members[span(columns, column)]:
+            profit += profits[member]
         if profit > highest:
             chosen, highest = column, profit
     return chosen

@@ -1,13 +1,17 @@
-"""`columns`: one strand raises the bound and another seeks solutions."""
+"""The two subsolvers of branch and price: one raises the bound, and one seeks solutions.
+
+Each runs its own column generation at the root, so they need no lock.
+"""
 
 import math
 from collections import deque
 from collections.abc import Callable
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.branching import branch_and_price
-from solverpart.exact.branch_and_price.column_pool import Post, Root
+from solverpart.exact.branch_and_price.column_pool import ColumnPool, Root
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter
 from solverpart.exact.branch_and_price.node import Node, root_node
 from solverpart.exact.branch_and_price.primal import seek_solutions
@@ -18,9 +22,7 @@ from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver, in_turns, run_portfolio
 from solverpart.runtime.settings import Settings
 
-_STREAMS = 700, 701
-_MOST_LETTERS = 12
-_LONGEST_START, _QUICK_PROOF = 2.0, 1.0  # estimated seconds
+_FIRST_STREAM = 700  # of random numbers
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -35,27 +37,27 @@ def dual_and_primal(
     reporter: BoundReporter | None = None,
     node: Node | None = None,
 ) -> tuple[Steps, Steps]:
-    """The bound, which is exact by itself, and the search for solutions. They may run at once.
+    """The steps of the bound, which is exact by itself, and those of the primal heuristics.
 
-    Others may append assignments, valid or not, to `pool`: their feasible blocks become columns.
-    A recorder of proofs may bring its own `reporter` and root `node`.
+    They may run at once. Others may append assignments, valid or not, to `pool`: their feasible
+    blocks become columns. A proof log may bring its own `reporter` and root `node`.
     """
-    top, book = node or root_node(instance), reporter or BoundReporter(best)
+    top, bounds = node or root_node(instance), reporter or BoundReporter(best)
     assignments: deque[Ints] = deque() if pool is None else pool
-    boxes: list[deque[Blocks]] = [deque(maxlen=_MOST_LETTERS) for _ in range(2)]
+    queues: list[deque[Blocks]] = [deque(maxlen=p.QUEUED_BATCHES) for _ in range(2)]
 
-    def strand(number: int, work: Callable[[Root, BoundReporter], Steps]) -> Steps:
-        post = Post(assignments, boxes[number], boxes[1 - number])
-        root = Root(top, budget, best, _STREAMS[number], post)
-        yield from root.trading(work(root, book))
+    def subsolver(number: int, work: Callable[[Root, BoundReporter], Steps]) -> Steps:
+        columns = ColumnPool(assignments, incoming=queues[number], outgoing=queues[1 - number])
+        root = Root(top, budget, best, _FIRST_STREAM + number, columns)
+        yield from root.with_exchanges(work(root, bounds))
 
-    return strand(0, _raise_bound), strand(1, seek_solutions)
+    return subsolver(0, _raise_bound), subsolver(1, seek_solutions)
 
 
 def steps(
     instance: Instance, budget: Budget, best: Incumbent, pool: deque[Ints] | None = None
 ) -> Steps:
-    """Both strands as one, with equal shares."""
+    """Both subsolvers as one, with equal shares."""
     return in_turns(*_named(*dual_and_primal(instance, budget, best, pool)))
 
 
@@ -64,21 +66,21 @@ def _named(bound: Steps, solutions: Steps) -> list[Subsolver]:
 
 
 def _raise_bound(root: Root, reporter: BoundReporter) -> Steps:
-    """In steps, so that the bound rises even where the LP's own is out of reach.
+    """Prove rising targets, so that the bound rises even where the LP's own is out of reach.
 
-    A step goes half way to the LP's bound, or all the way after a quick proof. Past the LP's bound,
-    each block more takes a tree.
+    A target lies half way to the LP's bound, or at it after a quick proof. Past the LP's bound,
+    each block more takes a branching tree.
     """
     relaxation = root.relaxation
     best, prover = relaxation.context.best, Prover(relaxation, reporter)
-    while relaxation.is_rough and relaxation.seconds < _LONGEST_START:
+    while relaxation.is_heading_in and relaxation.seconds < p.HEADING_IN_SECONDS:
         yield relaxation.improve()
-    bold = False
+    was_quick = False
     while not best.settled:
-        way = min(math.ceil(relaxation.master.estimate - 1e-4), best.cutoff) - best.bound
-        stride = way if bold else (way + 1) // 2
-        fact = (yield from prover.prove(best.bound + stride)) if stride > 1 else None
-        facts = [fact] if fact else (yield from branch_and_price(prover, best.bound + 1))
-        if facts:
-            reporter.establish(facts)
-        bold = prover.last_seconds < _QUICK_PROOF
+        gap = min(math.ceil(relaxation.master.estimate - 1e-4), best.cutoff) - best.bound
+        rise = gap if was_quick else (gap + 1) // 2
+        proven = (yield from prover.prove(best.bound + rise)) if rise > 1 else None
+        leaves = [proven] if proven else (yield from branch_and_price(prover, best.bound + 1))
+        if leaves:
+            reporter.establish(leaves)
+        was_quick = prover.last_seconds < p.QUICK_PROOF_SECONDS

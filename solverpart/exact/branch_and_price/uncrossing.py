@@ -1,4 +1,4 @@
-"""From a cover by feasible blocks to a partition into no more."""
+"""Uncrossing: from a cover by feasible blocks to a partition into no more."""
 
 from collections.abc import Sequence
 

@@ -48,18 +48,18 @@ def finish(steps):
 
 
 def twins_case(seed):
-    """Few kinds of element in many copies, with conflicts between whole kinds."""
+    """Few item types in many copies, with conflicts between whole types."""
     rng = random.Random(seed)
     weights = [rng.randint(0, 9) for _ in range(rng.randint(2, 5))]
-    kinds = [rng.randrange(len(weights)) for _ in range(8)]
-    clashes = [pair for pair in combinations(range(len(weights)), 2) if rng.random() < 0.25]
+    types = [rng.randrange(len(weights)) for _ in range(8)]
+    conflicts = [pair for pair in combinations(range(len(weights)), 2) if rng.random() < 0.25]
     apart = [
         {a, b}
         for a, b in combinations(range(8), 2)
-        if tuple(sorted((kinds[a], kinds[b]))) in clashes
+        if tuple(sorted((types[a], types[b]))) in conflicts
     ]
     limits = {"max_weight": {"weight": [rng.randint(9, 20)]}, "apart": apart}
-    return Case([{"weight": weights[kind]} for kind in kinds], [], None, "cut", limits)
+    return Case([{"weight": weights[one]} for one in types], [], None, "cut", limits)
 
 
 def chain_case(seed, size=45):

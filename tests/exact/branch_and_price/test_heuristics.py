@@ -3,10 +3,10 @@ from collections import deque
 import numpy as np
 import pytest
 
-from solverpart.exact.branch_and_price.column_pool import Post, Root
-from solverpart.exact.branch_and_price.covering import search_cover
+from solverpart.exact.branch_and_price.column_pool import ColumnPool, Root
 from solverpart.exact.branch_and_price.diving import dive
 from solverpart.exact.branch_and_price.node import root_node
+from solverpart.exact.branch_and_price.set_covering import search_cover
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
 from tests.exact.branch_and_price.small import as_sets, finish, lean
@@ -30,12 +30,12 @@ def pool():
 @pytest.fixture
 def root(pool):
     instance, budget = planted(), Budget(60)
-    post = Post(pool, deque(), deque())
-    return Root(root_node(instance), budget, incumbent_for(instance, budget), 0, post)
+    columns = ColumnPool(pool, deque(), deque())
+    return Root(root_node(instance), budget, incumbent_for(instance, budget), 0, columns)
 
 
 def test_a_dive_finds_the_planted_blocks(root):
-    while root.relaxation.is_rough:
+    while root.relaxation.is_heading_in:
         root.relaxation.improve()
     finish(dive(root.relaxation, [], 0.0))
     assert root.relaxation.context.best.objective == 6
@@ -51,5 +51,5 @@ def test_the_search_for_a_cover_finds_them_from_nothing(root):
 
 def test_only_feasible_blocks_are_taken_from_the_pool(root, pool):
     pool.append(np.minimum(np.arange(36) // 6, 2))
-    root.trade()
+    root.exchange()
     assert as_sets(root.relaxation.master.blocks) == [set(range(6)), set(range(6, 12))]

@@ -3,9 +3,9 @@ import pytest
 from scipy.optimize import linprog
 
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, blocks_from
-from solverpart.exact.branch_and_price.masters.master import Snapshot
+from solverpart.exact.branch_and_price.masters.master import WarmStart
 from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
-from solverpart.exact.branch_and_price.masters.simplex import VertexMaster
+from solverpart.exact.branch_and_price.masters.simplex import SimplexMaster
 from tests.exact.branch_and_price.small import NO_STOP
 
 ROWS = 40
@@ -25,15 +25,15 @@ def generate_columns(master, blocks, demand, rounds):
     clipped = blocks.clipped(demand)
     for _ in range(rounds):
         if (duals := master.solve()) is not None:
-            profits = clipped.sums(master.by_kind(duals))
-            master.priced(duals, clipped.take(np.argsort(-profits)[:20]))
+            profits = clipped.sums(master.by_type(duals))
+            master.update(duals, clipped.take(np.argsort(-profits)[:20]))
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_simplex_master_reaches_the_optimum(seed):
     demand, blocks, optimum, random = random_lp(seed, 3)
-    start = Snapshot(blocks.take(np.arange(600)), np.zeros(600), np.zeros(ROWS))
-    master = VertexMaster(demand, start, random, NO_STOP)
+    start = WarmStart(blocks.take(np.arange(600)), np.zeros(600), np.zeros(ROWS))
+    master = SimplexMaster(demand, start, random, NO_STOP, smoothing=0.7)
     generate_columns(master, blocks, demand, 40)
     assert [master.value, master.estimate] == pytest.approx([optimum] * 2, abs=1e-6)
     assert (master.blocks.coverage(master.usage, ROWS) > demand - 1e-6).all()
@@ -42,7 +42,7 @@ def test_the_simplex_master_reaches_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_proximal_master_nears_the_optimum(seed):
     demand, blocks, optimum, random = random_lp(seed, 1)
-    master = ProximalMaster(demand, Snapshot(NO_BLOCKS, np.zeros(0), np.full(ROWS, 0.1)), random)
+    master = ProximalMaster(demand, WarmStart(NO_BLOCKS, np.zeros(0), np.full(ROWS, 0.1)), random)
     generate_columns(master, blocks, demand, 200)
     assert [master.value, master.estimate] == pytest.approx([optimum] * 2, rel=2e-3)
     assert master.estimate <= optimum + 1e-9

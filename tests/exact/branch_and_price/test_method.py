@@ -1,26 +1,27 @@
+from itertools import islice
+
 import networkx as nx
 import pytest
 from hypothesis import given
 
 import solverpart as sp
-from solverpart.exact.branch_and_price import farley_bound as facts
-from solverpart.exact.branch_and_price import relaxation
+from solverpart.exact.branch_and_price import farley_bound, parameters
 from solverpart.exact.branch_and_price import subsolvers as method
-from solverpart.exact.branch_and_price.pricers import exact
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.portfolio import run_steps
+from solverpart.runtime.roster import Roster
 from tests.data import public
 from tests.exact.branch_and_price.small import FEWER, SEEDS, chain_case, lean, twins_case
 from tests.oracle import assert_exact, cases
 
 
-def run_alone(instance, strand):
-    """One strand, with no start and no bound."""
+def run_alone(instance, subsolver):
+    """One subsolver, with no start and no bound."""
     budget = Budget(60)
     best = incumbent_for(instance, budget)
-    run_steps(method.dual_and_primal(instance, budget, best)[strand], budget)
+    run_steps(method.dual_and_primal(instance, budget, best)[subsolver], budget)
     return best
 
 
@@ -35,11 +36,11 @@ def test_agrees_with_enumeration(case):
 
 @FEWER
 @given(cases("pack"))
-def test_is_exact_with_the_proximal_master_and_the_sweep(case):
+def test_is_exact_with_the_proximal_master_and_the_frontier_programme(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(relaxation, "FEW_ROWS", 0)
-        patch.setattr(relaxation, "LONG_COLUMN", 0)
-        patch.setattr(exact, "HEAD_START", 0.0)
+        patch.setattr(parameters, "FEW_ROWS", 0)
+        patch.setattr(parameters, "LONG_COLUMN", 0)
+        patch.setattr(parameters, "HEAD_START", 0.0)
         assert_exact(case, "columns")
 
 
@@ -51,16 +52,38 @@ def test_the_tree_is_exact_without_the_search_for_solutions(case):
     assert best.objective == case.optimum
 
 
+@pytest.mark.parametrize("part", [*parameters.PARTS, "*-pricer"])
+def test_the_optimum_is_proven_without_any_one_part(part):
+    problem = sp.Pack(chain_case(3, size=16).problem.circuit, max_weight=8, max_pins=9)
+    instance = instance_of(problem)
+    budget = Budget(60, roster=Roster(skip=[part]))
+    best = incumbent_for(instance, budget)
+    run_steps(method.steps(instance, budget, best), budget)
+    assert best.settled and best.objective == run_alone(instance, 0).objective
+    used = set(budget.roster.statistics()["parts"])
+    assert used and used <= parameters.PARTS.keys() - {part}
+
+
+def test_diving_keeps_its_pricers_when_the_bound_is_left_out():
+    instance = instance_of(sp.Pack(chain_case(3).problem.circuit, max_weight=15, max_pins=14))
+    found = []
+    for skip in [], ["branch-and-price"]:
+        budget = Budget(60, roster=Roster(skip=skip))
+        best = incumbent_for(instance, budget)
+        found.append(list(islice(method.dual_and_primal(instance, budget, best)[1], 20)))
+    assert found[0] == found[1] != []
+
+
 def test_branching_closes_a_gap_that_the_lp_leaves(monkeypatch):
     """The Grötzsch graph needs 4 colours, and its LP gives 2.9."""
     trees = []
-    establish = facts.BoundReporter.establish
+    establish = farley_bound.BoundReporter.establish
 
     def record(reporter, leaves):
         trees.append(leaves)
         establish(reporter, leaves)
 
-    monkeypatch.setattr(facts.BoundReporter, "establish", record)
+    monkeypatch.setattr(farley_bound.BoundReporter, "establish", record)
     best = run_alone(instance_of(colouring(nx.mycielski_graph(4))), 0)
     assert (best.objective, best.bound) == (4, 4)
     assert all(leaf.bound >= 4 and leaf.node.decisions for leaf in trees[-1])

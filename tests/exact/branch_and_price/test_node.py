@@ -14,7 +14,7 @@ from tests.oracle import cases
 
 
 def patterns(node):
-    """Every feasible block of a node, as a tuple of kinds."""
+    """Every feasible block of a node, as a tuple of item types."""
     counts = np.indices(node.most + 1).reshape(len(node.most), -1).T[1:]
     blocks = [np.repeat(np.arange(len(row)), row) for row in counts]
     fits = fitting(node.instance, blocks_from(blocks))

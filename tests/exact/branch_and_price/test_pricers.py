@@ -7,9 +7,9 @@ from solverpart.exact.bisection.pricing import BlockSearch
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS
 from solverpart.exact.branch_and_price.fitting import fitting
 from solverpart.exact.branch_and_price.node import root_node
+from solverpart.exact.branch_and_price.pricers.frontier import search as frontier
 from solverpart.exact.branch_and_price.pricers.frontier.ordering import open_nets, sift, width
-from solverpart.exact.branch_and_price.pricers.frontier.search import plan_sweep, suits_sweep
-from solverpart.exact.branch_and_price.pricers.heuristic import QuickPricer, lore_of
+from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch
 from tests.exact.branch_and_price.small import (
     NO_STOP,
@@ -81,40 +81,42 @@ def test_each_bound_of_subsets_agrees_with_the_general_search(limit, seed):
 
 
 @given(SEEDS)
-def test_subsets_take_several_copies_of_a_kind(seed):
+def test_subsets_take_several_copies_of_a_type(seed):
     case = twins_case(seed)
     node = root_node(lean(case))
     profits = profits_for(len(node.demand), seed)
     search = SubsetSearch(node.instance, node.most)
     exhaust(search, profits, 0)
-    assert search.threshold == best_profit(case, profits[node.kind])
+    assert search.threshold == best_profit(case, profits[node.type_of])
 
 
 @given(
     cases("pack", without=["together", "resources", "max_nets", "allowed"]).filter(
-        lambda case: suits_sweep(lean(case))
+        lambda case: frontier.suits(lean(case))
     ),
     SEEDS,
 )
-def test_the_sweep_finds_the_best_block(case, seed):
+def test_the_frontier_programme_finds_the_best_block(case, seed):
     profits = profits_for(len(case.weights), seed)
-    sweep = finish(plan_sweep(lean(case), np.random.default_rng(seed), np.arange(len(profits))))
-    found = finish(sweep.search(profits, 0))
+    programme = finish(
+        frontier.build(lean(case), np.random.default_rng(seed), np.arange(len(profits)))
+    )
+    found = finish(programme.search(profits, 0))
     assert max((profits[block].sum() for block in found), default=0) == best_profit(case, profits)
     assert all(case.fits(set(block.tolist()), 0) for block in found)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_sweep_agrees_with_the_general_search_across_checkpoints(seed):
+def test_the_frontier_programme_agrees_with_the_general_search_across_checkpoints(seed):
     case = chain_case(seed)
     instance, profits = lean(case), profits_for(len(case.weights), seed)
-    sweep = finish(plan_sweep(instance, np.random.default_rng(seed)))
-    found = finish(sweep.search(profits, 0))
+    programme = finish(frontier.build(instance, np.random.default_rng(seed)))
+    found = finish(programme.search(profits, 0))
     general = BlockSearch(instance)
     exhaust(general, profits, profits[found[0]].sum() - 1)
     assert profits[found[0]].sum() == general.threshold
     assert all(case.fits(set(block.tolist()), 0) for block in found)
-    assert finish(sweep.search(profits, general.threshold)) == []
+    assert finish(programme.search(profits, general.threshold)) == []
 
 
 def test_sifting_narrows_an_order():
@@ -128,10 +130,10 @@ def test_sifting_narrows_an_order():
 
 
 @given(cases("pack", without=["together"]), SEEDS)
-def test_quick_pricing_gives_only_feasible_blocks_above_1(case, seed):
+def test_heuristic_pricing_gives_only_feasible_blocks_above_1(case, seed):
     node, random = root_node(lean(case)), np.random.default_rng(seed)
     profits = random.random(len(node.demand))
-    pricer = QuickPricer(node, lore_of(node, random), random, NO_STOP)
+    pricer = HeuristicPricer(node, random, NO_STOP, allows=lambda part: True)
     found, _ = pricer.find(profits, node.demand, NO_BLOCKS, 2e-3)
     assert fitting(node.instance, found).all()
     assert (found.sums(profits) > 1).all()

@@ -1,4 +1,4 @@
-"""What the two masters share: the columns, and the state of the LP over them."""
+"""The restricted master problem: its columns and state, whichever method solves it."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, joined
 from solverpart.model.arrays import Floats, Ints
 
 
-class Snapshot(NamedTuple):
-    """Enough to start a master on a similar problem. `duals` has an entry for every kind."""
+class WarmStart(NamedTuple):
+    """Enough to start a master on a similar problem. `duals` has an entry for every type."""
 
     blocks: Blocks
     usage: Floats
@@ -18,52 +18,62 @@ class Snapshot(NamedTuple):
 
 
 class Master(ABC):
-    """Least total usage of blocks that covers the demand, with a row for each kind in demand.
+    """Minimises the total usage of blocks that cover the demand, with a row for each type in it.
 
-    `columns` are the `blocks` cut down to the demand and written in rows. `value` is the cost of
-    the usage. `centre` holds the best duals so far, scaled so that no known column exceeds 1.
-    All of it is approximate and proves nothing.
+    `columns` are the `blocks` cut down to the demand and written in rows. `usage` is the primal
+    solution and `value` its cost. `centre` is the stability centre: the best duals so far, scaled
+    so that no known column exceeds 1. All of it is approximate and proves nothing.
     """
 
+    stalls_to_converge = 1
+
     def __init__(self, demand: Ints, duals: Floats) -> None:
-        self.kinds = np.flatnonzero(demand)
+        self.row_types = np.flatnonzero(demand)
         self.blocks = self.columns = NO_BLOCKS
         self.usage: Floats = np.zeros(0)
-        self.centre: Floats = duals[self.kinds]
+        self.centre: Floats = duals[self.row_types]
         self.value = float("inf")
         self.seconds = 0.0
         self._most, self._row = demand, np.cumsum(demand > 0) - 1
-        self._demand = demand[self.kinds].astype(np.float64)
+        self._demand = demand[self.row_types].astype(np.float64)
         self._hashes: Ints = np.zeros(0, dtype=np.int64)
 
     @property
     def estimate(self) -> float:
-        """The LP's bound, if the pricer has missed nothing."""
+        """The Farley bound of the centre, if the pricer has missed nothing."""
         return float(self.centre @ self._demand)
+
+    @property
+    def gap(self) -> float:
+        return self.value - self.estimate
+
+    @property
+    def in_use(self) -> Blocks:
+        return self.blocks.where(self.usage > 0)
 
     @property
     @abstractmethod
     def tolerance(self) -> float:
-        """The gap between `value` and `estimate` that the method can close in fair time."""
+        """The `gap` that the method can close in fair time."""
 
     @abstractmethod
     def solve(self) -> Floats | None:
         """Work on the LP for a moment. Returns duals to price, by row, or None if it needs more."""
 
     @abstractmethod
-    def priced(self, duals: Floats, found: Blocks) -> None:
+    def update(self, duals: Floats, found: Blocks) -> None:
         """Take what the pricer found at the duals that `solve` gave."""
 
-    def by_kind(self, duals: Floats) -> Floats:
+    def by_type(self, duals: Floats) -> Floats:
         spread = np.zeros(len(self._most))
-        spread[self.kinds] = duals
+        spread[self.row_types] = duals
         return spread
 
-    def snapshot(self) -> Snapshot:
-        return Snapshot(self.blocks, self.usage.copy(), self.by_kind(self.centre))
+    def warm_start(self) -> WarmStart:
+        return WarmStart(self.blocks, self.usage.copy(), self.by_type(self.centre))
 
     def add(self, blocks: Blocks, usage: Floats | None = None) -> int:
-        """Returns the number of columns that are new."""
+        """Add the blocks that give new columns, and return their number."""
         if not blocks.total:
             return 0
         clipped = blocks.clipped(self._most)

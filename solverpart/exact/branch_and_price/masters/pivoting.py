@@ -24,7 +24,7 @@ class Basis(NamedTuple):
     values: Floats
     inverse: Floats
     duals: Floats
-    spare: Floats
+    scratch: Floats
 
 
 @kernel
@@ -36,13 +36,8 @@ def pivot(
     `norms` holds each variable's squared edge length, or 0 if it is not known yet, and is updated
     as by Goldfarb and Reid (1977). `costs` is work space for the reduced costs.
     """
-    rows, entering, pivot_row, product = (
-        len(basis.duals),
-        basis.spare[0],
-        basis.spare[1],
-        basis.spare[2],
-    )
-    work = 0
+    entering, pivot_row, product = basis.scratch[0], basis.scratch[1], basis.scratch[2]
+    rows, work = len(basis.duals), 0
     for variable in range(len(norms)):
         costs[variable] = (variable >= rows) - _dot(columns, variable, basis.duals)
         if norms[variable] == 0.0:
@@ -119,8 +114,8 @@ def _leaving(values: Floats, entering: Floats) -> int:
 
 @subroutine
 def _exchange(basis: Basis, leaving: int) -> int:
-    """Update inverse and values. `spare` gets the new pivot row and entering' * old inverse."""
-    entering, pivot_row, product = basis.spare[0], basis.spare[1], basis.spare[2]
+    """Update inverse and values. `scratch` gets the pivot row and entering' * old inverse."""
+    entering, pivot_row, product = basis.scratch[0], basis.scratch[1], basis.scratch[2]
     rows, scale = len(entering), 1.0 / entering[leaving]
     step = max(basis.values[leaving], 0.0) * scale
     for row in range(rows):

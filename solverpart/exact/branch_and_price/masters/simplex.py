@@ -1,33 +1,39 @@
-"""The master for short columns and small problems: the simplex method, with smoothed duals.
+"""The master for short columns and small problems: primal simplex with Wentges smoothing (1997).
 
-Pricing happens between the centre and the LP's duals, as Wentges proposed. A block that exceeds 1
-there exceeds it at the duals too; if there is none, that point becomes the centre.
+Pricing happens between the centre and the LP's duals. A block that exceeds 1 there exceeds it at
+the duals too; if there is none, that point becomes the centre. Each such mispricing in a row
+doubles the weight of the duals. `models/columns.md` compares the kernel's speed with CLP's.
 """
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.exact.branch_and_price.masters.master import Master, Snapshot
+from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
 from solverpart.exact.branch_and_price.masters.pivoting import ARTIFICIAL_COST, Basis, pivot
 from solverpart.model.arrays import Flag, Floats, Ints
 
 _PERTURBATION = 1e-7  # of the demand, against stalling
-_DRIFT = 1e-7
-_SMOOTHING = 0.7
-_COLUMNS_PER_ROW = 4
+_DRIFT = 1e-7  # in the reduced cost of a basic column, at which the basis is built again
 _WORK_AT_ONCE = 60_000_000
 
 
-class VertexMaster(Master):
+class SimplexMaster(Master):
     _basis: Basis
     _norms: Floats
 
     def __init__(
-        self, demand: Ints, start: Snapshot, random: np.random.Generator, flag: Flag
+        self,
+        demand: Ints,
+        start: WarmStart,
+        random: np.random.Generator,
+        flag: Flag,
+        smoothing: float,
     ) -> None:
         super().__init__(demand, start.duals)
-        self._flag, self._misses = flag, 0
-        self._wanted = self._demand + _PERTURBATION * (1 + random.random(len(self.kinds)))
+        self._flag, self._smoothing, self._mispricings = flag, smoothing, 0
+        self._most_columns = p.SIMPLEX_COLUMNS_PER_ROW * len(self.row_types) + p.SPARE_COLUMNS
+        self._perturbed = self._demand + _PERTURBATION * (1 + random.random(len(self.row_types)))
         self._restart()
         # The blocks that were in use go first: they lead to a good basis in few and cheap pivots.
         self.add(start.blocks.where(start.usage > 0))
@@ -44,7 +50,7 @@ class VertexMaster(Master):
             self.add(self._waiting)
             self._waiting = None
             return self.solve()
-        basis, rows = self._basis, len(self.kinds)
+        basis, rows = self._basis, len(self.row_types)
         used = basis.variables >= rows
         self.usage = np.zeros(self.columns.total)
         self.usage[basis.variables[used] - rows] = np.maximum(basis.values[used], 1e-30)
@@ -54,21 +60,21 @@ class VertexMaster(Master):
             return None
         duals = np.maximum(basis.duals, 0.0)
         self.value = float(duals @ self._demand)
-        if len(profits) > _COLUMNS_PER_ROW * rows + 200:
+        if len(profits) > self._most_columns:
             self._purge(profits)
-        smoothing = max(0.0, 1 - (1 - _SMOOTHING) * 2.0 ** min(self._misses, 9))
-        if self.value - self.estimate < 1e-4:
+        smoothing = max(0.0, 1 - (1 - self._smoothing) * 2.0 ** min(self._mispricings, 9))
+        if self.gap < 1e-4:
             smoothing = 0.0
         return smoothing * self.centre + (1 - smoothing) * duals
 
-    def priced(self, duals: Floats, found: Blocks) -> None:
-        self._misses = 0 if self.add(found) else self._misses + 1
-        top = max(float(found.sums(self.by_kind(duals)).max(initial=1.0)), 1.0)
+    def update(self, duals: Floats, found: Blocks) -> None:
+        self._mispricings = 0 if self.add(found) else self._mispricings + 1
+        top = max(float(found.sums(self.by_type(duals)).max(initial=1.0)), 1.0)
         if duals @ self._demand > self.estimate * top:
             self.centre = duals / top
 
     def _optimise(self) -> bool:
-        variables = len(self.kinds) + self.columns.total
+        variables = len(self.row_types) + self.columns.total
         self._norms = np.append(self._norms, np.zeros(variables - len(self._norms)))
         costs = np.empty(variables)
         done, work = pivot(self._basis, self.columns, self._norms, costs, _WORK_AT_ONCE, self._flag)
@@ -76,21 +82,21 @@ class VertexMaster(Master):
         return done
 
     def _restart(self) -> None:
-        rows = len(self.kinds)
+        rows = len(self.row_types)
         self._basis = Basis(
-            np.full(rows, -1, dtype=np.int64),
-            self._wanted.copy(),
-            np.eye(rows),
-            np.full(rows, ARTIFICIAL_COST),
-            np.zeros((3, rows)),
+            variables=np.full(rows, -1, dtype=np.int64),
+            values=self._perturbed.copy(),
+            inverse=np.eye(rows),
+            duals=np.full(rows, ARTIFICIAL_COST),
+            scratch=np.zeros((3, rows)),
         )
         self._norms = np.zeros(0)
 
     def _purge(self, profits: Floats) -> None:
         """Keep the basis and the columns closest to entering it."""
-        rows, variables = len(self.kinds), self._basis.variables
+        rows, variables = len(self.row_types), self._basis.variables
         rank = profits + self.columns.sums(self.centre) + 2 * (self.usage > 0)
-        kept = np.sort(np.argsort(-rank, kind="stable")[: (_COLUMNS_PER_ROW * rows + 200) * 2 // 3])
+        kept = np.sort(np.argsort(-rank, kind="stable")[: self._most_columns * 2 // 3])
         used = variables >= rows
         variables[used] = rows + np.searchsorted(kept, variables[used] - rows)
         self._norms = np.append(self._norms[:rows], self._norms[rows + kept])

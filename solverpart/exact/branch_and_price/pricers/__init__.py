@@ -1,1 +1,1 @@
-"""Searches for feasible blocks of high profit."""
+"""The pricing problem: searches for feasible blocks of high profit. Profits are the LP's duals."""

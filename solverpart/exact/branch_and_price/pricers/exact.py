@@ -1,108 +1,108 @@
-"""Exact pricing: is any feasible block above the threshold? The search suits the limits."""
+"""Exact pricing: find a feasible block above a threshold, or prove that there is none.
 
-from collections.abc import Generator
+Without a pin limit this is branch and bound on subsets. Under one, it is branch and bound on
+minimum cuts, which shares its time with building a frontier dynamic programme. If the circuit is
+narrow enough for that, the programme takes over.
+"""
+
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solverpart.exact.bisection.pricing import BlockSearch
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.frontier.search import Sweep, plan_sweep, suits_sweep
+from solverpart.exact.branch_and_price.pricers.frontier import search as frontier
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch, suits_subsets
-from solverpart.model.arrays import Flag, Ints, ints
+from solverpart.exact.branch_and_price.relaxation import Context
+from solverpart.model.arrays import Ints, ints
 from solverpart.model.contraction import representatives
-from solverpart.runtime.portfolio import Steps
-
-_SLICE_SECONDS = 0.02
-HEAD_START = 0.1  # seconds for branch and bound, before a sweep is even planned
-_CHEAP_SWEEP = 0.2  # seconds; below it, the nodes under a swept root are swept at once
+from solverpart.runtime.portfolio import Steps, Work
 
 
-class Finding(NamedTuple):
-    """Feasible blocks, and a profit that none exceeds, if the search has proven one."""
+class Priced(NamedTuple):
+    """Feasible blocks, and a profit that no block exceeds, if the search has proven one."""
 
     blocks: list[Ints]
-    ceiling: int | None
-
-
-Searching = Generator[float, None, Finding]
+    upper_bound: int | None
 
 
 class ExactPricer:
-    """Under a pin limit, branch and bound races the planning of a sweep, which then takes over."""
+    """The pricer for one node. Below the root, it builds on the `root`'s order of the elements."""
 
     def __init__(
-        self,
-        node: Node,
-        random: np.random.Generator,
-        flag: Flag,
-        may_sweep: bool,
-        root: "ExactPricer | None",
+        self, node: Node, context: Context, use_frontier: bool, root: "ExactPricer | None"
     ) -> None:
-        self.sweep: Sweep | None = None
-        self._node, self._flag, self._random, self._root = node, flag, random, root
-        self._planning = (
-            plan_sweep(node.instance, random) if may_sweep and suits_sweep(node.instance) else None
-        )
-        self._branching_seconds, self._planning_seconds = 0.0, HEAD_START
+        self.frontier: frontier.Programme | None = None
+        self._node, self._context, self._root = node, context, root
+        self._building = self._builder() if use_frontier and frontier.suits(node.instance) else None
+        self._branching_seconds, self._building_seconds = 0.0, p.HEAD_START
 
-    def search(self, profits: Ints, threshold: int, known: int) -> Searching:
-        """Find a block above the threshold, or prove a ceiling that is no higher.
+    def search(self, profits: Ints, threshold: int, known: int) -> Work[Priced]:
+        """Find a block above the threshold, or prove an upper bound that is no higher.
 
-        A sweep costs the same for any threshold, so it seeks all that beat the `known` profit.
+        The programme costs the same for any threshold, so it seeks all above the `known` profit.
         """
-        if self._root and self._planning:
-            yield from self._follow(self._root)
+        if self._root and self._building:
+            yield from self._inherit(self._root)
         branching, spent = self._branch_and_bound(profits, threshold), 0.0
-        while not self.sweep or spent < 0.1 * self.sweep.seconds - _SLICE_SECONDS:
-            if self._planning and self._planning_seconds <= self._branching_seconds:
-                yield self._plan(self._planning)
+        while (
+            not self.frontier or spent < p.BRANCHING_SHARE * self.frontier.seconds - p.SLICE_SECONDS
+        ):
+            if self._building and self._building_seconds <= self._branching_seconds:
+                yield self._build(self._building)
                 continue
             try:
                 seconds = next(branching)
             except StopIteration as end:
-                finding: Finding = end.value
-                return finding
+                priced: Priced = end.value
+                return priced
             spent, self._branching_seconds = spent + seconds, self._branching_seconds + seconds
             yield seconds
-        blocks = yield from self.sweep.search(profits, known)
-        return Finding(blocks, max([known, *(int(profits[block].sum()) for block in blocks)]))
+        blocks = yield from self.frontier.search(profits, known)
+        return Priced(blocks, max([known, *(int(profits[block].sum()) for block in blocks)]))
 
-    def _follow(self, root: "ExactPricer") -> Steps:
-        """Plan from the root's order. A tree prices so often that the root's plan always pays."""
-        self._root = self._planning = None
-        while root._planning:
-            yield root._plan(root._planning)
-        if root.sweep:
-            places = np.argsort(root.sweep.order)[representatives(self._node.kind)]
-            self._planning = plan_sweep(self._node.instance, self._random, ints(np.argsort(places)))
-        while root.sweep and root.sweep.seconds < _CHEAP_SWEEP and self._planning:
-            yield self._plan(self._planning)
+    def _builder(self, order: Ints | None = None) -> Work[frontier.Programme | None]:
+        if not self._context.allows("branch-and-price/frontier-dp"):
+            return None
+        return (yield from frontier.build(self._node.instance, self._context.random, order))
 
-    def _plan(self, planning: Generator[float, None, Sweep | None]) -> float:
+    def _inherit(self, root: "ExactPricer") -> Steps:
+        """Build from the root's order. A tree prices so often that the root's always pays."""
+        self._root = self._building = None
+        while root._building:
+            yield root._build(root._building)
+        if root.frontier:
+            places = np.argsort(root.frontier.order)[representatives(self._node.type_of)]
+            self._building = self._builder(ints(np.argsort(places)))
+            while root.frontier.seconds < p.CHEAP_FRONTIER and self._building:
+                yield self._build(self._building)
+
+    def _build(self, building: Work[frontier.Programme | None]) -> float:
+        """Go on building for a slice of time. Returns the time spent."""
         spent = 0.0
         try:
-            while spent < _SLICE_SECONDS:
-                spent += next(planning)
+            while spent < p.SLICE_SECONDS:
+                spent += next(building)
         except StopIteration as end:
-            self.sweep, self._planning = end.value, None
-        self._planning_seconds += spent
+            self.frontier, self._building = end.value, None
+        self._building_seconds += spent
         return spent
 
-    def _branch_and_bound(self, profits: Ints, threshold: int) -> Searching:
-        """After a find it goes on for as long again: the blocks get better, and it may finish."""
-        search, nodes, left = self._search, 8, _SLICE_SECONDS
+    def _branch_and_bound(self, profits: Ints, threshold: int) -> Work[Priced]:
+        """Search for twice the time of the first find: the blocks get better, and it may finish."""
+        search, nodes, left = self._search, 8, p.SLICE_SECONDS
         search.begin(profits, threshold)
         found: list[Ints] = []
         while left > 0 and not search.finished:
             before = search.seconds
-            found += search.advance(nodes, self._flag)
+            found += search.advance(nodes, self._context.flag)
             spent = search.seconds - before + 1e-4
-            nodes = max(1, min(2 * nodes, int(nodes * _SLICE_SECONDS / spent)))
+            nodes = max(1, min(2 * nodes, int(nodes * p.SLICE_SECONDS / spent)))
             left += -spent if found else spent
             yield spent
-        return Finding(found, search.threshold if search.finished else None)
+        return Priced(found, search.threshold if search.finished else None)
 
     @cached_property
     def _search(self) -> SubsetSearch | BlockSearch:

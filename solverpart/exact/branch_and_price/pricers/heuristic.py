@@ -1,55 +1,62 @@
-"""Heuristic pricing: many different blocks that the LP can use, soon."""
+"""Heuristic pricing: many different columns of negative reduced cost, soon.
 
+A knapsack is priced by truncated runs of the exact search, and all else by local search. Under a
+limit on few nets, both run.
+"""
+
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, joined
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.multistart import Styles, Walks, new_styles
-from solverpart.exact.branch_and_price.pricers.small_sets import Pieces, grow_pieces
+from solverpart.exact.branch_and_price.pricers.multistart import (
+    NO_CACHE,
+    Multistart,
+    PricingCache,
+    new_cache,
+)
 from solverpart.exact.branch_and_price.pricers.subsets import SubsetSearch, suits_subsets
 from solverpart.model.arrays import Flag, Floats, Ints
 
-_FILLER = 1e-10  # a profit for each wanted element, so that walks fill their blocks up
+_FILLER = 1e-10  # a profit for each element in demand, so that local search fills its blocks up
 
 
-class Lore(NamedTuple):
-    """What the walks at all nodes under one root share."""
-
-    pieces: Pieces
-    styles: Styles
-
-
-def lore_of(root: Node, random: np.random.Generator) -> Lore:
-    pieces = grow_pieces(root.instance, random)
-    return Lore(pieces, new_styles(pieces))
-
-
-class QuickPricer:
-    """Walks, with short runs of the exact search under a net limit; those alone for a knapsack."""
-
-    def __init__(self, node: Node, lore: Lore, random: np.random.Generator, flag: Flag) -> None:
-        self.node, self._lore, self._random, self._flag = node, lore, random, flag
-        instance = node.instance
-        self._has_few_nets = suits_subsets(instance) and instance.net_count > 0
+class HeuristicPricer:
+    def __init__(
+        self,
+        node: Node,
+        random: np.random.Generator,
+        flag: Flag,
+        allows: Callable[[str], bool],
+        cache: PricingCache | None = None,
+    ) -> None:
+        self.node, self._random, self._flag, self._allows = node, random, flag, allows
+        instance, is_sampled = node.instance, suits_subsets(node.instance)
+        self._has_few_nets = is_sampled and instance.net_count > 0
         self.is_knapsack = (
-            suits_subsets(instance) and "max-weight" in instance.features and not instance.net_count
+            is_sampled and "max-weight" in instance.features and not instance.net_count
         )
+        self._cache = NO_CACHE if self.is_knapsack else cache or new_cache(instance, random, allows)
+
+    def below(self, node: Node) -> "HeuristicPricer":
+        """The pricer for a node under this root."""
+        return HeuristicPricer(node, self._random, self._flag, self._allows, self._cache)
 
     def find(
         self, profits: Floats, demand: Ints, starts: Blocks, seconds: float
     ) -> tuple[Blocks, float]:
-        """Blocks with a profit above 1, and the seconds spent: about as many as given."""
+        """Find blocks with a profit above 1, for about that long. Also returns the time spent."""
         if self.is_knapsack:
-            return self._sample(profits, demand, 2 * seconds, uses=2)
+            return self._sample(profits, demand, 2 * seconds, p.KNAPSACK_USES)
         sampled, sampling = NO_BLOCKS, 0.0
-        if self._has_few_nets:
-            sampled, sampling = self._sample(profits, demand, seconds, uses=4)
+        if self._has_few_nets and self._allows("branch-and-price/sampling-pricer"):
+            sampled, sampling = self._sample(profits, demand, seconds, p.NET_LIMIT_USES)
             starts, seconds = joined(starts, sampled), seconds / 2
-        walked, walking = self._walks.find(profits + _FILLER * (demand > 0), starts, seconds)
-        return joined(sampled, walked), sampling + walking
+        found, searching = self._multistart.find(profits + _FILLER * (demand > 0), starts, seconds)
+        return joined(sampled, found), sampling + searching
 
     def _sample(
         self, profits: Floats, demand: Ints, seconds: float, uses: int
@@ -63,7 +70,8 @@ class QuickPricer:
         return SubsetSearch(self.node.instance, self.node.most)
 
     @cached_property
-    def _walks(self) -> Walks:
-        pieces, styles = self._lore
-        pieces = pieces.relabelled(self.node.kind) if self.node.decisions else pieces
-        return Walks(self.node.instance, styles, pieces, self._random, self._flag)
+    def _multistart(self) -> Multistart:
+        cache = self._cache
+        if self.node.decisions:
+            cache = cache._replace(sets=cache.sets.relabelled(self.node.type_of))
+        return Multistart(self.node.instance, cache, self._random, self._flag)

@@ -1,19 +1,20 @@
-"""What the tabu search and the annealing of one block share: the worth of a flip, and making it.
+"""The moves of local search on one block: the penalised gain of a flip, and making it.
 
-Weights, nets and pins may exceed their limits at a fine. An element that joins drives its conflicts
-out, and none joins from outside the allowed sets.
+Weights, nets and pins may exceed their limits, at a penalty. An element that joins evicts its
+conflicts, and none joins from outside the allowed sets.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.pricers.block_state import (
+    CANDIDATES,
     LOADS,
-    NEAR,
     NETS,
     PINS,
-    Walker,
+    BlockState,
     flip,
     is_allowed,
 )
@@ -21,135 +22,145 @@ from solverpart.model.arrays import UNLIMITED, Floats, Hypergraph, Ints, ints
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import inlined, random_unit, subroutine
 
-STEP, WORK, BEST_SIZE = range(3)  # the places in `counts`
-_SPARE_PINS, _SPARE_LOAD = 0.2, 0.12  # what room to spare is worth, against the fine for excess
+SECONDS_PER_WORK = 1.5e-8
+_ALL_TENURES = 100  # steps, after which nothing is tabu
+_PROFITS = [("profit", float), ("best_profit", float)]
+_STATUS = np.dtype((np.record, [*_PROFITS, ("best_size", int), ("step", int), ("work", int)]))
 
 
-class Walk(NamedTuple):
-    """`fines` are by unit, in the places of `Walker.totals`. `profit` is [current, best]."""
+class Search(NamedTuple):
+    """A local search. `penalties` are by unit of excess, in the places of `BlockState.totals`.
+
+    `best` is its best feasible block, and `status` a record with the fields of `_STATUS`.
+    """
 
     profits: Floats
-    fines: Floats
-    profit: Floats
+    penalties: Floats
     best: Ints
-    spare: Ints
-    single: Ints
-    free_at: Ints
-    counts: Ints
+    scratch: Ints
+    tabu_until: Ints
     random: Ints
+    status: Any
 
 
-def new_walk(walker: Walker, random: np.random.Generator) -> Walk:
-    size = len(walker.sign)
-    best, spare, free_at = np.zeros((3, size), dtype=np.int64)
-    return Walk(
-        profits=np.zeros(size),
-        fines=np.zeros(len(walker.totals)),
-        profit=np.zeros(2),
-        best=best,
-        spare=spare,
-        single=ints([0]),
-        free_at=free_at,
-        counts=ints([0, 0, 0]),
-        random=ints(random.integers(1 << 62, size=1)),
-    )
+def new_search(state: BlockState, random: np.random.Generator) -> Search:
+    size = len(state.sign)
+    best, scratch, tabu_until = np.zeros((3, size), dtype=np.int64)
+    profits, penalties = np.zeros(size), np.zeros(len(state.totals))
+    generator, status = ints(random.integers(1 << 62, size=1)), np.zeros(1, _STATUS)[0]
+    return Search(profits, penalties, best, scratch, tabu_until, generator, status)
 
 
 @inlined
-def begin(tables: Tables, walk: Walk) -> None:
-    """Forget the last walk, and draw the fines."""
-    walk.profit[0] = walk.profit[1] = 0.0
-    walk.counts[WORK] += 100
-    for measure in range(len(walk.fines)):
-        walk.fines[measure] = (1.0 + random_unit(walk.random)) / max(limit_of(tables, measure), 1)
+def begin(tables: Tables, search: Search) -> None:
+    """Forget the last search's best block, and draw the penalty weights."""
+    search.status.profit = search.status.best_profit = 0.0
+    search.status.work += 100
+    for measure in range(len(search.penalties)):
+        limit = max(limit_of(tables, measure), 1)
+        search.penalties[measure] = (1.0 + random_unit(search.random)) / limit
+
+
+@inlined
+def forget_tabus(search: Search) -> None:
+    search.status.step += _ALL_TENURES
+
+
+@inlined
+def set_seed(search: Search, element: int, tenure: int) -> None:
+    """Put the element in `scratch[0]`, to be joined, and make it tabu for that many steps."""
+    search.scratch[0], search.tabu_until[element] = element, search.status.step + tenure
 
 
 @subroutine
-def join(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk, elements: Ints) -> None:
+def join(
+    graph: Hypergraph, tables: Tables, state: BlockState, search: Search, elements: Ints
+) -> None:
+    """Move in those of the elements that are outside and allowed."""
     for element in elements:
-        if walker.sign[element] > 0 and is_allowed(tables, walker.outside, element):
-            move(graph, tables, walker, walk, element)
+        if state.sign[element] > 0 and is_allowed(tables.forbidden, state.outside, element):
+            move(graph, tables, state, search, element)
 
 
 @subroutine
-def clear(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk) -> None:
-    for place in range(gather(walker, walk.spare)):
-        flip(graph, tables, walker, walk.profits, walk.spare[place])
+def clear(graph: Hypergraph, tables: Tables, state: BlockState, search: Search) -> None:
+    """Empty the block."""
+    for element in search.scratch[: _write_block(state, search.scratch)]:
+        flip(graph, tables, state, search.profits[element], element)
 
 
 @inlined
 def limit_of(tables: Tables, measure: int) -> int:
+    """The limit on an entry of `BlockState.totals`."""
     if measure >= LOADS:
         return int(tables.max_weight[0, measure - LOADS])
-    if measure == NEAR:
+    if measure == CANDIDATES:
         return UNLIMITED
     return int(tables.max_pins[0] if measure == PINS else tables.max_nets[0])
 
 
 @inlined
 def is_plain(tables: Tables) -> bool:
-    """Whether pins and one weight are all that a flip's worth depends on."""
-    return bool(
-        tables.max_nets[0] == UNLIMITED
-        and len(tables.conflicts) == 0
-        and tables.weights.shape[1] == 1
-    )
+    """Whether pins and one weight are all that a flip's gain depends on."""
+    has_one_weight = tables.weights.shape[1] == 1
+    return bool(has_one_weight and tables.max_nets[0] == UNLIMITED and len(tables.conflicts) == 0)
 
 
 @inlined
-def worth(tables: Tables, walker: Walker, walk: Walk, element: int, plain: bool) -> float:
-    """The profit that flipping the element gains, less the fines that it adds."""
-    sign, totals = walker.sign[element], walker.totals
-    gain = sign * walk.profits[element]
+def gain_of(tables: Tables, state: BlockState, search: Search, element: int, plain: bool) -> float:
+    """The profit that flipping the element gains, less the penalties that it adds."""
+    sign, totals, penalties = state.sign[element], state.totals, search.penalties
+    gain = sign * search.profits[element]
     excess = totals[PINS] - tables.max_pins[0]
-    gain -= walk.fines[PINS] * _added(excess, walker.pin_change[element], _SPARE_PINS)
+    gain -= penalties[PINS] * _added(excess, state.pin_change[element], p.SPARE_PINS)
     excess = totals[LOADS] - tables.max_weight[0, 0]
-    gain -= walk.fines[LOADS] * _added(excess, sign * tables.weights[element, 0], _SPARE_LOAD)
+    gain -= penalties[LOADS] * _added(excess, sign * tables.weights[element, 0], p.SPARE_LOAD)
     if not plain:
-        gain -= walker.rival_profit[element]
+        gain -= state.conflict_profit[element]
         excess = totals[NETS] - tables.max_nets[0]
-        gain -= walk.fines[NETS] * _added(excess, walker.net_change[element], _SPARE_PINS)
+        gain -= penalties[NETS] * _added(excess, state.net_change[element], p.SPARE_PINS)
         for resource in range(1, tables.weights.shape[1]):
             excess = totals[LOADS + resource] - tables.max_weight[0, resource]
             change = sign * tables.weights[element, resource]
-            gain -= walk.fines[LOADS + resource] * _added(excess, change, _SPARE_LOAD)
+            gain -= penalties[LOADS + resource] * _added(excess, change, p.SPARE_LOAD)
     return float(gain)
 
 
 @inlined
 def _added(excess: int, change: int, spare: float) -> float:
+    """The excess that a change adds. Below the limit, a unit counts as `spare`."""
     return (1.0 - spare) * (max(excess + change, 0) - max(excess, 0)) + spare * change
 
 
 @subroutine
-def move(graph: Hypergraph, tables: Tables, walker: Walker, walk: Walk, element: int) -> None:
-    """Flip the element, and remember the block if it is feasible and the walk's best."""
-    conflicts = tables.conflicts[
-        tables.conflict_start[element] : tables.conflict_start[element + 1]
-    ]
-    walk.counts[WORK] += (
-        25 + len(conflicts) + 3 * (graph.element_start[element + 1] - graph.element_start[element])
-    )
-    for conflicting in conflicts:
-        if walker.sign[conflicting] < 0:
-            walk.profit[0] -= walk.profits[conflicting]
-            walk.free_at[conflicting] = walk.counts[STEP] + 7
-            flip(graph, tables, walker, walk.profits, conflicting)
-    walk.profit[0] += walker.sign[element] * walk.profits[element]
-    flip(graph, tables, walker, walk.profits, element)
-    if walk.profit[0] > walk.profit[1] + 1e-11:
-        for measure in range(len(walker.totals)):
-            if walker.totals[measure] > limit_of(tables, measure):
+def move(
+    graph: Hypergraph, tables: Tables, state: BlockState, search: Search, element: int
+) -> None:
+    """Flip the element, and remember the block if it is feasible and the search's best."""
+    status, profits = search.status, search.profits
+    first, end = tables.conflict_start[element], tables.conflict_start[element + 1]
+    degree = graph.element_start[element + 1] - graph.element_start[element]
+    status.work += 25 + end - first + 3 * degree
+    for other in tables.conflicts[first:end]:
+        if state.sign[other] < 0:
+            status.profit -= profits[other]
+            search.tabu_until[other] = status.step + p.EVICTED_TENURE
+            flip(graph, tables, state, profits[other], other)
+    status.profit += state.sign[element] * profits[element]
+    flip(graph, tables, state, profits[element], element)
+    if status.profit > status.best_profit + 1e-11:
+        for measure in range(len(state.totals)):
+            if state.totals[measure] > limit_of(tables, measure):
                 return
-        walk.profit[1], walk.counts[BEST_SIZE] = walk.profit[0], gather(walker, walk.best)
+        status.best_profit, status.best_size = status.profit, _write_block(state, search.best)
 
 
 @subroutine
-def gather(walker: Walker, block: Ints) -> int:
-    """Write out the walker's block, and return its size."""
+def _write_block(state: BlockState, block: Ints) -> int:
+    """Write out the block's elements, and return their number."""
     size = 0
-    for element in walker.near[: walker.totals[NEAR]]:
-        if walker.sign[element] < 0:
+    for element in state.candidates[: state.totals[CANDIDATES]]:
+        if state.sign[element] < 0:
             block[size] = element
             size += 1
     return size

@@ -1,30 +1,30 @@
-"""The bounds of the search over subsets.
+"""The bounds of branch and bound on subsets: knapsack tables, weighted cliques, and nets.
 
-Two of them set candidates aside: those marked BOUNDED cannot together add more than `slack`.
+The last two give a branching set, as in maximum clique solvers: the candidates that they mark
+BOUNDED cannot together add more than `slack`, so only the others need a branch.
 """
 
 from solverpart.exact.branch_and_price.pricers.bits import bit_count, has_bit, lowest_bit
 from solverpart.exact.branch_and_price.pricers.subset_state import (
     BOUNDED,
     DONE,
-    OPEN,
-    WORK,
     Items,
+    Limits,
     Stack,
-    SubsetRules,
 )
+from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, kernel, subroutine
 
 
 @kernel
-def fill_tables(rules: SubsetRules, items: Items) -> None:
-    """The knapsack recursion, from the last item back."""
-    count = len(items.kind)
+def fill_tables(limits: Limits, items: Items) -> None:
+    """Fill the tables by the knapsack recursion, from the last item back."""
+    count = len(items.types)
     for number in range(len(items.tables)):
-        width = rules.capacity[number] + 1
+        width = limits.capacity[number] + 1
         items.tables[number, count, :width] = 0
         for item in range(count - 1, -1, -1):
-            size, profit = min(rules.sizes[items.kind[item], number], width), items.profit[item]
+            size, profit = min(limits.sizes[items.types[item], number], width), items.profit[item]
             row, later = items.tables[number, item], items.tables[number, item + 1]
             for room in range(size):
                 row[room] = later[room]
@@ -34,37 +34,34 @@ def fill_tables(rules: SubsetRules, items: Items) -> None:
 
 
 @inlined
-def table_bound(
-    rules: SubsetRules, items: Items, stack: Stack, level: int, first: int, kind: int
-) -> int:
-    """The most that items from `first` on can add to the level's block, once `kind` is in it."""
+def knapsack_bound(tables: Ints, room: Ints, sizes: Ints, first: int) -> int:
+    """The most that items from `first` on can add, once an item of those sizes is in the room."""
     bound = 1 << 61
-    for number in range(len(items.tables)):
-        room = stack.room[level, number] - rules.sizes[kind, number]
-        bound = min(bound, items.tables[number, first, room] if room >= 0 else -(1 << 61))
+    for number in range(len(tables)):
+        left = room[number] - sizes[number]
+        bound = min(bound, tables[number, first, left] if left >= 0 else -(1 << 61))
     return bound
 
 
 @subroutine
-def cover_by_cliques(
-    rules: SubsetRules, items: Items, stack: Stack, level: int, slack: int
-) -> None:
-    """Pay each profit from weighted cliques of conflicts: a block draws on a clique at most once.
+def clique_bound(limits: Limits, items: Items, stack: Stack, level: int, slack: int) -> None:
+    """Cover the profits by weighted cliques of conflicts, as Held, Cook and Sewell do (2012).
 
-    As in Held, Cook and Sewell (2012). `spare_bits` holds who may still join each clique.
+    A block has at most one item of each clique. `clique_bits` holds who may still join it.
     """
-    common, weights, count = stack.spare_bits, stack.spare, 0
+    common, weights, count = stack.clique_bits, stack.scratch, 0
     for place in range(stack.first[level + 1] - 1, stack.first[level] - 1, -1):
-        kind, owed = items.kind[stack.candidates[place]], items.profit[stack.candidates[place]]
+        item = stack.candidates[place]
+        item_type, owed = items.types[item], items.profit[item]
         paid = 0
         for clique in range(count):
-            paid += weights[clique] * has_bit(common, clique, kind)
-        stack.status[WORK] += 4 + count
+            paid += weights[clique] if has_bit(common, clique, item_type) else 0
+        stack.status.work += 4 + count
         if owed - paid > slack:
             continue
         stack.marks[place] = BOUNDED
         for clique in range(count):
-            if owed > 0 and has_bit(common, clique, kind):
+            if owed > 0 and has_bit(common, clique, item_type):
                 joined = clique
                 if weights[clique] > owed:  # the rest of its weight stays open to others
                     joined, count = count, count + 1
@@ -72,38 +69,39 @@ def cover_by_cliques(
                     weights[clique] -= owed
                 owed -= weights[joined]
                 for word in range(common.shape[1]):
-                    common[joined, word] = common[clique, word] & rules.conflicts[kind, word]
+                    common[joined, word] = common[clique, word] & limits.conflicts[item_type, word]
         if owed > 0:
             for word in range(common.shape[1]):
-                common[count, word] = rules.conflicts[kind, word]
+                common[count, word] = limits.conflicts[item_type, word]
             weights[count], count, slack = owed, count + 1, slack - owed
 
 
 @subroutine
-def pour_into_nets(rules: SubsetRules, items: Items, stack: Stack, level: int, slack: int) -> None:
-    """Pour each profit into the nets that its item would add, up to slack / room in each.
+def net_bound(limits: Limits, items: Items, stack: Stack, level: int, slack: int) -> None:
+    """Charge each profit to the nets that its item would add, up to slack / room to each.
 
     A block adds at most `room` nets, and holds all the nets of its items.
     """
-    room, space = rules.max_nets, stack.spare
-    for word in range(rules.nets.shape[1]):
+    room, space = limits.max_nets, stack.scratch
+    for word in range(limits.nets.shape[1]):
         room -= bit_count(stack.nets[level, word])
-    space[: 64 * rules.nets.shape[1]] = slack // max(room, 1)
+    space[: 64 * limits.nets.shape[1]] = slack // max(room, 1)
     for place in range(stack.first[level + 1] - 1, stack.first[level] - 1, -1):
-        kind, owed = items.kind[stack.candidates[place]], items.profit[stack.candidates[place]]
+        item = stack.candidates[place]
+        item_type, owed = items.types[item], items.profit[item]
         total = 0
-        for word in range(rules.nets.shape[1]):
-            missing = rules.nets[kind, word] & ~stack.nets[level, word]
-            stack.status[WORK] += 2 + bit_count(missing)
+        for word in range(limits.nets.shape[1]):
+            missing = limits.nets[item_type, word] & ~stack.nets[level, word]
+            stack.status.work += 2 + bit_count(missing)
             while missing:
                 total += space[64 * word + lowest_bit(missing)]
                 missing &= missing - 1
         if total < owed:
             continue
         stack.marks[place] = BOUNDED
-        share = owed / total * (1 + 1e-12)  # so that rounding up always pours enough
-        for word in range(rules.nets.shape[1]):
-            missing = rules.nets[kind, word] & ~stack.nets[level, word]
+        share = owed / total * (1 + 1e-12)  # so that rounding up always charges enough
+        for word in range(limits.nets.shape[1]):
+            missing = limits.nets[item_type, word] & ~stack.nets[level, word]
             while missing:
                 net = 64 * word + lowest_bit(missing)
                 space[net] -= min(space[net], int(space[net] * share) + 1)
@@ -111,23 +109,21 @@ def pour_into_nets(rules: SubsetRules, items: Items, stack: Stack, level: int, s
 
 
 @inlined
-def holds_a_finished_item(rules: SubsetRules, items: Items, stack: Stack, level: int) -> bool:
-    """Whether the block's nets hold a free item all of whose blocks have been searched already."""
+def is_dominated(limits: Limits, items: Items, stack: Stack, level: int) -> bool:
+    """Whether an item is free for the block although all blocks with it have been searched."""
     for above in range(level):
         for place in range(stack.first[above], stack.cursor[above]):
-            kind = items.kind[stack.candidates[place]]
-            if stack.marks[place] == DONE and rules.free[kind]:
-                missing = 0
-                for word in range(rules.nets.shape[1]):
-                    missing |= rules.nets[kind, word] & ~stack.nets[level, word]
-                if missing == 0:
-                    return True
-        stack.status[WORK] += stack.cursor[above] - stack.first[above]
+            item_type = items.types[stack.candidates[place]]
+            if stack.marks[place] == DONE and is_free(limits, stack, level, item_type):
+                return True
+        stack.status.work += stack.cursor[above] - stack.first[above]
     return False
 
 
 @inlined
-def open_only(stack: Stack, level: int, place: int) -> None:
-    """For a candidate that costs nothing: some best block holds it."""
-    stack.marks[stack.first[level] : stack.first[level + 1]] = BOUNDED
-    stack.marks[place] = OPEN
+def is_free(limits: Limits, stack: Stack, level: int, item_type: int) -> bool:
+    """Whether the item costs the level's block nothing, so that some best block holds it."""
+    missing = 0
+    for word in range(limits.nets.shape[1]):
+        missing |= limits.nets[item_type, word] & ~stack.nets[level, word]
+    return bool(missing == 0 and limits.free[item_type])

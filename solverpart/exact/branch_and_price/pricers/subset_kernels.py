@@ -1,75 +1,61 @@
-"""Depth-first branch and bound over the subsets that meet limits which pass to subsets."""
+"""The kernels of branch and bound on subsets. The search is depth first, and can be resumed."""
 
-from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.exact.branch_and_price.blocks import Blocks, append_block, span
 from solverpart.exact.branch_and_price.pricers.bits import bit_count, has_bit
 from solverpart.exact.branch_and_price.pricers.subset_bounds import (
-    cover_by_cliques,
-    holds_a_finished_item,
-    open_only,
-    pour_into_nets,
-    table_bound,
+    clique_bound,
+    is_dominated,
+    is_free,
+    knapsack_bound,
+    net_bound,
 )
 from solverpart.exact.branch_and_price.pricers.subset_state import (
-    BEST_SIZE,
     BOUNDED,
-    DEPTH,
     DONE,
     OPEN,
-    THRESHOLD,
-    WORK,
     Items,
+    Limits,
     Stack,
-    SubsetRules,
 )
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import inlined, kernel, stopped, subroutine
 
 
 @kernel
-def descend(rules: SubsetRules, items: Items, stack: Stack, most_work: int, flag: Flag) -> bool:
+def descend(limits: Limits, items: Items, stack: Stack, most_work: int, flag: Flag) -> bool:
     """Search on until that much work is done (False) or a block beats the threshold (True).
 
     The block is left in `best`, and its profit is the new threshold. Depth -1 is the end.
     """
     status = stack.status
-    while status[DEPTH] >= 0 and status[WORK] < most_work and not stopped(flag):
-        level = status[DEPTH]
+    while status.depth >= 0 and status.work < most_work and not stopped(flag):
+        level = status.depth
         place, end = stack.cursor[level], stack.first[level + 1]
         while place < end and stack.marks[place] != OPEN:
             place += 1
         stack.cursor[level] = place
         if place == end:
-            status[DEPTH] -= 1
+            status.depth -= 1
             continue
         item = stack.candidates[place]
         stack.marks[place] = DONE
         if (
             place > stack.first[level]
             and stack.marks[place - 1] == DONE
-            and items.kind[stack.candidates[place - 1]] == items.kind[item]
+            and items.types[stack.candidates[place - 1]] == items.types[item]
         ):
             continue  # another copy has stood in for this one
-        if _enter(rules, items, stack, level, item):
+        if _enter(limits, items, stack, level, item):
             for below in range(level + 1):
-                stack.best[below] = items.kind[stack.chosen[below + 1]]
-            status[BEST_SIZE] = level + 1
+                stack.best[below] = items.types[stack.chosen[below + 1]]
+            status.best_size = level + 1
             return True
     return False
 
 
 @kernel
-def restart(rules: SubsetRules, items: Items, stack: Stack, threshold: int) -> None:
-    """Begin with the empty block, and each item that fits as a candidate."""
-    stack.status[THRESHOLD], stack.first[1] = threshold, len(items.kind)
-    for item in range(len(items.kind)):
-        stack.candidates[item], stack.marks[item] = item, OPEN
-    stack.status[DEPTH] = stack.cursor[0] = 0
-    _set_aside(rules, items, stack, 0)
-
-
-@kernel
 def sample(
-    rules: SubsetRules,
+    limits: Limits,
     items: Items,
     stack: Stack,
     threshold: int,
@@ -79,107 +65,104 @@ def sample(
     work_each: int,
     flag: Flag,
 ) -> int:
-    """For each item in `order`, a short search for the best block with it. Returns their number.
+    """Search briefly for the best block with each item in `order`. Returns the number found.
 
-    A kind drops out once the blocks have spent its `uses`, so that they differ widely.
+    A type drops out once the blocks have spent its `uses`, so that they differ widely.
     """
     count = 0
     for item in order:
-        if uses[items.kind[item]] <= 0 or found.start[count] + len(stack.best) > len(found.members):
+        sizes, space = limits.sizes[items.types[item]], len(found.members) - found.start[count]
+        if uses[items.types[item]] <= 0 or space < len(stack.best):
             continue
-        bound = items.profit[item] + table_bound(rules, items, stack, 0, 0, items.kind[item])
-        stack.status[BEST_SIZE] = 0
+        bound = items.profit[item] + knapsack_bound(items.tables, stack.room[0], sizes, 0)
+        stack.status.best_size = 0
         # A high aim prunes far more, and is often met.
         for aim in (bound - (bound - threshold) // 4, threshold):
-            if bound <= threshold or stack.status[BEST_SIZE]:
+            if bound <= threshold or stack.status.best_size:
                 break
-            stack.status[THRESHOLD], stack.first[1] = aim, len(items.kind)
-            stack.status[DEPTH] = stack.cursor[0] = 0
-            for other in range(len(items.kind)):
+            stack.status.threshold, stack.first[1] = aim, len(items.types)
+            stack.status.depth = stack.cursor[0] = 0
+            for other in range(len(items.types)):
                 stack.candidates[other] = other
-                stack.marks[other] = BOUNDED if uses[items.kind[other]] > 0 else DONE
+                stack.marks[other] = BOUNDED if uses[items.types[other]] > 0 else DONE
             stack.marks[item] = OPEN
-            most_work = stack.status[WORK] + work_each
-            while descend(rules, items, stack, most_work, flag):
+            most_work = stack.status.work + work_each
+            while descend(limits, items, stack, most_work, flag):
                 pass
-        for place in range(stack.status[BEST_SIZE]):
-            found.members[found.start[count] + place] = stack.best[place]
-            uses[stack.best[place]] -= 1
-        found.start[count + 1] = found.start[count] + stack.status[BEST_SIZE]
-        count += stack.status[BEST_SIZE] > 0
+        if stack.status.best_size:
+            append_block(found, count, stack.best[: stack.status.best_size])
+            for item_type in found.members[span(found, count)]:
+                uses[item_type] -= 1
+            count += 1
     return count
 
 
 @subroutine
-def _enter(rules: SubsetRules, items: Items, stack: Stack, level: int, item: int) -> bool:
-    """Add the item, and go down a level if that leaves any hope. Returns whether it is a record."""
-    status, kind, below = stack.status, items.kind[item], level + 1
-    profit, start, end = (
-        stack.profit[level] + items.profit[item],
-        stack.first[level],
-        stack.first[below],
-    )
+def _enter(limits: Limits, items: Items, stack: Stack, level: int, item: int) -> bool:
+    """Add the item, and descend unless a bound prunes. Returns whether the block is a new best."""
+    status, item_type, below = stack.status, items.types[item], level + 1
+    profit = stack.profit[level] + items.profit[item]
+    start, end = stack.first[level], stack.first[below]
     while start < end and stack.marks[start] == DONE:
         start += 1
-    first = stack.candidates[start] if start < end else len(items.kind)
-    status[WORK] += 8
-    if profit + table_bound(rules, items, stack, level, first, kind) <= status[THRESHOLD]:
+    first = stack.candidates[start] if start < end else len(items.types)
+    status.work += 8
+    bound = knapsack_bound(items.tables, stack.room[level], limits.sizes[item_type], first)
+    if profit + bound <= status.threshold:
         return False
     stack.chosen[below], stack.profit[below] = item, profit
-    for column in range(len(rules.capacity)):
-        stack.room[below, column] = stack.room[level, column] - rules.sizes[kind, column]
-    for word in range(rules.nets.shape[1]):
-        stack.nets[below, word] = stack.nets[level, word] | rules.nets[kind, word]
-    for word in range(rules.allowed.shape[1]):
-        stack.allowed[below, word] = stack.allowed[level, word] & rules.allowed[kind, word]
-    if rules.nets.shape[1] and holds_a_finished_item(rules, items, stack, below):
+    for column in range(len(limits.capacity)):
+        stack.room[below, column] = stack.room[level, column] - limits.sizes[item_type, column]
+    for word in range(limits.nets.shape[1]):
+        stack.nets[below, word] = stack.nets[level, word] | limits.nets[item_type, word]
+    for word in range(limits.allowed.shape[1]):
+        stack.allowed[below, word] = stack.allowed[level, word] & limits.allowed[item_type, word]
+    if limits.nets.shape[1] and is_dominated(limits, items, stack, below):
         return False
-    record = profit > status[THRESHOLD]
-    status[THRESHOLD] = max(status[THRESHOLD], profit)
-    slack, top, total = status[THRESHOLD] - profit, end, 0
+    is_best = profit > status.threshold
+    status.threshold = max(status.threshold, profit)
+    slack, top, total = status.threshold - profit, end, 0
     for place in range(start, end):
+        if stack.marks[place] == DONE:
+            continue
         other = stack.candidates[place]
-        if (
-            stack.marks[place] != DONE
-            and not (rules.conflicts.shape[1] and has_bit(rules.conflicts, kind, items.kind[other]))
-            and items.profit[other]
-            + table_bound(rules, items, stack, below, first, items.kind[other])
-            > slack
-            and _fits(rules, stack, below, items.kind[other])
-        ):
+        other_type = items.types[other]
+        if limits.conflicts.shape[1] and has_bit(limits.conflicts, item_type, other_type):
+            continue
+        bound = knapsack_bound(items.tables, stack.room[below], limits.sizes[other_type], first)
+        if items.profit[other] + bound > slack and _fits(limits, stack, below, other_type):
             stack.candidates[top], stack.marks[top] = other, OPEN
             top, total = top + 1, total + items.profit[other]
-    status[WORK] += 3 * (end - start)
+    status.work += 3 * (end - start)
     if total > slack:
-        status[DEPTH], stack.cursor[below], stack.first[below + 1] = below, end, top
-        _set_aside(rules, items, stack, below)
-    return bool(record)
+        status.depth, stack.cursor[below], stack.first[below + 1] = below, end, top
+        mark_bounded(limits, items, stack, below)
+    return bool(is_best)
 
 
 @inlined
-def _fits(rules: SubsetRules, stack: Stack, level: int, kind: int) -> bool:
+def _fits(limits: Limits, stack: Stack, level: int, item_type: int) -> bool:
     nets = shared = 0
-    for word in range(rules.nets.shape[1]):
-        nets += bit_count(stack.nets[level, word] | rules.nets[kind, word])
-    for word in range(rules.allowed.shape[1]):
-        shared |= stack.allowed[level, word] & rules.allowed[kind, word]
-    fits = nets <= rules.max_nets and (shared != 0 or rules.allowed.shape[1] == 0)
-    for column in range(len(rules.capacity)):
-        fits &= rules.sizes[kind, column] <= stack.room[level, column]
+    for word in range(limits.nets.shape[1]):
+        nets += bit_count(stack.nets[level, word] | limits.nets[item_type, word])
+    for word in range(limits.allowed.shape[1]):
+        shared |= stack.allowed[level, word] & limits.allowed[item_type, word]
+    fits = nets <= limits.max_nets and (shared != 0 or limits.allowed.shape[1] == 0)
+    for column in range(len(limits.capacity)):
+        fits &= limits.sizes[item_type, column] <= stack.room[level, column]
     return bool(fits)
 
 
-@subroutine
-def _set_aside(rules: SubsetRules, items: Items, stack: Stack, level: int) -> None:
-    slack = stack.status[THRESHOLD] - stack.profit[level]
-    if rules.nets.shape[1]:
+@kernel
+def mark_bounded(limits: Limits, items: Items, stack: Stack, level: int) -> None:
+    """Mark those of a level's candidates that need no branch of their own."""
+    slack = stack.status.threshold - stack.profit[level]
+    if limits.nets.shape[1]:
         for place in range(stack.first[level], stack.first[level + 1]):
-            kind, missing = items.kind[stack.candidates[place]], 0
-            for word in range(rules.nets.shape[1]):
-                missing |= rules.nets[kind, word] & ~stack.nets[level, word]
-            if missing == 0 and rules.free[kind]:
-                open_only(stack, level, place)
+            if is_free(limits, stack, level, items.types[stack.candidates[place]]):
+                for other in range(stack.first[level], stack.first[level + 1]):
+                    stack.marks[other] = OPEN if other == place else BOUNDED
                 return
-        pour_into_nets(rules, items, stack, level, slack)
-    elif rules.use_cliques:
-        cover_by_cliques(rules, items, stack, level, slack)
+        net_bound(limits, items, stack, level, slack)
+    elif limits.use_cliques:
+        clique_bound(limits, items, stack, level, slack)

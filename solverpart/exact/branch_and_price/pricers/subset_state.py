@@ -1,20 +1,22 @@
-"""The arrays of the search over subsets."""
+"""The arrays of branch and bound on subsets."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from solverpart.model.arrays import Bools, Ints
 
-# The places in `Stack.status`.
-DEPTH, THRESHOLD, WORK, BEST_SIZE = range(4)
+_COUNTS = "depth", "threshold", "work", "best_size"
+STATUS = np.dtype((np.record, [(name, int) for name in _COUNTS]))
 # A candidate must be branched on, is accounted for by a bound, or has been branched on.
 OPEN, BOUNDED, DONE = range(3)
 
 
-class SubsetRules(NamedTuple):
-    """The limits, by kind. A net of weight w is w bits of `nets`.
+class Limits(NamedTuple):
+    """The limits, by item type. A net of weight w is w bits of `nets`.
 
     `sizes` has a column for each knapsack table, then one for each resource; `capacity` matches it.
-    A `free` kind is bound by nothing but its nets.
+    A `free` type is bound by nothing but its nets.
     """
 
     sizes: Ints
@@ -34,7 +36,7 @@ class Items(NamedTuple):
     limits.
     """
 
-    kind: Ints
+    types: Ints
     profit: Ints
     tables: Ints
 
@@ -42,11 +44,11 @@ class Items(NamedTuple):
 class Stack(NamedTuple):
     """By level: the block so far, and its candidates `first[level]:first[level + 1]`.
 
-    A level is at candidate `cursor`; `chosen` is the item that led to it. `spare_bits` and
-    `spare` are work space for the bounds.
+    A level is at candidate `cursor`; `chosen` is the item that led to it. `clique_bits` and
+    `scratch` are work space for the bounds.
     """
 
-    status: Ints
+    status: Any  # a record of `STATUS`
     candidates: Ints
     marks: Ints
     first: Ints
@@ -57,5 +59,5 @@ class Stack(NamedTuple):
     nets: Ints
     allowed: Ints
     best: Ints
-    spare_bits: Ints
-    spare: Ints
+    clique_bits: Ints
+    scratch: Ints

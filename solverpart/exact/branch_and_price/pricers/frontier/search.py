@@ -1,91 +1,79 @@
-"""The sweep as a pricer for one instance."""
+"""Building the frontier dynamic programme for one instance, and pricing by it."""
 
-from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.fitting import counts_pins
-from solverpart.exact.branch_and_price.pricers.frontier.diagram import (
-    SLOTS,
-    Layer,
-    build_layers,
-    links_of,
-)
-from solverpart.exact.branch_and_price.pricers.frontier.ordering import (
-    narrow_order,
-    open_nets,
-    sift,
-    width,
-)
-from solverpart.exact.branch_and_price.pricers.frontier.recursion import (
-    SECONDS_PER_CELL,
-    blocks_above,
-    cells_of,
-)
+from solverpart.exact.branch_and_price.pricers.frontier import diagram, ordering, recursion
 from solverpart.model.arrays import Ints, ints
 from solverpart.model.instance import Instance
+from solverpart.runtime.portfolio import Work
 
-_MOST_ELEMENTS, _MOST_PINS, _MOST_LOAD = 600, 60, 127
-_WIDEST = 14.5  # beyond it, branch and bound is quicker
-_MOST_STATES = 3_000_000  # 12 bytes each
-_MOST_CELLS, _MOST_CELLS_IN_A_LAYER = 400_000_000, 8_000_000  # 1/8 byte and 16 bytes each
+_MOST_PINS, _MOST_LOAD = 60, 127  # a layer keeps each in a byte
 
 
-class Sweep(NamedTuple):
-    """`seconds` is an estimate for one search, which does not depend on the profits."""
+class Programme(NamedTuple):
+    """`seconds` is the time of one search, which does not depend on the profits."""
 
     order: Ints
-    layers: list[Layer]
+    layers: list[diagram.Layer]
     weights: Ints
-    limits: Ints
+    limits: diagram.BlockLimits
     seconds: float
 
-    def search(self, profits: Ints, threshold: int) -> Generator[float, None, list[Ints]]:
-        """Some feasible blocks above the threshold, if there is any."""
+    def search(self, profits: Ints, threshold: int) -> Work[list[Ints]]:
+        """Find feasible blocks above the threshold, the best first, if there are any."""
         order = self.order
-        found = yield from blocks_above(
+        found = yield from recursion.blocks_above(
             self.layers, profits[order], self.weights[order], self.limits, threshold
         )
         return [order[places] for places in found]
 
 
-def suits_sweep(instance: Instance) -> bool:
-    weights, limits = _load_and_limits(instance)
-    return bool(
+def suits(instance: Instance) -> bool:
+    _, limits = _weights_and_limits(instance)
+    return (
         counts_pins(instance)
         and instance.features <= {"max-pins", "max-weight", "apart"}
-        and instance.size <= _MOST_ELEMENTS
-        and len(instance.apart) <= instance.size
-        and (limits <= [_MOST_PINS, _MOST_LOAD]).all()
+        and len(instance.apart) <= instance.size <= p.MOST_FRONTIER_ELEMENTS
+        and limits.pins <= _MOST_PINS
+        and limits.load <= _MOST_LOAD
     )
 
 
-def plan_sweep(
+def build(
     instance: Instance, random: np.random.Generator, order: Ints | None = None
-) -> Generator[float, None, Sweep | None]:
-    """None if the circuit is too wide. An order, if given, is a good one to start from."""
-    links, inherited = links_of(instance), order is not None
+) -> Work[Programme | None]:
+    """Build the programme, from a good `order` if one is known. None if the circuit is too wide."""
+    links, widest = diagram.links_of(instance), p.WIDEST_FRONTIER
     if order is None:
-        order = yield from narrow_order(links, random)
+        order = yield from ordering.narrow_order(links, random)
     else:
-        yield sift(links, order, 4, random)
-    if width(links, order) > _WIDEST + 2 * inherited or open_nets(links, order).max() > SLOTS:
+        widest = p.WIDEST_INHERITED_FRONTIER
+        yield ordering.sift(links, order, 4, random)
+    if (
+        ordering.width(links, order) > widest
+        or ordering.open_nets(links, order).max() > diagram.SLOTS
+    ):
         return None
-    weights, limits = _load_and_limits(instance)
-    layers = yield from build_layers(links, order, weights, limits, _MOST_STATES)
+    weights, limits = _weights_and_limits(instance)
+    layers = yield from diagram.build_layers(links, order, weights, limits, p.MOST_STATES)
     if layers is None:
         return None
-    cells = [cells_of(layer, limits) for layer in layers]
-    if sum(cells) > _MOST_CELLS or max(cells) > _MOST_CELLS_IN_A_LAYER:
+    cells = [recursion.cells_of(layer, limits) for layer in layers]
+    if sum(cells) > p.MOST_CELLS or max(cells) > p.MOST_LAYER_CELLS:
         return None
-    return Sweep(order, layers, weights, limits, SECONDS_PER_CELL * sum(cells))
+    return Programme(order, layers, weights, limits, recursion.SECONDS_PER_CELL * sum(cells))
 
 
-def _load_and_limits(instance: Instance) -> tuple[Ints, Ints]:
+def _weights_and_limits(instance: Instance) -> tuple[Ints, diagram.BlockLimits]:
     """The weights in their greatest common unit, and the limits on pins and on those."""
     tables = instance.tables(1)
-    weights = tables.weights[:, 0] * ("max-weight" in instance.features)
+    weights = tables.weights[:, 0]
+    if "max-weight" not in instance.features:
+        weights = np.zeros_like(weights)
     unit = max(int(np.gcd.reduce(weights)), 1)
     load = min(tables.max_weight[0, 0], weights.sum()) // unit
-    return ints(weights // unit), ints([instance.max_pins[0], load])
+    return ints(weights // unit), diagram.BlockLimits(int(instance.max_pins[0]), int(load))
