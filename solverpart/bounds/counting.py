@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solverpart.bounds.cliques import greedy_clique
+from solverpart.bounds.stars import star_bound
 from solverpart.model.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
@@ -56,6 +57,15 @@ def bins_needed(weights: Ints, capacity: int) -> int:
     return max(int(bins.max()), int((2 * ordered > capacity).sum()))
 
 
+def bins_by_count(weights: Ints, capacity: int) -> int:
+    """Cardinality bound: a bin holds no more of the m heaviest items than of their lightest."""
+    ordered = np.sort(weights)
+    sums = np.concatenate(([0], np.cumsum(ordered)))
+    first = np.arange(len(ordered))
+    held = np.searchsorted(sums, sums[:-1] + capacity, side="right") - 1 - first
+    return int((-(-(len(ordered) - first) // np.maximum(held, 1))).max())
+
+
 def _demands(instance: Instance) -> Iterator[tuple[str, int, Ints, int]]:
     """Name, least total over all blocks, limits and scale of each limited measure."""
     for r, name in enumerate(instance.resources):
@@ -74,6 +84,7 @@ def _block_counts(instance: Instance) -> Iterator[tuple[int, str]]:
     for r, name in enumerate(instance.resources):
         capacity = int(instance.max_weight[:, r].max())
         yield bins_needed(instance.weights[:, r], capacity), f"the limit on {name}"
+        yield bins_by_count(instance.weights[:, r], capacity), f"the limit on {name}"
     if len(instance.apart):
         yield len(greedy_clique(instance)), "keeping elements apart"
     if len(instance.allowed):
@@ -111,13 +122,15 @@ def _shortages(instance: Instance) -> Iterator[str]:
 
 
 def _split_bound(instance: Instance) -> int:
-    graph, spread = instance.graph, least_spread(instance)
-    is_pin = graph.external | (spread > 1)
-    pins = int((graph.net_weight * spread)[is_pin].sum())
-    heaviest_pin = int(graph.net_weight[is_pin].max(initial=0))
-    return {
-        "cut": int(graph.net_weight[spread > 1].sum()),
-        "km1": int((graph.net_weight * (spread - 1)).sum()),
-        "pins": pins,
-        "max-pins": max(heaviest_pin, -(-pins // (instance.k or 1))),
-    }[instance.objective]
+    """The cost of the nets that must be cut, and of those among the rest that the stars cut."""
+    graph, spread, objective = instance.graph, least_spread(instance), instance.objective
+    weight, is_cut = graph.net_weight, spread > 1
+    is_pin = graph.external | is_cut
+    if objective in ("cut", "km1"):
+        certain, if_cut = weight * (is_cut if objective == "cut" else spread - 1), weight
+    else:
+        certain, if_cut = weight * spread * is_pin, weight * (2 - graph.external)
+    total = int(certain.sum()) + star_bound(graph, *fullest_resource(instance), if_cut * ~is_cut)
+    if objective == "max-pins":
+        return max(int(weight[is_pin].max(initial=0)), -(-total // (instance.k or 1)))
+    return total

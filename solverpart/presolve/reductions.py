@@ -4,12 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from solverpart.model.arrays import Ints
+from solverpart.model.arrays import Ints, members_of
 from solverpart.model.checker import evaluate
 from solverpart.model.constraints.together import Together
 from solverpart.model.contraction import classes, contract, representatives, with_lean_nets
 from solverpart.model.errors import some_of
 from solverpart.model.instance import Instance
+from solverpart.model.relations import Relation
 from solverpart.presolve.groups import safe_groups
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -38,6 +39,18 @@ def presolve(
         best.refute("presolve", reason)
         return None
     return reduce_to(reduced if keep_nets else with_lean_nets(reduced), label, budget, best)
+
+
+def contract_uncuttable_nets(
+    instance: Instance, budget: Budget, best: Incumbent
+) -> tuple[Instance, Incumbent] | None:
+    """The same with each net merged that alone outweighs the pin limit, if there are any."""
+    graph = instance.graph
+    is_whole = (graph.net_weight > instance.max_pins.max()) & (np.diff(graph.net_start) > 1)
+    if not is_whole.any() or not all(limit.contracts for limit in instance.constraints):
+        return None
+    groups = (Relation("together", members_of(graph, net)) for net in np.flatnonzero(is_whole))
+    return presolve(instance.having(Together(tuple(groups))), budget, best)
 
 
 def contract_safe_groups(

@@ -3,21 +3,11 @@
 from collections.abc import Iterator
 
 from solverpart.model.instance import Instance
-from solverpart.papers.tree_search.method import search_briefly
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Subsolver, run_portfolio, until
 from solverpart.runtime.settings import Settings
-from solverpart.solving.plans import parameters
 from solverpart.solving.relaxation import for_engines
-
-
-def first_answer(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
-    """What needs no kernel, and so answers at once even with an empty cache."""
-    if instance.size <= parameters.TINY_ELEMENTS and budget.roster.allows("tree-search"):
-        with budget.roster.running("tree-search"), for_engines(instance, budget, best) as native:
-            if native:
-                search_briefly(*native, parameters.TINY_STEPS)
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:

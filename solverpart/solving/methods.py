@@ -30,7 +30,7 @@ _TABLE = (
             Option("only", "", "run only the subsolvers that these globs name"),
             Option("work_limit", 0.0, "stop after this much deterministic time; 0 is no limit"),
         ),
-        first_answer="solving.auto:first_answer",
+        first_answer="solving.first_answer:run",
     ),
     Method(
         "cpsat",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solverpart.bounds.counting import counting_bound
+from solverpart.heuristics.in_order import cut_in_order
 from solverpart.model.arrays import Ints, blocks_of, distinct, renumbered
 from solverpart.model.checker import assignment_of, objective_scale, violations
 from solverpart.model.circuit import netlist_of
@@ -15,7 +16,7 @@ from solverpart.model.net_measures import NETS, PINS
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
-from solverpart.presolve.reductions import contract_safe_groups, presolve
+from solverpart.presolve.reductions import contract_safe_groups, contract_uncuttable_nets, presolve
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks, Driver
 from solverpart.runtime.incumbent import Incumbent, incumbent_for
@@ -95,6 +96,8 @@ class PartitionDriver(Driver):
 
     def nearest_miss(self) -> dict[str, Any]:
         if self._nearest.assignment is None:
+            self._nearest.consider(cut_in_order(self.instance, np.arange(self.instance.size)))
+        if self._nearest.assignment is None:
             return {}
         numbered = self._numbered(self._nearest.assignment)
         broken = worst_first(self.instance, numbered)
@@ -137,10 +140,13 @@ def _run(
     count()
     if method.first_answer and not is_done():
         imported(method.first_answer)(instance, budget, best, settings)
-    may_contract = method.exact and not method.as_written and not is_done()
-    if may_contract and (reduced := contract_safe_groups(instance, budget, best)):
-        instance, best = reduced
-        count()
+    for reduction in (contract_uncuttable_nets, contract_safe_groups):
+        may_contract = method.exact and not method.as_written and not is_done()
+        if may_contract and (reduced := reduction(instance, budget, best)):
+            instance, best = reduced
+            count()
+        if best.infeasible:
+            return
     if settings.options.get("r0") and not is_done():
         from solverpart.heuristics.start import find_start  # loads Numba
 

@@ -5,7 +5,7 @@ import pytest
 import solverpart as sp
 from solverpart.model.problems import instance_of
 from solverpart.papers.tree_search import method as tree_search
-from solverpart.presolve.reductions import presolve
+from solverpart.presolve.reductions import contract_safe_groups, presolve
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import incumbent_for
 from solverpart.runtime.settings import Settings
@@ -16,9 +16,14 @@ from tests.paper_examples import circuit
 pytestmark = pytest.mark.filterwarnings("ignore::solverpart.InputWarning")
 
 
+def contracted_by(instance, budget, best):
+    reduced = presolve(instance, budget, best)
+    return reduced and (contract_safe_groups(reduced[0], budget, reduced[1]) or reduced)
+
+
 def size_after(problem):
     instance, budget = instance_of(problem), Budget()
-    return presolve(instance, budget, incumbent_for(instance, budget), contract_groups=True)[0].size
+    return contracted_by(instance, budget, incumbent_for(instance, budget))[0].size
 
 
 def test_contraction_keeps_the_optimum_and_the_start():
@@ -30,7 +35,7 @@ def test_contraction_keeps_the_optimum_and_the_start():
         case = replace(case, weights=light + case.weights[1::2])
         budget, instance = Budget(), instance_of(case.problem)
         best = incumbent_for(instance, budget)
-        reduced = presolve(instance, budget, best, contract_groups=True)
+        reduced = contracted_by(instance, budget, best)
         if "contracted_elements" not in best.statistics:
             continue
         contracted += 1
@@ -38,7 +43,7 @@ def test_contraction_keeps_the_optimum_and_the_start():
         assert best.settled and best.objective == case.optimum, seed
         if case.worst:
             best = PartitionDriver(case.problem).new_incumbent(budget := Budget(), case.worst)
-            inner = presolve(instance, budget, best, contract_groups=True)[1]
+            inner = contracted_by(instance, budget, best)[1]
             assert inner.objective <= case.value(case.worst), seed
     assert contracted >= 30
 

@@ -14,7 +14,7 @@ from solverpart.papers.tree_search.method import number_steps
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver
-from solverpart.solving import repacking
+from solverpart.solving import few_blocks, repacking
 from solverpart.solving.plans import parameters as p
 
 # From a pool of assignments to the steps of branch and price, and those of diving.
@@ -35,6 +35,8 @@ def subsolvers(
     yield Subsolver("number-partitioning", number_steps(*run), p.NUMBER_PARTITIONING_SHARE)
     if shares.cpsat and cpsat.model_size(instance, best) < p.CPSAT_PACK_TERMS:
         yield Subsolver("cpsat", cpsat.steps(*run), shares.cpsat, shares.cpsat_delay)
+    if r0 and instance.net_count:
+        yield Subsolver("few-blocks", few_blocks.steps(*run), p.FEW_BLOCKS_SHARE)
     pool: deque[Ints] = deque(maxlen=p.PACK_POOL)
     streams = budget.workers if is_large else max(1, budget.workers - 2)
     for stream in range(streams if r0 else 0):

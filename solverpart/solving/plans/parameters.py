@@ -9,6 +9,12 @@ from typing import NamedTuple
 
 # Up to this size the tree search has that many steps, about 0.2 s, before any kernel is loaded.
 TINY_ELEMENTS, TINY_STEPS = 16, 20_000
+# From this size on, the first answer also tries a breadth-first order, which has to load SciPy.
+BREADTH_FIRST_FROM = 30_000
+# The most time for mending the weights of a split's first answer: for each element, and in all.
+BALANCING_SECONDS = (1e-3, 0.5)
+# With several resources, the search for balance goes on at this share until there is a solution.
+BALANCING_SHARE = 2.0
 # CP-SAT is left out if its model has more terms, as it would take seconds to build.
 CPSAT_PACK_TERMS, CPSAT_SPLIT_TERMS = 200_000, 1_500_000
 # The shares of the spreading bound and of large neighbourhood search, and the latter's delay.
@@ -39,6 +45,10 @@ SMALL_PACK, LARGE_PACK = 60, 1500
 NUMBER_PARTITIONING_SHARE = 4.0
 # Above this size the fragments may beat exact pricing to a bound. Their share is more if large.
 FRAGMENTS_FROM, FRAGMENTS_SHARE, LARGE_FRAGMENTS_SHARE, FRAGMENTS_DELAY = 400, 0.4, 2.0, 1.0
+# Up to FEW_BLOCKS blocks of at least LARGE_BLOCK elements are sought as splits. Each count first
+# gets so many seconds for each connection, and three times as many in each further round.
+FEW_BLOCKS, LARGE_BLOCK, FEW_BLOCKS_SHARE = 12, 100, 4.0
+FEW_BLOCKS_SECONDS, FEW_BLOCKS_ROUNDS = 1e-5, 3
 # The assignments that wait for column generation to take their blocks.
 PACK_POOL = 50
 
@@ -57,5 +67,3 @@ GRACE_SECONDS, GRACE_CONNECTIONS, LEAST_HEURISTIC_SHARE = 0.3, 20_000, 0.12
 PIN_LIMIT_SHARES, PIN_LIMIT_DELAY = (3.0, 0.5), 0.05
 # Under limits that the flows do not price. It starts late: many searches end before it has loaded.
 CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
-# The good splits that large neighbourhood search overlays.
-SPLIT_POOL = 8

@@ -1,6 +1,5 @@
 """The subsolvers that `auto` runs on a split."""
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
@@ -10,12 +9,12 @@ from solverpart.exact.compact.cpsat import method as cpsat
 from solverpart.exact.deepening.flow_packing import deepening_for, spreading_pays
 from solverpart.exact.deepening.schedule import Deepening
 from solverpart.heuristics import improving
-from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver
 from solverpart.solving import pin_limits
+from solverpart.solving.first_answer import balancing
 from solverpart.solving.plans import parameters as p
 
 _PRICED_BY_FLOWS = frozenset({"max-weight", "min-weight", "fix"})
@@ -33,15 +32,13 @@ def subsolvers(
     run = instance, budget, best
     connections, is_multiway = len(instance.graph.members), instance.k != 2
     is_provable = connections <= p.PROVABLE_CONNECTIONS[is_multiway] or not r0 or logged
+    if r0 and len(instance.limited) > 1:
+        yield Subsolver("balancing", balancing(*run), p.BALANCING_SHARE)
     if is_provable and r0:
         yield _fading(improving.steps(*run), best, connections)
     if not is_provable:
-        from solverpart.solving import resplitting  # loads SciPy
-
-        pool: deque[Ints] = deque(maxlen=p.SPLIT_POOL)
         for stream in range(budget.workers):
-            yield Subsolver("evolution", improving.steps(*run, stream, pool))
-        yield Subsolver("lns", resplitting.steps(*run, pool), 0.12, p.LNS_DELAY)
+            yield Subsolver("evolution", improving.steps(*run, stream))
     if spreading_pays(instance):
         yield Subsolver("spreading", spreading.steps(*run), p.SPREADING_SHARE)
     if is_provable or connections <= p.SEARCHABLE_CONNECTIONS[is_multiway]:

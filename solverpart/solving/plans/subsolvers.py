@@ -13,15 +13,18 @@ from solverpart.runtime.roster import Roster
 
 _WHOLE = {
     "tree-search": "the reduced tree search, for a few steps on a tiny problem; it needs no kernel",
+    "in-order": "a first solution from an order of the elements; it needs no kernel",
     "cpsat": "the assignment model, by CP-SAT in growing rounds",
     "spreading": "a bound by packing trees, for large circuits",
-    "lns": "large neighbourhood search with the exact engines",
+    "lns": "large neighbourhood search by branch and price",
     # Splits
     "evolution": "a memetic search for splits",
+    "balancing": "a first solution under tight limits in several resources",
     "deepening": "branch and bound under a rising cutoff",
     "pin-limits": "a bound on max-pins, by packing under a pin limit",
     # Packs
     "packing": "local search that takes blocks out of the best pack",
+    "few-blocks": "a pack into a few large blocks, sought as a split",
     "number-partitioning": "the tree search's rules for bin packing, for a few steps",
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",

@@ -1,0 +1,50 @@
+"""What `auto` tries before it loads a kernel, so that it answers at once with an empty cache."""
+
+import math
+
+import numpy as np
+
+from solverpart.heuristics.balancing import balanced
+from solverpart.heuristics.in_order import breadth_first, cut_in_order
+from solverpart.model.instance import Instance
+from solverpart.papers.tree_search.method import search_briefly
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import Steps, run_steps, until
+from solverpart.runtime.settings import Settings
+from solverpart.solving.plans import parameters as p
+from solverpart.solving.relaxation import for_engines
+
+
+def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
+    roster = budget.roster
+    with for_engines(instance, budget, best) as native:
+        if native and settings.options["r0"] and roster.allows("in-order"):
+            with roster.running("in-order"):
+                _cut_orders(*native)
+        is_tiny = instance.size <= p.TINY_ELEMENTS
+        if native and is_tiny and not best.settled and roster.allows("tree-search"):
+            with roster.running("tree-search"):
+                search_briefly(*native, p.TINY_STEPS)
+
+
+def _cut_orders(instance: Instance, budget: Budget, best: Incumbent) -> None:
+    """The first order is tried even when the time is up: it takes no longer than the checker."""
+    best.offer(cut_in_order(instance, np.arange(instance.size)), "in-order")
+    if instance.k and best.solution is None and budget.roster.allows("balancing"):
+        each, in_all = p.BALANCING_SECONDS
+        run_steps(balancing(instance, budget, best, min(each * instance.size, in_all)), budget)
+    if instance.size >= p.BREADTH_FIRST_FROM and instance.net_count and not budget.expired:
+        best.offer(cut_in_order(instance, breadth_first(instance)), "in-order")
+
+
+def balancing(
+    instance: Instance, budget: Budget, best: Incumbent, seconds: float = math.inf
+) -> Steps:
+    """Seeks a split within the weight limits, until the run has any solution."""
+
+    def search() -> Steps:
+        start = cut_in_order(instance, np.arange(instance.size))
+        best.offer((yield from balanced(instance, start, budget.generator(), seconds)), "balancing")
+
+    return until(search(), lambda: best.solution is not None)
