@@ -22,15 +22,17 @@ PACKAGE = ROOT / "solverpart"
 
 
 def imports_between_layers():
+    """Each file, with the layer and the full name of each of our things that it imports."""
     for path in sorted(PACKAGE.glob("*/**/*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             if isinstance(node, ast.ImportFrom):
                 assert node.level == 0, f"{path} has a relative import"
                 names = [f"{node.module}.{alias.name}" for alias in node.names]
-            for package, layer, *_ in (f"{name}.".split(".") for name in names):
+            for name in names:
+                package, layer, *_ = f"{name}.".split(".")
                 if package == "solverpart" and layer in LAYERS:
-                    yield path.relative_to(PACKAGE), layer
+                    yield path.relative_to(PACKAGE), layer, name
 
 
 def test_every_folder_has_its_place():
@@ -40,13 +42,14 @@ def test_every_folder_has_its_place():
 def test_imports_go_one_way():
     backwards = {
         (path.as_posix(), layer)
-        for path, layer in imports_between_layers()
+        for path, layer, _ in imports_between_layers()
         if LAYERS.index(layer) > LAYERS.index(path.parts[0])
     }
     assert backwards == {("model/result.py", "views")}
 
 
 def test_the_proof_checker_shares_no_code_with_a_solver():
-    used = {layer for path, layer in imports_between_layers() if path.parts[0] == "proofs"}
-    assert "model" in used
-    assert used <= {"model", "runtime", "formats", "cover", "proofs"}
+    used = {name for path, _, name in imports_between_layers() if path.parts[0] == "proofs"}
+    shared = ("model.", "formats.", "proofs.", "runtime.kernel.", "cover.instance.")
+    assert used
+    assert [name for name in used if not name.removeprefix("solverpart.").startswith(shared)] == []

@@ -14,17 +14,17 @@ _MOST_NETS = 3000
 
 def greedy_clique(instance: Instance) -> list[int]:
     """A large clique among the elements of most conflicts, or a larger `apart` group."""
-    elements, clash = _clashes(instance)
+    elements, adjacent = _conflict_graph(instance)
     group: list[int] = apart.clique.tolist() if (apart := instance.constraint(Apart)) else []
-    return max([int(elements[v]) for v in _grown(clash)], group, key=len)
+    return max([int(elements[v]) for v in _grown(adjacent)], group, key=len)
 
 
 def searched_clique(instance: Instance, effort: int) -> list[int]:
     """At least as large as the greedy one. A million of `effort` take about half a second."""
-    elements, clash = _clashes(instance)
-    clique = _grown(clash)
-    order = np.argsort(-clash.sum(axis=1), kind="stable")
-    graph = graph_of_matrix(clash[np.ix_(order, order)])
+    elements, adjacent = _conflict_graph(instance)
+    clique = _grown(adjacent)
+    order = np.argsort(-adjacent.sum(axis=1), kind="stable")
+    graph = graph_of_matrix(adjacent[np.ix_(order, order)])
     larger = largest_clique(graph, everyone(graph), effort, beat=len(clique))
     return [int(v) for v in elements[order[larger] if larger else clique]]
 
@@ -67,7 +67,7 @@ def _coloured(graph: BitGraph, vertices: int) -> list[tuple[int, int]]:
     return coloured
 
 
-def _clashes(instance: Instance) -> tuple[Ints, Bools]:
+def _conflict_graph(instance: Instance) -> tuple[Ints, Bools]:
     """Some elements, and which pairs must be apart, are too heavy, or have too many nets."""
     start, _ = instance.conflicts
     busiest = ints(np.argsort(-np.diff(start), kind="stable")[:_MOST_CANDIDATES])
@@ -75,12 +75,12 @@ def _clashes(instance: Instance) -> tuple[Ints, Bools]:
     number[busiest] = np.arange(len(busiest))
     pairs = number[instance.apart]
     pairs = pairs[(pairs >= 0).all(axis=1)]
-    clash = np.zeros((len(busiest), len(busiest)), dtype=np.bool_)
-    clash[pairs[:, 0], pairs[:, 1]] = clash[pairs[:, 1], pairs[:, 0]] = True
+    adjacent = np.zeros((len(busiest), len(busiest)), dtype=np.bool_)
+    adjacent[pairs[:, 0], pairs[:, 1]] = adjacent[pairs[:, 1], pairs[:, 0]] = True
     for weights, cap in zip(
         instance.weights[busiest].T, instance.max_weight.max(axis=0), strict=True
     ):
-        clash |= weights[:, None] + weights > cap
+        adjacent |= weights[:, None] + weights > cap
     if "max-nets" in instance.features and instance.net_count <= _MOST_NETS:
         graph = instance.graph
         on = np.zeros((len(busiest) + 1, instance.net_count))  # the last row takes the others
@@ -88,21 +88,21 @@ def _clashes(instance: Instance) -> tuple[Ints, Bools]:
         weighed = on[:-1] * graph.net_weight  # totals are exact in a double
         own, cap = weighed.sum(axis=1), instance.max_nets.max()
         if 2 * own.max() > cap:
-            clash |= own[:, None] + own - weighed @ on[:-1].T > cap
-    np.fill_diagonal(clash, False)
-    return busiest, clash
+            adjacent |= own[:, None] + own - weighed @ on[:-1].T > cap
+    np.fill_diagonal(adjacent, False)
+    return busiest, adjacent
 
 
-def _grown(clash: Bools) -> list[int]:
+def _grown(adjacent: Bools) -> list[int]:
     """From each of a few seeds, add the candidate with the most conflicts among the others."""
     largest: list[int] = []
-    for seed in range(0, len(clash), max(1, len(clash) // _SEEDS)):
-        clique, candidates = [seed], clash[seed].copy()
-        degree = clash[candidates].sum(axis=0)
+    for seed in range(0, len(adjacent), max(1, len(adjacent) // _SEEDS)):
+        clique, candidates = [seed], adjacent[seed].copy()
+        degree = adjacent[candidates].sum(axis=0)
         while len(largest) - len(clique) < (left := np.count_nonzero(candidates)) and left:
             clique.append(int(np.argmax(np.where(candidates, degree, -1))))
-            dropped = candidates & ~clash[clique[-1]]
-            degree -= clash[dropped].sum(axis=0)
+            dropped = candidates & ~adjacent[clique[-1]]
+            degree -= adjacent[dropped].sum(axis=0)
             candidates &= ~dropped
         largest = max(largest, clique, key=len)
     return largest

@@ -23,12 +23,12 @@ def counting_bound(instance: Instance) -> tuple[int, str | None]:
 def least_spread(instance: Instance) -> Ints:
     """For each net, how many blocks it must touch: its elements may outweigh any one."""
     graph = instance.graph
-    pin_nets = row_numbers(graph.net_start)
-    loads = sums_by(pin_nets, instance.weights[graph.members], instance.net_count)
+    net_of = row_numbers(graph.net_start)
+    loads = sums_by(net_of, instance.weights[graph.members], instance.net_count)
     spread = (-(-loads // np.maximum(instance.max_weight.max(axis=0), 1))).max(axis=1, initial=1)
     if "fix" in instance.features:
         blocks = instance.fixed[graph.members]
-        touches = np.unique(np.column_stack([pin_nets, blocks])[blocks >= 0], axis=0)
+        touches = np.unique(np.column_stack([net_of, blocks])[blocks >= 0], axis=0)
         spread = np.maximum(spread, np.bincount(touches[:, 0], minlength=instance.net_count))
     return np.asarray(spread, dtype=np.int64)
 
@@ -66,7 +66,7 @@ def bins_by_count(weights: Ints, capacity: int) -> int:
     return int((-(-(len(ordered) - first) // np.maximum(held, 1))).max())
 
 
-def _demands(instance: Instance) -> Iterator[tuple[str, int, Ints, int]]:
+def _totals(instance: Instance) -> Iterator[tuple[str, int, Ints, int]]:
     """Name, least total over all blocks, limits and scale of each limited measure."""
     for r, name in enumerate(instance.resources):
         yield name, int(instance.weights[:, r].sum()), instance.max_weight[:, r], instance.scales[r]
@@ -79,7 +79,7 @@ def _demands(instance: Instance) -> Iterator[tuple[str, int, Ints, int]]:
 
 def _block_counts(instance: Instance) -> Iterator[tuple[int, str]]:
     """Numbers of blocks that are needed, each with what needs them."""
-    for name, total, limits, _ in _demands(instance):
+    for name, total, limits, _ in _totals(instance):
         yield -(-total // max(int(limits.max()), 1)), f"the limit on {name}"
     for r, name in enumerate(instance.resources):
         capacity = int(instance.max_weight[:, r].max())
@@ -96,7 +96,7 @@ def short_totals(instance: Instance) -> str | None:
     """The totals for which all blocks together have no room, in words."""
     short = [
         f"{name} {unscaled(total, scale)} in all, but room for {unscaled(room, scale)}"
-        for name, total, limits, scale in _demands(instance)
+        for name, total, limits, scale in _totals(instance)
         if total > (room := sum(limits.tolist()) * (1 if instance.k else UNLIMITED))
     ]
     more = [f"and {len(short) - 4} more"] * (len(short) > 4)

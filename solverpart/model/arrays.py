@@ -75,11 +75,11 @@ def sums_by(group: Ints, values: Ints, group_count: int) -> Ints:
 
 
 def hypergraph(
-    size: int, pin_nets: Ints, pin_elements: Ints, net_weight: ArrayLike, external: ArrayLike
+    size: int, net_of: Ints, element_of: Ints, net_weight: ArrayLike, external: ArrayLike
 ) -> Hypergraph:
     """Build from (net, element) pairs in any order; repeats count once."""
     weight = ints(net_weight)
-    net_start, members = grouped(pin_nets, pin_elements, len(weight))
+    net_start, members = grouped(net_of, element_of, len(weight))
     element_start, nets = grouped(members, row_numbers(net_start), size)
     flags = np.ascontiguousarray(external, dtype=np.bool_)
     return Hypergraph(net_start, members, element_start, nets, weight, flags)
@@ -95,11 +95,11 @@ def nets_of(graph: Hypergraph, element: int) -> Ints:
 
 def only_nets(graph: Hypergraph, keep: Bools) -> Hypergraph:
     """The same elements with the chosen nets alone, numbered afresh."""
-    pin_nets = row_numbers(graph.net_start)
-    kept = keep[pin_nets]
+    net_of = row_numbers(graph.net_start)
+    kept = keep[net_of]
     return hypergraph(
         len(graph.element_start) - 1,
-        (np.cumsum(keep) - 1)[pin_nets[kept]],
+        (np.cumsum(keep) - 1)[net_of[kept]],
         graph.members[kept],
         graph.net_weight[keep],
         graph.external[keep],

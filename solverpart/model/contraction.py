@@ -50,11 +50,11 @@ def contract(instance: Instance, label: Ints) -> Instance:
     their numbers.
     """
     count, graph = int(label.max()) + 1, instance.graph
-    pin_nets = row_numbers(graph.net_start)
+    net_of = row_numbers(graph.net_start)
     return replace(
         instance,
         names=tuple(instance.names[v] for v in representatives(label).tolist()),
-        graph=hypergraph(count, pin_nets, label[graph.members], graph.net_weight, graph.external),
+        graph=hypergraph(count, net_of, label[graph.members], graph.net_weight, graph.external),
         weights=sums_by(label, instance.weights, count),
         constraints=tuple(limit.contracted(label) for limit in instance.constraints),
     )
@@ -97,15 +97,15 @@ def restrict(instance: Instance, elements: Ints) -> Instance:
     graph = instance.graph
     number = np.full(instance.size, -1, dtype=np.int64)
     number[elements] = np.arange(len(elements))
-    pin_nets, inside = row_numbers(graph.net_start), number[graph.members] >= 0
-    held = np.bincount(pin_nets[inside], minlength=instance.net_count)
+    net_of, inside = row_numbers(graph.net_start), number[graph.members] >= 0
+    held = np.bincount(net_of[inside], minlength=instance.net_count)
     kept, leaves = held > 0, graph.external | (held < np.diff(graph.net_start))
     return replace(
         instance,
         names=tuple(instance.names[v] for v in elements.tolist()),
         graph=hypergraph(
             len(elements),
-            (np.cumsum(kept) - 1)[pin_nets[inside]],
+            (np.cumsum(kept) - 1)[net_of[inside]],
             number[graph.members[inside]],
             graph.net_weight[kept],
             leaves[kept],

@@ -16,7 +16,7 @@ from solverpart.papers.minimal_groups.finding import groups_by
 from solverpart.papers.minimal_groups.group import outermost
 from solverpart.runtime.budget import Budget
 
-_MOST_WORK = 20_000_000  # elements times pins: about a tenth of a second
+_MOST_WORK = 20_000_000  # elements times connections: about a tenth of a second
 
 
 def safe_groups(instance: Instance, budget: Budget) -> tuple[Ints, Ints] | None:

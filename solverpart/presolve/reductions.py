@@ -1,4 +1,4 @@
-"""Reductions that keep the optimum, and the plain clashes that they bring to light."""
+"""Reductions that keep the optimum, and the plain infeasibilities that they bring to light."""
 
 from functools import partial
 

@@ -19,11 +19,11 @@ class Moment(NamedTuple):
 
 
 class Incumbent:
-    """Holds only solutions that passed the checker, and stops the budget once the bound meets one.
+    """The best checked solution and the best proven bound. It stops the budget once they meet.
 
-    `evaluate` is that checker: it gives a valid solution's objective, else None. No solution has an
-    objective above `ceiling`. With a `parent`, this is the best of a reduced problem that has the
-    same optimum: bounds go up as they are, and solutions through `lift`.
+    `evaluate` is the checker: it gives a valid solution's objective, else None. No solution has an
+    objective above `ceiling`. With a `parent`, this is the incumbent of a reduced problem that has
+    the same optimum: bounds go up as they are, and solutions through `lift`.
     """
 
     def __init__(
