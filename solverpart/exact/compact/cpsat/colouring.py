@@ -1,7 +1,7 @@
-"""A pack with no limit but `apart` is a graph colouring. This asks whether some colours suffice.
+"""Graph colouring as SAT, in the partial-order encoding of Jabrayilov and Mutzel (2018).
 
-The model is pure clauses in the partial-order encoding of Jabrayilov and Mutzel (2018): a variable
-says that a vertex's colour is above c.
+A pack with no limit but `apart` is a colouring. A variable says that a vertex's colour is above c.
+Here low-degree and dominated vertices are removed first, and a clique's colours are fixed.
 """
 
 import numpy as np
@@ -14,13 +14,11 @@ from solverpart.bounds.bit_graphs import (
     stand_ins,
 )
 from solverpart.bounds.cliques import largest_clique
+from solverpart.exact.compact.cpsat.parameters import FIXED_CLIQUE_EFFORT, ORDERED_VERTICES
 from solverpart.model.arrays import Ints, distinct, ints
 from solverpart.model.instance import Instance
 from solverpart.model.program import FALSE, TRUE, Program, require_room, truth
 from solverpart.runtime.budget import Budget
-
-_CLIQUE_EFFORT = 200_000
-_ORDERED = 30
 
 
 class ConflictGraph:
@@ -36,10 +34,10 @@ class ConflictGraph:
         self.graph = graph_of_pairs(number[instance.apart], len(elements))
 
 
-def hard_core(graph: BitGraph, colours: int) -> tuple[int, list[int]]:
-    """The vertices that decide whether the colours suffice, and the others as they were removed.
+def reduced_vertices(graph: BitGraph, colours: int) -> tuple[int, list[int]]:
+    """Remove vertices that can be coloured last. Returns the rest, and the removed ones in order.
 
-    A vertex can always be coloured last if it has fewer neighbours than there are colours, or if
+    That is so if a vertex has fewer neighbours than there are colours, or if
     another vertex is adjacent to all of its neighbours.
     """
     core = waiting = everyone(graph)
@@ -60,11 +58,11 @@ class ColouringModel:
 
     def __init__(self, conflicts: ConflictGraph, colours: int, budget: Budget) -> None:
         self._conflicts, self._colours, graph = conflicts, colours, conflicts.graph
-        core, self._removed = hard_core(graph, colours)
+        core, self._removed = reduced_vertices(graph, colours)
         degrees = sum((graph[v] & core).bit_count() for v in members(core))
         require_room(degrees * colours, "use another method")
         self.program = Program(budget)
-        clique = largest_clique(graph, core, _CLIQUE_EFFORT)
+        clique = largest_clique(graph, core, FIXED_CLIQUE_EFFORT)
         self._has: dict[int, list[int]] = {}
         if len(clique) > colours:
             self.program.any_of(FALSE)
@@ -79,10 +77,10 @@ class ColouringModel:
                 for a, b in zip(self._has[vertex], self._has[other], strict=True):
                     if a != FALSE and b != FALSE:
                         self.program.any_of(~a, ~b)
-        self._order_spare_colours(order[len(clique) :][:_ORDERED], len(clique))
+        self._order_spare_colours(order[len(clique) :][:ORDERED_VERTICES], len(clique))
 
     def assignment(self, values: Ints) -> Ints:
-        """The removed vertices come back in reverse, each in its lowest free colour."""
+        """Decode a colouring. Removed vertices return in reverse, in the lowest free colour."""
         conflicts = self._conflicts
         classes = [0] * self._colours
         colour = np.zeros(len(conflicts.graph), dtype=np.int64)
@@ -98,7 +96,7 @@ class ColouringModel:
         return assignment
 
     def _add_vertex(self, vertex: int, free: list[int]) -> None:
-        """It has colour c if it is above the free colour before c, and not above c."""
+        """Encode a vertex. It has colour c if it is above the free colour before, but not c."""
         program, has = self.program, [FALSE] * self._colours
         above = [TRUE, *(program.variable(f"above_{vertex}_{c}") for c in free[:-1]), FALSE]
         if not free:
@@ -115,7 +113,7 @@ class ColouringModel:
         self._has[vertex] = has
 
     def _order_spare_colours(self, order: list[int], first: int) -> None:
-        """The colours that the clique leaves are alike: they first appear in rising order."""
+        """Break symmetry: the colours that the clique leaves first appear in rising order."""
         rows = [self._has[vertex] for vertex in order]
         for rank, row in enumerate(rows):
             for colour in range(first + 1, self._colours):
@@ -123,9 +121,9 @@ class ColouringModel:
 
 
 def _connected_order(graph: BitGraph, core: int, clique: list[int]) -> list[int]:
-    """The clique; then, for a while, the vertex with the most neighbours so far; then the rest."""
+    """Order the vertices: the clique, some by maximum cardinality search, and then the rest."""
     order, placed = clique.copy(), sum(1 << vertex for vertex in clique)
-    while core != placed and len(order) < len(clique) + _ORDERED:
+    while core != placed and len(order) < len(clique) + ORDERED_VERTICES:
         order.append(max(members(core ^ placed), key=lambda v: (graph[v] & placed).bit_count()))
         placed |= 1 << order[-1]
     return [*order, *members(core ^ placed)]

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from solverpart.exact.compact.assignment import term_count
+from solverpart.exact.compact.cpsat.parameters import searches
 from solverpart.exact.compact.cpsat.rounds import is_colouring, rounds
 from solverpart.exact.compact.reference import block_count, solve_reference
 from solverpart.model.errors import OutOfTime, UnsupportedError
@@ -13,16 +14,15 @@ from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
-# OR-Tools takes most of a second to load, so `model_size` does without it.
+# OR-Tools takes most of a second to load, so it is imported only where a model is solved.
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     from solverpart.exact.compact.cpsat.runner import solve_model
-    from solverpart.exact.compact.cpsat.strategies import portfolio
     from solverpart.exact.compact.cpsat.translation import to_cpsat
 
     parameters = {
-        **portfolio(instance, budget.workers),
+        **searches(instance, budget.workers),
         "cp_model_presolve": settings.options.get("presolve", True),
     }
 
@@ -43,6 +43,6 @@ def model_size(instance: Instance, best: Incumbent) -> int:
 
 
 def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    """One thread, in growing rounds. It ends early if the model would be too large."""
+    """Run on one thread, in growing rounds. It ends early if the model would be too large."""
     with suppress(OutOfTime, UnsupportedError):
         yield from rounds(instance, budget, best)

@@ -1,4 +1,4 @@
-"""CP-SAT as a resumable method. It cannot pause, so it starts again with more time."""
+"""CP-SAT as a subsolver. It cannot pause, so it restarts with geometrically growing time limits."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +7,7 @@ from solverpart.bounds.bit_graphs import MOST_VERTICES, everyone
 from solverpart.bounds.cliques import searched_clique
 from solverpart.bounds.mycielski import mycielski_bound
 from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.cpsat import parameters as p
 from solverpart.exact.compact.cpsat.colouring import ColouringModel, ConflictGraph
 from solverpart.exact.compact.reference import block_count, listener_for
 from solverpart.model.errors import UnsupportedError
@@ -17,22 +18,17 @@ from solverpart.runtime.portfolio import Steps
 
 Model = AssignmentModel | ColouringModel
 
-_FIRST_ROUND = 0.4
-_GROWTH = 3
-_SECONDS_A_CLAUSE = 6e-6
-_CLIQUE_EFFORT = 400_000
-
 
 def rounds(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     if instance.k is not None:
         yield from _split_rounds(instance, instance.k, budget, best)
         return
-    best.prove(len(searched_clique(instance, _CLIQUE_EFFORT)), "clique")
-    yield 0.1
+    best.prove(len(searched_clique(instance, p.BOUND_CLIQUE_EFFORT)), "clique")
+    yield p.SECONDS_A_BOUND
     if is_colouring(instance):
         conflicts = ConflictGraph(instance)
         best.prove(mycielski_bound(conflicts.graph, everyone(conflicts.graph), budget), "mycielski")
-        yield 0.1
+        yield p.SECONDS_A_BOUND
         yield from _pack_rounds(
             instance, budget, best, partial(ColouringModel, conflicts, budget=budget)
         )
@@ -50,14 +46,14 @@ def is_colouring(instance: Instance) -> bool:
 
 
 def _split_rounds(instance: Instance, k: int, budget: Budget, best: Incumbent) -> Steps:
-    """Each round looks only for solutions better than the best so far."""
+    """Search below the incumbent's objective, with more time in each round."""
     model = AssignmentModel(instance, k, budget=budget)
-    allowance = _FIRST_ROUND
+    allowance = p.FIRST_ROUND
     while (bound := best.bound) < (cutoff := best.cutoff) and not budget.expired:
-        # A floor would hide from a core-guided search the cores that it climbs by.
+        # A floor would hide from a core-guided search the cores that raise its bound.
         model.program.floor = bound if instance.objective == "max-pins" else 0
         yield _ask(instance, model, cutoff, allowance, budget, best)
-        allowance *= _GROWTH
+        allowance *= p.GROWTH
 
 
 def _pack_rounds(
@@ -65,9 +61,9 @@ def _pack_rounds(
 ) -> Steps:
     """Ask whether as many blocks as the bound suffice: either answer is progress.
 
-    When that stalls, ask briefly for one block fewer than the best so far; then allow more time.
+    When that stalls, ask briefly for one block fewer than the incumbent; then allow more time.
     """
-    allowance = _FIRST_ROUND
+    allowance = p.FIRST_ROUND
     while not best.settled and not budget.expired:
         low = max(best.bound, 1)
         yield _ask(instance, build(low), low + 1, allowance, budget, best)
@@ -78,10 +74,10 @@ def _pack_rounds(
                 model = build(high)
             except UnsupportedError:
                 break
-            yield _ask(instance, model, high + 1, allowance / _GROWTH, budget, best)
+            yield _ask(instance, model, high + 1, allowance / p.GROWTH, budget, best)
             if best.cutoff > high:
                 break
-        allowance *= _GROWTH
+        allowance *= p.GROWTH
 
 
 def _ask(
@@ -92,9 +88,8 @@ def _ask(
     budget: Budget,
     best: Incumbent,
 ) -> float:
-    """Search below the horizon. Returns an estimate of the seconds spent."""
+    """Search below the horizon. Returns the deterministic time spent."""
     from solverpart.exact.compact.cpsat.runner import solve_model
-    from solverpart.exact.compact.cpsat.strategies import single_search
     from solverpart.exact.compact.cpsat.translation import to_cpsat
 
     def answered_elsewhere() -> bool:
@@ -104,7 +99,7 @@ def _ask(
     program.cap = horizon - 1
     if program.floor > program.cap:
         return 0.0
-    parameters = {**single_search(instance), "num_workers": 1, "max_deterministic_time": allowance}
+    parameters = {**p.searches(instance, 1), "num_workers": 1, "max_deterministic_time": allowance}
     listener = listener_for(best, "cpsat", model.assignment, horizon)
     spent = solve_model(to_cpsat(program), budget, listener, parameters, answered_elsewhere)
-    return spent + _SECONDS_A_CLAUSE * len(program.clauses)
+    return spent + p.SECONDS_A_CLAUSE * len(program.clauses)

@@ -2,16 +2,14 @@
 
 import math
 import threading
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
+from solverpart.exact.compact.cpsat.parameters import Parameters
 from solverpart.model.arrays import UNLIMITED, ints
 from solverpart.model.program import Listener
 from solverpart.runtime.budget import Budget
-
-Parameters = Mapping[str, Any]
 
 _POLL_SECONDS = 0.02
 _MOST_WORKERS = 8  # OR-Tools issue 5295: a false "infeasible" with ten or more

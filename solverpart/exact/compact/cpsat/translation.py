@@ -12,7 +12,7 @@ _BATCH = 100
 
 
 def to_cpsat(program: Program) -> CpModel:
-    """It goes through the text format, several times faster than a call for each constraint."""
+    """Translate through the text format, several times faster than a call for each constraint."""
     model, fields = CpModel(), _fields(program)
     while batch := "".join(islice(fields, _BATCH)):
         program.tick()

@@ -37,7 +37,7 @@ def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
 
 
 def _enough_blocks(instance: Instance) -> int:
-    """As many as a greedy solution has, if there is one."""
+    """The number of blocks of a greedy solution, or else one for each element."""
     from solverpart.heuristics.greedy import greedy_assignment  # loads Numba
 
     label = classes(instance.size, instance.together)
@@ -48,7 +48,7 @@ def _enough_blocks(instance: Instance) -> int:
 
 
 def _numbered(kind: str, names: Iterable[str]) -> list[str]:
-    """Quoted and in ASCII, so that no name can end its comment."""
+    """List the names, quoted and in ASCII, so that none can end its comment."""
     return [f"{kind} {v}: {json.dumps(name)[:_LONGEST_NAME]}" for v, name in enumerate(names)]
 
 

@@ -11,7 +11,7 @@ Sense = Literal[-1, 0, 1]  # at most, exactly, at least: as PuLP numbers them
 
 
 def _import_pulp() -> Any:
-    """PuLP loads highspy if it is there, and then OR-Tools, with its own HiGHS, cannot load."""
+    """Import PuLP without highspy, after which OR-Tools, with its own HiGHS, could not load."""
     if "highspy" in sys.modules:
         return import_module("pulp")
     sys.modules["highspy"] = None  # type: ignore[assignment]
