@@ -10,6 +10,7 @@ from solverpart.cli.flags import Json
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import counted
 from solverpart.model.problems import Partition
+from solverpart.model.rules import Rules, relations_by_rule, with_rules
 from solverpart.views.report import limits_in_words, objective_in_words
 from solverpart.views.text import paragraph
 
@@ -35,13 +36,17 @@ def verify(
     """Check a proof of a bound, with no solver.
 
     The limits come from the certificate, and are printed. Repeat any flags that change the circuit.
+    With --rules, the certificate must have each of those rules.
     """
     from solverpart.proofs import verifying
     from solverpart.proofs.stream import InvalidCertificateError
 
-    circuit = source.read_matrix() if source.is_matrix else source.read(groups_matter=False)
+    circuit, rules = (
+        (source.read_matrix(), Rules()) if source.is_matrix else source.read_with_rules()
+    )
+    circuit, groups = with_rules(circuit, rules), relations_by_rule(circuit, rules)
     try:
-        proven = verifying.verify(circuit, certificate, max_expanded and max_expanded << 20)
+        proven = verifying.verify(circuit, certificate, max_expanded and max_expanded << 20, groups)
     except InvalidCertificateError as flaw:
         if json:
             console.show_json({"valid": False, "reason": str(flaw)})
@@ -92,7 +97,7 @@ def _lines(circuit: Circuit, proven: "Proven") -> list[str]:
 
 
 def _rules(problem: Partition) -> Iterator[str]:
-    """In full: the certificate chose them, and under other rules the optimum is another."""
+    """List the rules in full: the certificate chose them, and the optimum depends on them."""
     limits, names = problem.limits, problem.circuit.elements
     own = {(names[a], names[b]) for a, b in netlist_of(problem.circuit).conflicts.tolist()}
     if own:

@@ -12,7 +12,7 @@ _MOST_CAPACITY, _MOST_CELLS = 1 << 24, 1 << 31
 
 
 def blocks_by_count(instance: Instance) -> int:
-    """What the blocks must hold in all, against what one can hold."""
+    """Bound the blocks by what they must hold in all, against what one can hold."""
     graph, caps = instance.graph, instance.max_weight[0]
     loads = sums_by(
         row_numbers(graph.net_start), instance.weights[graph.members], instance.net_count
@@ -30,8 +30,8 @@ def blocks_by_count(instance: Instance) -> int:
 
 
 def _blocks_by_weight(weights: Ints, capacity: int) -> int:
-    """For each t up to half the capacity, weights below t count nothing, and those above
-    capacity - t count as a full block (Martello and Toth, 1990)."""
+    """The bound L2 of Martello and Toth (1990). For each t up to half the capacity, weights below t
+    count nothing, and those above capacity - t count as a full block."""
     if weights.max() > capacity:
         return len(weights) + 1
     if not 0 < capacity < UNLIMITED:
@@ -50,7 +50,7 @@ def is_clique(instance: Instance, elements: list[int]) -> bool:
 
 
 def best_profit(instance: Instance, profits: Ints, resource: int) -> int | None:
-    """Of a block, given only that resource and `together`. None if the table is too large."""
+    """A block's best profit under that resource and `together`; None if the table is too large."""
     label = classes(instance.size, instance.together)
     count = int(label.max()) + 1
     weights = sums_by(label, instance.weights[:, resource], count)

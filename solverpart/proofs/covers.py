@@ -1,4 +1,4 @@
-"""The proof that a cover costs so much: a tree of columns taken or banned, with prices for rows."""
+"""Checks a bound on a cover: a tree of columns taken or banned, with Lagrangian prices for rows."""
 
 from dataclasses import dataclass, replace
 
@@ -8,17 +8,17 @@ from solverpart.cover.instance import CoverInstance, with_slack
 from solverpart.model.arrays import Bools, Ints, sums_by
 from solverpart.proofs.stream import Stream, require
 
-DEAD, COLUMN, PRICES, _KINDS = range(4)
+DEAD, COLUMN, PRICES, _KINDS = range(4)  # as stored in a certificate
 _FINEST, _MOST_PRICES = 1 << 20, 1 << 61
 
 
 @dataclass
 class _Node:
-    """`rows` and `columns` list the entries of free columns in rows that are still `bare`."""
+    """A subproblem. `rows` and `columns` list the free columns' entries in `uncovered` rows."""
 
     instance: CoverInstance
     allowance: int  # what the free columns may still cost; below 0 in a contradiction
-    bare: Bools
+    uncovered: Bools
     taken: Bools
     banned: Bools
     rows: Ints
@@ -26,7 +26,10 @@ class _Node:
 
     def copy(self) -> "_Node":
         return replace(
-            self, bare=self.bare.copy(), taken=self.taken.copy(), banned=self.banned.copy()
+            self,
+            uncovered=self.uncovered.copy(),
+            taken=self.taken.copy(),
+            banned=self.banned.copy(),
         )
 
     def take(self, column: int) -> None:
@@ -34,9 +37,11 @@ class _Node:
             self.allowance = -1
         elif not self.taken[column]:
             self.allowance -= int(self.instance.cost[column])
-            self.bare[self.rows[self.columns == column]] = False
+            self.uncovered[self.rows[self.columns == column]] = False
             if self.instance.mode == "exact":
-                self.banned[self.columns[~self.bare[self.rows] & (self.columns != column)]] = True
+                self.banned[self.columns[~self.uncovered[self.rows] & (self.columns != column)]] = (
+                    True
+                )
             self.taken[column] = True
             self._drop_entries()
 
@@ -47,10 +52,10 @@ class _Node:
         self._drop_entries()
 
     def propagate(self) -> None:
-        """A bare row needs a free column, and takes it if there is just one."""
+        """Take each column that is an uncovered row's last. A row with none is a contradiction."""
         while self.allowance >= 0:
-            options = np.bincount(self.rows, minlength=len(self.bare))
-            if (self.bare & (options == 0)).any():
+            options = np.bincount(self.rows, minlength=len(self.uncovered))
+            if (self.uncovered & (options == 0)).any():
                 self.allowance = -1
             needed = np.unique(self.columns[options[self.rows] == 1]).tolist()
             if not needed:
@@ -59,10 +64,10 @@ class _Node:
                 self.take(column)
 
     def price(self, prices: Ints, scale: int) -> None:
-        """Decide each column whose other choice would lift the Lagrangian bound too high."""
+        """Reduced-cost fixing: decide each column whose other choice lifts the bound too high."""
         free, places = np.unique(self.columns, return_inverse=True)
         reduced = self.instance.cost[free] * scale - sums_by(places, prices[self.rows], len(free))
-        least = int(prices[self.bare].sum()) + int(reduced[reduced < 0].sum())
+        least = int(prices[self.uncovered].sum()) + int(reduced[reduced < 0].sum())
         slack = self.allowance * scale - least
         if slack < 0:
             self.allowance = -1
@@ -73,17 +78,17 @@ class _Node:
             self.take(column)
 
     def _drop_entries(self) -> None:
-        kept = self.bare[self.rows] & ~self.banned[self.columns]
+        kept = self.uncovered[self.rows] & ~self.banned[self.columns]
         self.rows, self.columns = self.rows[kept], self.columns[kept]
 
 
 def check_cover(stream: Stream, instance: CoverInstance, bound: int) -> None:
     instance = with_slack(instance) if instance.mode == "disjoint" else instance
-    rows, bare = instance.matrix.members, np.ones(instance.size, dtype=np.bool_)
+    rows, uncovered = instance.matrix.members, np.ones(instance.size, dtype=np.bool_)
     taken, banned = np.zeros((2, instance.width), dtype=np.bool_)
     scale = stream.number(_FINEST + 1, "the scale")
     require(scale, "the scale is 0")
-    pending = [_Node(instance, bound - 1, bare, taken, banned, rows, instance.column_of_entry)]
+    pending = [_Node(instance, bound - 1, uncovered, taken, banned, rows, instance.column_of_entry)]
     while pending:
         kind, node = stream.step(_KINDS), pending[-1]
         node.propagate()

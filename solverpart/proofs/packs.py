@@ -1,4 +1,4 @@
-"""The proof that a pack needs so many blocks: a tree of pairs, with a bound at each leaf."""
+"""Checks a bound on a pack: a Ryan-Foster tree of pairs, with a bound at each leaf."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from solverpart.model.relations import Relation
 from solverpart.proofs.counting import best_profit, blocks_by_count, is_clique
 from solverpart.proofs.stream import Stream, require
 
-COUNT, CLIQUE, PAIR, TABLE, SEARCH, _KINDS = range(6)
+COUNT, CLIQUE, PAIR, TABLE, SEARCH, _KINDS = range(6)  # as stored in a certificate
 _MOST_PROFITS, _DEEPEST = 1 << 50, 10_000
 
 Pair = tuple[bool, int, int]  # whether the two elements are together
@@ -38,6 +38,7 @@ def check_pack(stream: Stream, root: Instance, bound: int) -> None:
 
 
 def under(root: Instance, path: list[Pair]) -> Instance:
+    """The instance at the end of a path of branching decisions."""
     joined = [*root.together, *(ints(pair) for together, *pair in path if together)]
     parted = [sorted(pair) for together, *pair in path if not together]
     groups = tuple(Relation("together", group) for group in joined)
@@ -45,7 +46,7 @@ def under(root: Instance, path: list[Pair]) -> Instance:
 
 
 def threshold_for(total: int, bound: int) -> int:
-    """Fewer than `bound` blocks with at most this profit each cannot collect the total."""
+    """The highest profit a block at which fewer than `bound` blocks cannot collect the total."""
     return (total - 1) // (bound - 1) if bound > 1 else total
 
 

@@ -63,10 +63,10 @@ def recount_cover(instance: CoverInstance, columns: list[int]) -> int:
     rows = _nets(instance.matrix)
     times = Counter(row for column in columns for row in rows[column])
     require(instance.mode == "cover" or times.total() == len(times), "a row is covered twice")
-    bare = [row for row in range(instance.size) if row not in times]
+    uncovered = [row for row in range(instance.size) if row not in times]
     if instance.mode == "disjoint":
-        return sum(instance.weights[bare].tolist())
-    require(not bare, "a row is not covered")
+        return sum(instance.weights[uncovered].tolist())
+    require(not uncovered, "a row is not covered")
     return sum(instance.cost[columns].tolist())
 
 

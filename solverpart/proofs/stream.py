@@ -12,7 +12,8 @@ import numpy as np
 from solverpart.model.arrays import Ints
 from solverpart.model.errors import InputError
 
-TITLE, FORMAT = b"solverpart certificate ", 2  # format 1 only lacks two kinds of step
+# Format 2 has a weaker fingerprint. Format 1 also lacks two kinds of step.
+TITLE, FORMAT = b"solverpart certificate ", 3
 NUMBER_BYTES = 9  # of seven bits each, lowest first: so every number is below 2**63
 _CHUNK_BYTES, _MOST_HEADER_BYTES = 1 << 20, 1 << 28
 
@@ -27,7 +28,7 @@ def require(condition: object, complaint: str) -> None:
 
 
 class Stream:
-    """`data[at:]` is read but not yet used. `steps` counts the steps of the proof begun so far."""
+    """Decodes a certificate. `data[at:]` is read but not yet used; `steps` have been begun."""
 
     def __init__(self, file: BinaryIO, most_bytes: int) -> None:
         self._file, self._most_bytes = gzip.GzipFile(fileobj=file, mode="rb"), most_bytes
@@ -35,7 +36,8 @@ class Stream:
         self.at = self.steps = self._expanded = 0
         self.ended = False
 
-    def header(self) -> dict[str, Any]:
+    def header(self) -> tuple[int, dict[str, Any]]:
+        """Read the format's number, and the line of JSON."""
         with _unpacking():
             title = self._counted(self._file.readline(len(TITLE) + 10))
             version = title.removeprefix(TITLE).strip()
@@ -51,7 +53,7 @@ class Stream:
         except (ValueError, RecursionError):
             raise InvalidCertificateError("the header is not JSON") from None
         require(isinstance(header, dict), "the header is not a JSON object")
-        return header
+        return int(version), header
 
     def fill(self, wanted: int) -> None:
         """Have that many unused bytes at hand, or all that are left."""

@@ -1,6 +1,7 @@
 """From a certificate and a circuit to what is proven."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +12,17 @@ from solverpart.model.errors import InputError
 from solverpart.model.instance import Instance
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
+from solverpart.model.relations import Relation
 from solverpart.proofs.covers import check_cover
 from solverpart.proofs.packs import check_pack
 from solverpart.proofs.recount import recount_cover, recount_partition
-from solverpart.proofs.statement import fingerprint, stated_cover, stated_partition
+from solverpart.proofs.statement import (
+    fingerprint,
+    has_rule,
+    stated_cover,
+    stated_partition,
+    warn_of_other_capacity,
+)
 from solverpart.proofs.stream import InvalidCertificateError, Stream, require
 
 _LEAST_ALLOWED_BYTES, _MOST_EXPANSION = 16 << 20, 100
@@ -22,7 +30,7 @@ _LEAST_ALLOWED_BYTES, _MOST_EXPANSION = 16 << 20, 100
 
 @dataclass(frozen=True)
 class Proven:
-    """`status`, `objective` and `bound` are as in a `Result`."""
+    """What a certificate proves. `status`, `objective` and `bound` are as in a `Result`."""
 
     problem: Partition | CoverInstance
     fingerprint: str
@@ -32,14 +40,22 @@ class Proven:
     steps: int
 
 
-def verify(circuit: Circuit, path: str | os.PathLike[str], most_bytes: int | None = None) -> Proven:
-    """Raises `InvalidCertificateError` at the first thing that does not hold."""
+def verify(
+    circuit: Circuit,
+    path: str | os.PathLike[str],
+    most_bytes: int | None = None,
+    rules: Sequence[Relation] = (),
+) -> Proven:
+    """Check a certificate, whose problem must include the `rules`.
+
+    Raises `InvalidCertificateError` at the first thing that does not hold.
+    """
     try:
         with open(path, "rb") as file:
             usual = max(_LEAST_ALLOWED_BYTES, _MOST_EXPANSION * os.fstat(file.fileno()).st_size)
             stream = Stream(file, most_bytes or usual)
             try:
-                return _verify(circuit, stream)
+                return _verify(circuit, stream, rules)
             except InvalidCertificateError as flaw:
                 place = f"step {stream.steps}: " if stream.steps else ""
                 raise InvalidCertificateError(f"{place}{flaw}") from None
@@ -47,12 +63,12 @@ def verify(circuit: Circuit, path: str | os.PathLike[str], most_bytes: int | Non
         raise InputError(f"cannot read: {error.strerror or error}", path) from error
 
 
-def _verify(circuit: Circuit, stream: Stream) -> Proven:
-    header = stream.header()
+def _verify(circuit: Circuit, stream: Stream, rules: Sequence[Relation]) -> Proven:
+    version, header = stream.header()
     require(header.get("problem") in ("pack", "split", "cover"), "the kind of problem is unknown")
     require(
-        header.get("circuit") == fingerprint(circuit),
-        "it was made for another circuit, or for this one with other rules or net weights",
+        header.get("circuit") == fingerprint(circuit, version),
+        "it was made for another circuit, or for this one with other rules, weights or capacity",
     )
     problem: Partition | CoverInstance
     instance: Instance | CoverInstance
@@ -63,6 +79,11 @@ def _verify(circuit: Circuit, stream: Stream) -> Proven:
         problem = stated_partition(circuit, header)
         instance = instance_of(problem)
         scale = objective_scale(instance)
+        if version < 3:
+            warn_of_other_capacity(circuit, instance)
+    for rule in rules:
+        is_included = isinstance(instance, Instance) and has_rule(instance, rule)
+        require(is_included, f"it was made without this rule: {rule.origin}")
 
     bound: Any = header.get("bound")
     require(type(bound) is int and 0 <= bound <= instance.ceiling + 1, "the bound is out of range")

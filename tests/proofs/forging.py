@@ -26,8 +26,12 @@ def parts(path):
     return json.loads(header), steps
 
 
-def forge(path, header, steps):
-    content = b"solverpart certificate 2\n%b\n%b" % (json.dumps(header).encode(), bytes(steps))
+def forge(path, header, steps, version=3):
+    content = b"solverpart certificate %d\n%b\n%b" % (
+        version,
+        json.dumps(header).encode(),
+        bytes(steps),
+    )
     path.write_bytes(gzip.compress(content, compresslevel=1))
 
 

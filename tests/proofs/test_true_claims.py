@@ -80,7 +80,7 @@ def test_bin_packing_beyond_counting(tmp_path):
 
 
 @pytest.mark.parametrize("workers", [1, 3])
-def test_a_search_with_flows_and_pigeonholes(tmp_path, workers):
+def test_a_search_with_flows_and_decomposition(tmp_path, workers):
     rng = random.Random(3)
     nets = rng.sample(list(combinations(range(70), 2)), 130)
     problem = sp.Split(sp.Circuit(nets), 2)
@@ -114,8 +114,8 @@ def test_what_cannot_be_certified_is_refused_before_solving(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_pigeonholes_of_changing_width(tmp_path, seed):
-    """Weighted nets under `max-pins` give deep trees, in which narrow dealings follow wide ones."""
+def test_decompositions_of_changing_width(tmp_path, seed):
+    """Weighted nets under `max-pins` give deep trees, with narrow branchings below wide ones."""
     rng, size = random.Random(seed), 30
     nets = {net: rng.sample(range(size), rng.choice([2, 2, 2, 3, 4, 6])) for net in range(40)}
     circuit = sp.Circuit(

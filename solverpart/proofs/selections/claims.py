@@ -13,7 +13,7 @@ _BYTES_A_CALL = 1 << 16  # so that Ctrl-C is heard
 
 
 def check_split(stream: Stream, instance: Instance, bound: int) -> None:
-    """No split in two has an objective below the bound. The set is block 1."""
+    """Check that no split in two has an objective below the bound. The set is block 1."""
     graph, max_pins = instance.graph, instance.max_pins
     if instance.objective in ("cut", "km1"):
         cost = graph.net_weight
@@ -34,7 +34,7 @@ def check_split(stream: Stream, instance: Instance, bound: int) -> None:
 
 
 def check_pricing(stream: Stream, instance: Instance, profits: Ints, threshold: int) -> None:
-    """No feasible block of a pack has a profit above the threshold. The set is the block."""
+    """Check that no feasible block has a profit above the threshold. The set is the block."""
     graph, counts_pins = instance.graph, "max-pins" in instance.features
     most = int((instance.max_pins if counts_pins else instance.max_nets)[0])
     cost = graph.net_weight * (most < graph.net_weight.sum())
@@ -54,7 +54,7 @@ def _check(
     limits: Ints,
     max_pins: Ints,
 ) -> None:
-    """Each `together` group becomes one more net, which is whole and costs nothing."""
+    """Pose the selection and check its proof. A `together` group is a whole net of cost 0."""
     graph, groups, is_split = instance.graph, instance.together, instance.k == 2
     nothing = np.zeros(len(groups), dtype=np.int64)
     scale = 1 << max(1, _COST_BITS - int(cost.sum()).bit_length())
@@ -73,7 +73,7 @@ def _check(
         rows=ints(rows),
         limits=ints(np.clip(limits, -sizes - 1, sizes)),
         shift=shift,
-        dearest=ints((1 << _PRODUCT_BITS) // (reach * len(limits))),
+        most_multiplier=ints((1 << _PRODUCT_BITS) // (reach * len(limits))),
         symmetric=bool(is_split and instance.interchangeable),
         first_ruled=(OUT if is_split else IN) if has_rules else IN + 1,
         net_weight=ints(graph.net_weight),
@@ -94,22 +94,18 @@ def _walk(stream: Stream, problem: Selection, since: Ints) -> None:
     def zeros(*shape: int) -> Ints:
         return np.zeros(shape, dtype=np.int64)
 
-    (size, rows), nets, pins = problem.rows.shape, len(problem.cost), len(problem.members)
-    node = Node(since, zeros(size), zeros(size), zeros(size, rows), zeros(rows))
-    walk = steps.Walk(
-        counters=zeros(steps.COUNTERS),
-        frames=zeros(size + nets + steps.MOST_NESTED, steps.FIELDS),
-        holes=zeros(steps.MOST_NESTED + 1, 2, nets),
-        flow=zeros(pins),
-        value=zeros(size, 2),
-        owed=zeros(nets),
+    (size, rows), nets, connections = problem.rows.shape, len(problem.cost), len(problem.members)
+    node = Node(
+        since, leader=zeros(size), side=zeros(size), sums=zeros(size, rows), room=zeros(rows)
     )
-    longest_step, complete = NUMBER_BYTES * (2 * pins + 3 * nets + size + rows + 9), False
+    walk = steps.new_walk(size, nets, connections)
+    longest_step = NUMBER_BYTES * (2 * connections + 3 * nets + size + rows + 9)
+    state, complete = walk.state[0], False
     while not complete:
         stream.fill(longest_step + _BYTES_A_CALL)
-        walk.counters[[steps.AT, steps.STEPS]] = stream.at, stream.steps
+        state.at, state.steps = stream.at, stream.steps
         try:
             until = stream.at + _BYTES_A_CALL
             complete = steps.check_steps(problem, node, walk, stream.data, until)
         finally:
-            stream.at, stream.steps = walk.counters[[steps.AT, steps.STEPS]].tolist()
+            stream.at, stream.steps = int(state.at), int(state.steps)

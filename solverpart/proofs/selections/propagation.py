@@ -1,4 +1,4 @@
-"""A selection problem, the facts at a node of its proof, and what plainly follows from them."""
+"""A selection problem, the facts at a node of its proof, and their propagation."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Selection(NamedTuple):
     rows: Ints
     limits: Ints
     shift: Ints
-    dearest: Ints
+    most_multiplier: Ints
     symmetric: bool
     first_ruled: int
     net_weight: Ints
@@ -36,11 +36,10 @@ class Selection(NamedTuple):
 
 
 class Node(NamedTuple):
-    """`since[f]` is the depth from which fact f holds, or NEVER. FarleyBound f ^ 1 is its opposite.
+    """The facts at a node. `since[f]` is the depth from which fact f holds, or NEVER.
 
-    FarleyBound 2v + s puts element v on side s; fact 2(n + e) says that net e is whole. Whole nets
-    join
-    elements into clusters, and each cluster's `leader` has the `sums` of its rows.
+    Fact 2v + s puts element v on side s, fact 2(n + e) says that net e is whole, and f ^ 1 is the
+    opposite of f. Whole nets join elements into clusters, whose `leader` has the rows' `sums`.
     """
 
     since: Ints
@@ -67,7 +66,7 @@ def whole(node: Node, net: int) -> int:
 
 @subroutine
 def propagate(problem: Selection, node: Node, depth: int) -> bool:
-    """Returns False for a contradiction. Otherwise all of `node` is up to date."""
+    """Add the forced facts, and bring all of `node` up to date. False means a contradiction."""
     if problem.goal < 0 or not _join(problem, node, depth):
         return False
     while True:
@@ -108,8 +107,8 @@ def _join(problem: Selection, node: Node, depth: int) -> bool:
             if holds(node, whole(node, net) ^ 1):
                 return False
             first = problem.members[problem.net_start[net]]
-            for pin in range(problem.net_start[net] + 1, problem.net_start[net + 1]):
-                one, other = _root(leader, first), _root(leader, problem.members[pin])
+            for connection in range(problem.net_start[net] + 1, problem.net_start[net + 1]):
+                one, other = _root(leader, first), _root(leader, problem.members[connection])
                 leader[max(one, other)] = min(one, other)
             if problem.anchored[net]:
                 decide(node, 2 * first + OUT, depth)
@@ -162,9 +161,9 @@ def _breaks_a_rule(problem: Selection, node: Node, side: int) -> bool:
     nets = pins = 0
     for net, weight in enumerate(problem.net_weight):
         touches, leaves = False, problem.external[net] != 0
-        for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-            touches |= node.side[problem.members[pin]] == side
-            leaves |= node.side[problem.members[pin]] == 1 - side
+        for connection in range(problem.net_start[net], problem.net_start[net + 1]):
+            touches |= node.side[problem.members[connection]] == side
+            leaves |= node.side[problem.members[connection]] == 1 - side
         nets += weight * touches
         pins += weight * (touches and leaves)
     fitting = len(problem.allowed) == 0

@@ -1,6 +1,12 @@
-"""The steps of a selection's proof, which list a tree in preorder."""
+"""Checks the steps of a selection's proof, which list a branch-and-bound tree in preorder.
 
-from typing import NamedTuple
+A leaf is a contradiction, or a Lagrangian bound given by a flow. FLOW, RING and QUOTA may also
+branch by decomposition: each child keeps one set of nets whole. See models/certificates.md.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from solverpart.model.arrays import Flag, Ints
 from solverpart.proofs.selections.propagation import (
@@ -18,73 +24,89 @@ from solverpart.proofs.selections.propagation import (
 from solverpart.proofs.stream import NUMBER_BYTES, InvalidCertificateError
 from solverpart.runtime.kernel import inlined, kernel, subroutine
 
-DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)
-AT, STEPS, DEPTH, NESTING, ALLOWANCE, COUNTERS = range(6)
-FACT, WIDTH, NEXT, FIELDS = range(4)
+DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)  # as stored in a certificate
 MOST_NESTED = 16
-_HOLES, _RING = -1, -2  # in place of a frame's fact
-_MOST_HOLES = 1 << 30
-_MOST_MOVED = 1 << 60  # by the flows and tolls of one step, so that no sum leaves 64 bits
+_DECOMPOSITION, _RING = -1, -2  # in place of a frame's fact
+_MOST_CHILDREN = 1 << 30
+_MOST_MOVED = 1 << 60  # by the flows and penalties of one step, so that no sum leaves 64 bits
+
+Record = Any  # one record of a NumPy record array, or an array of them
 
 
 class Walk(NamedTuple):
-    """A frame for each branching above the node, and the `holes` of those that have them.
+    """The checker's place in the tree, and its work space.
 
-    `flow` (by pin), `value` (by leader and side) and `owed` (by net) belong to one step.
+    `state` is one record. There is a frame for each branching above the node, and a row of
+    `net_sets` for each by decomposition: a net is whole in `uses` children, from the `first` on.
+    `flow` (by connection), `value` (by leader and side) and `charge` (by net) belong to one step.
     """
 
-    counters: Ints
-    frames: Ints
-    holes: Ints
+    state: Record
+    frames: Record
+    net_sets: Record
     flow: Ints
     value: Ints
-    owed: Ints
+    charge: Ints
+
+
+def new_walk(size: int, nets: int, connections: int) -> Walk:
+    def records(fields: str, *shape: int) -> Record:
+        return np.zeros(shape, [(field, np.int64) for field in fields.split()]).view(np.recarray)
+
+    return Walk(
+        state=records("at steps depth nesting allowance", 1),
+        frames=records("fact width next", size + nets + MOST_NESTED),
+        net_sets=records("first uses", MOST_NESTED + 1, nets),
+        flow=np.zeros(connections, dtype=np.int64),
+        value=np.zeros((size, 2), dtype=np.int64),
+        charge=np.zeros(nets, dtype=np.int64),
+    )
 
 
 @kernel
 def check_steps(problem: Selection, node: Node, walk: Walk, data: Flag, until: int) -> bool:
     """Check the steps that begin before byte `until`. Returns whether the tree is complete."""
-    counters = walk.counters
-    while counters[AT] < until:
-        counters[STEPS] += 1
-        kind, depth = _read(data, counters, QUOTA), counters[DEPTH]
+    state = walk.state[0]
+    while state.at < until:
+        state.steps += 1
+        kind, depth = _read(data, state, QUOTA), state.depth
         if kind == ELEMENT:
-            _open(walk, _read(data, counters, 2 * len(node.side) - 1), 2)
+            _open(walk, _read(data, state, 2 * len(node.side) - 1), 2)
         elif kind == NET:
-            _open(walk, whole(node, _read(data, counters, len(problem.cost) - 1)), 2)
+            _open(walk, whole(node, _read(data, state, len(problem.cost) - 1)), 2)
         else:
-            alive = propagate(problem, node, depth)
-            if kind == DEAD and alive:
+            consistent = propagate(problem, node, depth)
+            if kind == DEAD and consistent:
                 raise InvalidCertificateError("the node is said to be contradictory, but is not")
             if kind == MIRROR:
                 for side in node.side:
-                    if alive and (side != FREE or not problem.symmetric):
+                    if consistent and (side != FREE or not problem.symmetric):
                         raise InvalidCertificateError("the two sides are not interchangeable")
-                decide(node, _read(data, counters, 2 * len(node.side) - 1), depth)
+                decide(node, _read(data, state, 2 * len(node.side) - 1), depth)
                 continue
             width = 0
             if kind == QUOTA:
-                width = _check_quota(problem, node, walk, data, alive)
+                width = _check_quota(problem, node, walk, data, consistent)
             elif kind != DEAD:
-                width = _check_flow(problem, node, walk, data, alive, kind == RING)
+                width = _check_flow(problem, node, walk, data, consistent, kind == RING)
             if width == 1:
-                _enter_hole(node, walk.holes[counters[NESTING]], 0, 1, depth)
+                _keep_whole(node, walk.net_sets[state.nesting], 0, 1, depth)
                 continue
             if width:
-                _open(walk, _RING if kind == RING else _HOLES, width)
+                _open(walk, _RING if kind == RING else _DECOMPOSITION, width)
         if not _enter_next_child(node, walk):
             return True
     return False
 
 
 @subroutine
-def _read(data: Flag, counters: Ints, most: int) -> int:
+def _read(data: Flag, state: Record, most: int) -> int:
     number = 0
     for place in range(NUMBER_BYTES):
-        if counters[AT] >= len(data):
+        if state.at >= len(data):
             raise InvalidCertificateError("the proof is cut off, or the step is too long")
-        byte = data[counters[AT]]
-        counters[AT] += 1
+        byte = data[state.at]
+        state.at += 1
         number |= (byte & 127) << 7 * place
         if byte < 128:
             if number > most:
@@ -94,71 +116,71 @@ def _read(data: Flag, counters: Ints, most: int) -> int:
 
 
 @inlined
-def _moved(counters: Ints, amount: int, unit: int) -> int:
-    """The product, which is charged to the step's allowance."""
-    if amount > counters[ALLOWANCE] // max(unit, 1):
-        raise InvalidCertificateError("the flows and tolls are too large")
-    counters[ALLOWANCE] -= amount * unit
+def _moved(state: Record, amount: int, unit: int) -> int:
+    """Multiply, and charge the product to the step's allowance."""
+    if amount > state.allowance // max(unit, 1):
+        raise InvalidCertificateError("the flows and penalties are too large")
+    state.allowance -= amount * unit
     return amount * unit
 
 
 @subroutine
 def _check_flow(
-    problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool, is_ring: bool
+    problem: Selection, node: Node, walk: Walk, data: Flag, consistent: bool, is_ring: bool
 ) -> int:
-    """Every set that lies in none of the step's children costs too much. Returns their number.
+    """Check that every set in none of the step's children costs too much. Returns their number.
 
-    In a ring, so does every set with as many cuts in the children's nets as there are children.
+    In a ring, so must every set with as many cuts in the children's nets as there are children.
     """
-    counters, value, holes = walk.counters, walk.value, walk.holes[walk.counters[NESTING]]
-    counters[ALLOWANCE], bound = _MOST_MOVED, 0
+    state, value, sets = walk.state[0], walk.value, walk.net_sets[walk.state[0].nesting]
+    state.allowance, bound = _MOST_MOVED, 0
     for element in range(len(value)):
         value[element, OUT] = value[element, IN] = 0
     for row, shift in enumerate(problem.shift):
-        multiplier = _read(data, counters, problem.dearest[row])
-        if multiplier and alive:
+        multiplier = _read(data, state, problem.most_multiplier[row])
+        if multiplier and consistent:
             bound -= multiplier * (node.room[row] >> shift)
             for element, side in enumerate(node.side):
                 if side == FREE:
                     value[element, IN] += multiplier * (node.sums[element, row] >> shift)
 
-    for pin in range(len(walk.flow)):
-        walk.flow[pin] = 0
-    unit, pin = 1 << _read(data, counters, 60), -1
+    for connection in range(len(walk.flow)):
+        walk.flow[connection] = 0
+    unit, connection = 1 << _read(data, state, 60), -1
     while True:
-        gap = _read(data, counters, len(walk.flow) - 1 - pin)
+        gap = _read(data, state, len(walk.flow) - 1 - connection)
         if not gap:
             break
-        pin, code = pin + gap, _read(data, counters, _MOST_MOVED)
-        flow = _moved(counters, (code + 1) >> 1, unit) * (-1 if code & 1 else 1)
-        if node.side[problem.members[pin]] == FREE:
-            walk.flow[pin] = flow
-            value[node.leader[problem.members[pin]], IN] += flow
+        connection, code = connection + gap, _read(data, state, _MOST_MOVED)
+        flow = _moved(state, (code + 1) >> 1, unit) * (-1 if code & 1 else 1)
+        if node.side[problem.members[connection]] == FREE:
+            walk.flow[connection] = flow
+            value[node.leader[problem.members[connection]], IN] += flow
 
     for net in range(len(problem.cost)):
-        holes[1, net] = walk.owed[net] = 0
-    width, toll = _read(data, counters, _MOST_HOLES), 0
+        sets[net].uses = walk.charge[net] = 0
+    width, penalty = _read(data, state, _MOST_CHILDREN), 0
     if width:
-        toll = _read(data, counters, _MOST_MOVED)
-        bound += _moved(counters, width, toll) + _take_credit(walk, data)
-        _read_sets(data, counters, holes, width)
-        for uses in holes[1]:
-            _moved(counters, uses, toll)
+        penalty = _read(data, state, _MOST_MOVED)
+        bound += _moved(state, width, penalty) + _take_credit(walk, data)
+        _read_sets(data, state, sets, width)
+        for net in range(len(sets)):
+            _moved(state, sets[net].uses, penalty)
         while True:
             # A placement would be a way out of the ring that its count of cuts does not see.
-            listed = _read(data, counters, 0 if is_ring else 2 * len(node.side))
+            listed = _read(data, state, 0 if is_ring else 2 * len(node.side))
             if not listed:
                 break
             fact = listed - 1
-            value[node.leader[fact >> 1], 1 - (fact & 1)] -= _moved(counters, width, toll)
-            decide(node, fact, counters[DEPTH])  # for the children: `side` stays as it is
+            value[node.leader[fact >> 1], 1 - (fact & 1)] -= _moved(state, width, penalty)
+            decide(node, fact, state.depth)  # for the children: `side` stays as it is
 
-    if alive:
+    if consistent:
         for element, side in enumerate(node.side):
             least = min(value[element, OUT], value[element, IN])
             bound += least if side == FREE else value[element, side]
         for net, cost in enumerate(problem.cost):
-            price = cost - holes[1, net] * toll - walk.owed[net]
+            price = cost - sets[net].uses * penalty - walk.charge[net]
             bound += _least_term(problem, node, walk.flow, net, price)
         if bound <= problem.goal:
             raise InvalidCertificateError("the flow does not prove the bound")
@@ -167,77 +189,76 @@ def _check_flow(
 
 @inlined
 def _take_credit(walk: Walk, data: Flag) -> int:
-    """Each earlier child of the outermost holes has a cut net: its own proof covers all else.
+    """Read the credit for a cut net in each earlier child of the outermost decomposition.
 
-    Only stored certificates of format 1 take credit.
+    That child's own proof covers all else. Only certificates of format 1 take credit.
     """
-    counters, holes, earlier, width = walk.counters, walk.holes[0], 0, 1
-    for depth in range(counters[DEPTH] - 1, -1, -1):
+    state, sets, earlier, width = walk.state[0], walk.net_sets[0], 0, 1
+    for depth in range(state.depth - 1, -1, -1):
         frame = walk.frames[depth]
-        if frame[FACT] < 0:
+        if frame.fact < 0:
             # None from a ring: the cycle lemma's child need not be the first whole one.
-            earlier, width = (frame[NEXT] - 1) * (frame[FACT] == _HOLES), frame[WIDTH]
-    known = _read(data, counters, earlier)
-    credit = _read(data, counters, _MOST_MOVED) if known else 0
-    for net in range(holes.shape[1] if known else 0):
-        walk.owed[net] = _moved(
-            counters, _holding(holes, net, width, earlier - known, known), credit
-        )
-    return _moved(counters, known, credit)
+            earlier, width = (frame.next - 1) * (frame.fact == _DECOMPOSITION), frame.width
+    known = _read(data, state, earlier)
+    credit = _read(data, state, _MOST_MOVED) if known else 0
+    for net in range(len(sets) if known else 0):
+        walk.charge[net] = _moved(state, _holding(sets, net, width, earlier - known, known), credit)
+    return _moved(state, known, credit)
 
 
 @subroutine
-def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, alive: bool) -> int:
-    """Every set that lies in none of the step's children has too many cuts in the k sets after this
-    child of the ring. Returns their number."""
-    counters, holes, price = walk.counters, walk.holes[walk.counters[NESTING]], walk.owed
-    k, width = _read(data, counters, _MOST_HOLES), _read(data, counters, _MOST_HOLES)
+def _check_quota(problem: Selection, node: Node, walk: Walk, data: Flag, consistent: bool) -> int:
+    """Check that every set in none of the step's children has too many cuts in the k net sets after
+    this child of the ring. Returns the number of children."""
+    state, sets, price = walk.state[0], walk.net_sets[walk.state[0].nesting], walk.charge
+    k, width = _read(data, state, _MOST_CHILDREN), _read(data, state, _MOST_CHILDREN)
     for net in range(len(price)):
-        holes[1, net] = 0
+        sets[net].uses = 0
     if width:
-        _read_sets(data, counters, holes, width)
+        _read_sets(data, state, sets, width)
     cuts, nesting = width, 0
-    for frame in walk.frames[: counters[DEPTH]]:
-        if frame[FACT] >= 0:
+    for depth in range(state.depth):
+        frame = walk.frames[depth]
+        if frame.fact >= 0:
             continue
-        sets, child = walk.holes[nesting], frame[NEXT] - 1
-        if (frame[FACT] == _RING) != (nesting == 0) or (not nesting and k >= frame[WIDTH]):
+        outer, child = walk.net_sets[nesting], frame.next - 1
+        if (frame.fact == _RING) != (nesting == 0) or (not nesting and k >= frame.width):
             raise InvalidCertificateError("there is no such quota")
         for net in range(len(price)):
             if nesting:
-                price[net] -= _holding(sets, net, frame[WIDTH], 0, child)
+                price[net] -= _holding(outer, net, frame.width, 0, child)
             else:
-                price[net] = _holding(sets, net, frame[WIDTH], child + 1, k) - holes[1, net]
+                price[net] = _holding(outer, net, frame.width, child + 1, k) - sets[net].uses
         cuts, nesting = cuts + child * (nesting > 0), nesting + 1
     if not nesting:
         raise InvalidCertificateError("there is no such quota")
-    for net in range(len(price) if alive else 0):
+    for net in range(len(price) if consistent else 0):
         if price[net] and _sides(problem, node, net) == (True, True):
             cuts += price[net]
         elif not holds(node, whole(node, net)):
             cuts += min(price[net], 0)
-    if alive and cuts <= k:
+    if consistent and cuts <= k:
         raise InvalidCertificateError("the quota does not prove the bound")
     return width
 
 
 @subroutine
-def _read_sets(data: Flag, counters: Ints, holes: Ints, width: int) -> None:
+def _read_sets(data: Flag, state: Record, sets: Record, width: int) -> None:
     while True:
-        listed = _read(data, counters, holes.shape[1])
+        listed = _read(data, state, len(sets))
         if not listed:
             break
-        holes[0, listed - 1] = _read(data, counters, width - 1)
-        holes[1, listed - 1] = _read(data, counters, width)
+        sets[listed - 1].first = _read(data, state, width - 1)
+        sets[listed - 1].uses = _read(data, state, width)
 
 
 @inlined
-def _holding(holes: Ints, net: int, width: int, start: int, count: int) -> int:
+def _holding(sets: Record, net: int, width: int, start: int, count: int) -> int:
     """How many of that many children, from `start` on and round the end, keep the net whole."""
-    if not holes[1, net]:
+    if not sets[net].uses:
         return 0
-    first = (holes[0, net] - start) % width
-    end = first + holes[1, net]
+    first = (sets[net].first - start) % width
+    end = first + sets[net].uses
     return int(max(min(end, count) - first, 0) + min(max(end - width, 0), count))
 
 
@@ -247,20 +268,20 @@ def _sides(problem: Selection, node: Node, net: int) -> tuple[bool, bool]:
     if holds(node, whole(node, net) ^ 1):
         return True, True
     touches_out, touches_in = problem.anchored[net] != 0, False
-    for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-        touches_out |= node.side[problem.members[pin]] == OUT
-        touches_in |= node.side[problem.members[pin]] == IN
+    for connection in range(problem.net_start[net], problem.net_start[net + 1]):
+        touches_out |= node.side[problem.members[connection]] == OUT
+        touches_in |= node.side[problem.members[connection]] == IN
     return bool(touches_out), bool(touches_in)
 
 
 @inlined
 def _least_term(problem: Selection, node: Node, flow: Ints, net: int, price: int) -> int:
-    """At most the least that this can be: the price if the net is cut, less its flow in S."""
+    """A lower bound on the net's term: its price if it is cut, less its flow in S."""
     touches_out, touches_in = _sides(problem, node, net)
     total = gain = 0
-    for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-        total += flow[pin]
-        gain += max(flow[pin], 0)
+    for connection in range(problem.net_start[net], problem.net_start[net + 1]):
+        total += flow[connection]
+        gain += max(flow[connection], 0)
     if touches_out and touches_in:
         return price - gain
     uncut = 0 if touches_out else -total if touches_in else min(0, -total)
@@ -269,39 +290,39 @@ def _least_term(problem: Selection, node: Node, flow: Ints, net: int, price: int
 
 @subroutine
 def _open(walk: Walk, fact: int, width: int) -> None:
-    counters = walk.counters
-    counters[NESTING] += fact < 0
-    if counters[DEPTH] == len(walk.frames) or counters[NESTING] > MOST_NESTED:
+    state = walk.state[0]
+    state.nesting += fact < 0
+    if state.depth == len(walk.frames) or state.nesting > MOST_NESTED:
         raise InvalidCertificateError("the tree is too deep")
-    frame = walk.frames[counters[DEPTH]]
-    frame[FACT], frame[WIDTH], frame[NEXT] = fact, width, 0
-    counters[DEPTH] += 1
+    frame = walk.frames[state.depth]
+    frame.fact, frame.width, frame.next = fact, width, 0
+    state.depth += 1
 
 
 @subroutine
 def _enter_next_child(node: Node, walk: Walk) -> bool:
-    """Of the deepest frame that has one left, if there is such a frame."""
-    counters = walk.counters
-    while counters[DEPTH]:
-        depth = counters[DEPTH]
+    """Go to the next child of the deepest frame that has one left. Returns whether there is one."""
+    state = walk.state[0]
+    while state.depth:
+        depth = state.depth
         frame = walk.frames[depth - 1]
-        if frame[NEXT] < frame[WIDTH]:
+        if frame.next < frame.width:
             for fact, since in enumerate(node.since):
                 node.since[fact] = since if since < depth else NEVER
-            if frame[FACT] < 0:
-                holes = walk.holes[counters[NESTING] - 1]
-                _enter_hole(node, holes, frame[NEXT], frame[WIDTH], depth)
+            if frame.fact < 0:
+                sets = walk.net_sets[state.nesting - 1]
+                _keep_whole(node, sets, frame.next, frame.width, depth)
             else:
-                decide(node, frame[FACT] ^ frame[NEXT], depth)
-            frame[NEXT] += 1
+                decide(node, frame.fact ^ frame.next, depth)
+            frame.next += 1
             return True
-        counters[NESTING] -= frame[FACT] < 0
-        counters[DEPTH] -= 1
+        state.nesting -= frame.fact < 0
+        state.depth -= 1
     return False
 
 
 @inlined
-def _enter_hole(node: Node, holes: Ints, hole: int, width: int, depth: int) -> None:
-    for net in range(holes.shape[1]):
-        if holes[1, net] and (hole - holes[0, net]) % width < holes[1, net]:
+def _keep_whole(node: Node, sets: Record, child: int, width: int, depth: int) -> None:
+    for net in range(len(sets)):
+        if sets[net].uses and (child - sets[net].first) % width < sets[net].uses:
             decide(node, whole(node, net), depth)

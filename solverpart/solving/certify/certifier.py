@@ -19,13 +19,13 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
-from solverpart.solving.certify.writing import Record
+from solverpart.solving.certify.writing import CertifiedBound
 
 _METHODS = {"split": ("auto", "flow-packing"), "pack": ("auto", "columns"), "cover": ("auto",)}
 
 
 class Certifier:
-    """Takes the place of the driver's `run`. It refuses at once what it cannot certify."""
+    """Runs a search with a proof log, and writes it. It refuses at once what it cannot certify."""
 
     def __init__(self, problem: Any, kind: str, method: str, path: str | os.PathLike[str]) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -62,24 +62,24 @@ class Certifier:
     def prepare(
         self, budget: Budget, best: Incumbent, settings: Settings, start: Blocks | None
     ) -> Callable[[], None]:
-        """Returns the work."""
-        self._record = Record(best)
+        """Return the work to run in place of the driver's."""
+        self._certified = CertifiedBound(best)
         if self._kind == "cover" and start is not None:  # its driver would offer it in `run`
             _offer_cover(self._problem, start, best)
         return partial(self._run, budget, settings)
 
     def _run(self, budget: Budget, settings: Settings) -> None:
         module = import_module(f"{__package__}.{self._kind}s")  # each loads its own engines
-        module.run(self._instance, budget, self._record, settings.options["r0"])
+        module.run(self._instance, budget, self._certified, settings.options["r0"])
 
     def write(self, solution: Ints | None, objective: int | None, bound: int) -> str | None:
-        """Returns the path, or None after a warning: a full disk must not cost the answer."""
+        """Write the certificate and return its path; or warn and return None, as on a full disk."""
         if solution is not None and self._kind != "split":
             solution = np.flatnonzero(solution) if self._kind == "cover" else renumbered(solution)
         listed = None if solution is None else solution.tolist()
         claim = {"bound": bound, "objective": objective, "solution": listed}
         try:
-            self._record.write(self._path, self._header | claim)
+            self._certified.write(self._path, self._header | claim)
         except InputError as error:
             warn(f"no certificate: {error}")
             return None

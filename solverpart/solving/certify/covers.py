@@ -1,4 +1,4 @@
-"""A certified cover: the Lagrangian search on the whole matrix, taken down node by node."""
+"""A certified cover: the Lagrangian search on the whole matrix, logged node by node."""
 
 import numpy as np
 
@@ -13,44 +13,44 @@ from solverpart.proofs.covers import COLUMN, DEAD, PRICES
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
 from solverpart.runtime.settings import Settings
-from solverpart.solving.certify.writing import Draft, Record
+from solverpart.solving.certify.writing import CertifiedBound, ProofSteps
 
 _NAME = "lagrangian"
 _SECONDS_A_UNIT, _SECONDS_A_NODE = 1.5e-9, 1e-4
 
 
-def run(instance: CoverInstance, budget: Budget, record: Record, r0: bool) -> None:
+def run(instance: CoverInstance, budget: Budget, certified: CertifiedBound, r0: bool) -> None:
     bare = np.flatnonzero(np.diff(instance.matrix.element_start) == 0)
     if len(bare) and instance.mode != "disjoint":
         reason = f"no structure covers element {instance.names[bare[0]]}"
-        record.prove(instance.ceiling + 1, "presolve", Draft(1, DEAD), reason)
+        certified.prove(instance.ceiling + 1, "presolve", ProofSteps(1, DEAD), reason)
         return
-    strands = [Subsolver(_NAME, _steps(instance, budget, record))]
+    subsolvers = [Subsolver(_NAME, _steps(instance, budget, certified))]
     if r0:
-        greedy.run(instance, budget, record.best, Settings({}))
+        greedy.run(instance, budget, certified.best, Settings({}))
     if r0 and instance.mode == "cover":
-        strands.append(Subsolver("weighting", weighting.steps(instance, budget, record.best)))
-    run_portfolio(strands, budget)
+        subsolvers.append(Subsolver("weighting", weighting.steps(instance, budget, certified.best)))
+    run_portfolio(subsolvers, budget)
 
 
-def _steps(given: CoverInstance, budget: Budget, record: Record) -> Steps:
-    instance, best = with_slack(given) if given.mode == "disjoint" else given, record.best
+def _steps(given: CoverInstance, budget: Budget, certified: CertifiedBound) -> Steps:
+    instance, best = with_slack(given) if given.mode == "disjoint" else given, certified.best
     prices, value = root_prices(instance, best.cutoff, budget)
-    root = Draft(prices.scale)
+    root = ProofSteps(prices.scale)
     _put_prices(root, prices, instance.size)
     root.put([DEAD])
-    record.prove(min(best.cutoff, -(-value // prices.scale)), _NAME, root)
+    certified.prove(min(best.cutoff, -(-value // prices.scale)), _NAME, root)
 
-    tree, draft = new_tree(instance), Draft(prices.scale)
+    tree, proof = new_tree(instance), ProofSteps(prices.scale)
     while not best.settled:
         cutoff = best.cutoff
-        state = _take_step(instance, prices, tree, cutoff, draft, budget.flag)
+        state = _take_step(instance, prices, tree, cutoff, proof, budget.flag)
         best.count("nodes", int(tree.counters[search.NODES]))
         if state == search.FOUND:
             solution = instance.choosing(tree.taken[: tree.counters[search.TAKEN]])
             best.offer(solution[: given.width], _NAME)
         elif state == search.EXHAUSTED:
-            record.prove(min(cutoff, best.cutoff), _NAME, draft)
+            certified.prove(min(cutoff, best.cutoff), _NAME, proof)
         yield int(tree.counters[search.WORK]) * _SECONDS_A_UNIT + _SECONDS_A_NODE
 
 
@@ -59,30 +59,32 @@ def _take_step(
     prices: Prices,
     tree: search.Tree,
     cutoff: int,
-    draft: Draft,
+    proof: ProofSteps,
     flag: Flag,
 ) -> int:
-    """With the least quota, the search leaves the nodes that already cost too much, and then
-    examines one. Its counters tell what it did."""
+    """Advance the search by one node, and log what its counters show that it did.
+
+    It first leaves the nodes that already cost too much.
+    """
     counters, frames = tree.counters, tree.frames.reshape(-1, search.FRAME)
     depth, node = int(counters[search.DEPTH]), counters
     while depth >= 0 and node[search.SPENT] >= cutoff:
-        draft.put([DEAD])
+        proof.put([DEAD])
         depth -= 1
         node = frames[depth]
     open_rows, counters[search.NODES] = int(node[search.SIZE]), 0
     state = search.search(instance.matrix, prices, tree, cutoff, 1, flag)
     if counters[search.NODES]:
-        _put_prices(draft, prices, open_rows)
+        _put_prices(proof, prices, open_rows)
     if depth >= 0 and counters[search.DEPTH] > depth:
-        draft.put([COLUMN, frames[depth, -1]])
+        proof.put([COLUMN, frames[depth, -1]])
     elif depth >= 0 and (counters[search.DEPTH] < depth or state == search.EXHAUSTED):
-        draft.put([DEAD])
+        proof.put([DEAD])
     return state
 
 
-def _put_prices(draft: Draft, prices: Prices, open_rows: int) -> None:
+def _put_prices(proof: ProofSteps, prices: Prices, open_rows: int) -> None:
     price: Ints = np.zeros_like(prices.price)
     rows = prices.rows[:open_rows]
     price[rows] = prices.price[rows]
-    draft.put(ints(np.append(PRICES, price << 1 ^ price >> 63)))
+    proof.put(ints(np.append(PRICES, price << 1 ^ price >> 63)))

@@ -22,19 +22,21 @@ class _PrimalOnly(Incumbent):
 
 
 def primal_only(instance: Instance, best: Incumbent) -> tuple[Instance, Incumbent] | str | None:
-    """The instance with `together` merged, and an incumbent whose bounds neither count nor stop
-    the run. If presolve finds a clash, the reason instead."""
-    scout = _PrimalOnly(partial(evaluate, instance), instance.ceiling, Budget(), best)
-    scout.hint = best.hint
+    """Presolve for a primal-only search, whose bounds neither count nor stop the run.
+
+    Returns the reduced instance and its incumbent; or, if it is infeasible, the reason.
+    """
+    primal = _PrimalOnly(partial(evaluate, instance), instance.ceiling, Budget(), best)
+    primal.hint = best.hint
     if best.solution is not None:
-        scout.offer(best.solution, "start")
-    return presolve(instance, Budget(), scout) or scout.reason
+        primal.offer(best.solution, "start")
+    return presolve(instance, Budget(), primal) or primal.reason
 
 
-def run_logged(plan: Iterable[Subsolver], budget: Budget, scout: Incumbent) -> None:
-    """The ordinary plan, less the subsolvers that serve bounds of which no proof is kept."""
+def run_logged(plan: Iterable[Subsolver], budget: Budget, primal: Incumbent) -> None:
+    """Run the ordinary plan, less the subsolvers whose bounds have no proof log."""
     kept = [one for one in plan if one.name in _PRIMAL | _LOGGED]
     for subsolver in kept:
         if subsolver.name in _PRIMAL:
-            subsolver.steps = until(subsolver.steps, lambda: scout.settled)
+            subsolver.steps = until(subsolver.steps, lambda: primal.settled)
     run_portfolio(kept, budget)

@@ -25,7 +25,7 @@ class Proof(Protocol):
         """Gzip data that, joined, holds the steps."""
 
 
-class Draft:
+class ProofSteps:
     """A proof that is written from first step to last. It moves to disk as it grows."""
 
     def __init__(self, *numbers: int) -> None:
@@ -56,8 +56,8 @@ class Draft:
             yield piece
 
 
-class Record:
-    """The only way to raise `best.bound` in a certified run.
+class CertifiedBound:
+    """Holds the proof of `best.bound`, and is the only way to raise that in a certified run.
 
     A proof is kept before its bound counts, and it also proves any lower one. So whenever the run
     is stopped, the proof at hand backs the bound that was read just before.
@@ -65,7 +65,7 @@ class Record:
 
     def __init__(self, best: Incumbent) -> None:
         self.best = best
-        self._proof: Proof = Draft()
+        self._proof: Proof = ProofSteps()
         self._lock = threading.Lock()
 
     def prove(self, bound: int, by: str, proof: Proof, reason: str | None = None) -> None:
