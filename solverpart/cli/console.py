@@ -16,6 +16,7 @@ from solverpart.views.text import printable
 
 LOG = logging.getLogger("solverpart")
 _WIPE_LINE = "\r\x1b[K"
+_SIGHUP = getattr(signal, "SIGHUP", None)  # Windows has none
 
 
 class Exit(IntEnum):
@@ -27,7 +28,7 @@ class Exit(IntEnum):
 
 
 def prepare_streams() -> None:
-    """A name that the terminal's encoding lacks is escaped, rather than fatal."""
+    """Buffer standard output, and escape any character that a stream's encoding lacks."""
     if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
         # Unbuffered, as under PYTHONUNBUFFERED, a write that a signal cuts short loses its rest.
         buffered = io.BufferedWriter(io.FileIO(sys.stdout.fileno(), "w", closefd=False))
@@ -64,7 +65,7 @@ def tell(text: str, passing: bool = False) -> None:
             print(wipe + printable(text) + end, end="", file=sys.stderr, flush=True)
 
 
-class _Teller(logging.Handler):
+class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
@@ -79,7 +80,7 @@ def messages() -> Iterator[None]:
             seen.add(str(message))
             tell(f"warning: {message}")
 
-    handler, level = _Teller(), LOG.level
+    handler, level = _LogHandler(), LOG.level
     LOG.addHandler(handler)
     LOG.setLevel(logging.INFO)
     try:
@@ -92,17 +93,33 @@ def messages() -> Iterator[None]:
         LOG.setLevel(level)
 
 
+def interrupt_on_signals() -> None:
+    """Make SIGTERM and SIGHUP act as Ctrl-C does. Under nohup, SIGHUP stays ignored."""
+
+    def hang_up(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # the terminal and the shell may each send one
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if _SIGHUP and signal.getsignal(_SIGHUP) != signal.SIG_IGN:
+        signal.signal(_SIGHUP, hang_up)
+
+
 @contextmanager
 def interrupts_held() -> Iterator[list[int]]:
-    """Within the block, Ctrl-C only lands in the list. It takes a second one to break in."""
+    """Within the block, signals only land in the list. A second Ctrl-C or SIGTERM breaks in."""
     arrived: list[int] = []
 
     def note(number: int, frame: object) -> None:
-        if arrived:
+        if arrived and number != _SIGHUP:
             raise KeyboardInterrupt
         arrived.append(number)
 
-    handlers = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+    handlers = {
+        number: signal.signal(number, note)
+        for number in (signal.SIGINT, signal.SIGTERM, _SIGHUP)
+        if number and signal.getsignal(number) != signal.SIG_IGN
+    }
     try:
         yield arrived
     finally:

@@ -7,8 +7,9 @@ import sys
 import traceback
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import NoReturn
+
+import psutil
 
 from solverpart.cli import console
 from solverpart.cli.console import Exit
@@ -19,18 +20,19 @@ from solverpart.runtime import clock
 def main() -> NoReturn:
     # Starting a pool of BLAS threads takes longer than many solves, and nothing here gains by it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    console.interrupt_on_signals()
     console.prepare_streams()
-    inherited = _children()  # a shell hands some down, as with >(tee log)
+    inherited = set(psutil.Process().children())  # a shell hands some down, as with >(tee log)
     try:
         status = run(sys.argv[1:])
     except Exception:
         console.tell(f"{traceback.format_exc()}internal error: this is a bug in solverpart")
         status = Exit.INTERNAL_ERROR
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for child in _children() - inherited:
-        with suppress(OSError):
-            os.kill(child, signal.SIGKILL)
+    # A method that did not wind down in time cannot end its own children.
+    for child in set(psutil.Process().children()) - inherited:
+        with suppress(psutil.Error):
+            child.kill()
     _leave(status)
 
 
@@ -51,15 +53,6 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         console.tell("interrupted")
         return Exit.INTERRUPTED
-
-
-def _children() -> set[int]:
-    """Where the system lists them. A method that is left behind cannot end its own."""
-    children: set[int] = set()
-    for listing in Path("/proc/self/task").glob("*/children"):
-        with suppress(OSError):
-            children.update(map(int, listing.read_text().split()))
-    return children
 
 
 def _leave(status: int) -> NoReturn:

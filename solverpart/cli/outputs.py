@@ -14,7 +14,7 @@ from solverpart.model.result import Result
 
 
 class Output(NamedTuple):
-    """`tells_failure` marks a file that can also hold a result without a solution."""
+    """A file to write. One that `tells_failure` can also hold a result without a solution."""
 
     flag: str
     path: str
@@ -71,8 +71,13 @@ def _refuse_overwriting(path: str, inputs: Iterable[str | None]) -> None:
             raise InputError("this is an input of the command, and is not overwritten", path)
 
 
+def _is_stream(path: str) -> bool:
+    """A pipe or device, which is written in place and cannot be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
 def vet(outputs: Iterable[tuple[str, str]], inputs: Sequence[str | None]) -> None:
-    """Given flags and their paths, tell of trouble while there is still time to mend it."""
+    """Check each (flag, path) before the search, while there is still time to mend a fault."""
     flags: dict[str, str] = {}
     for flag, path in outputs:
         _refuse_overwriting(path, inputs)
@@ -80,12 +85,11 @@ def vet(outputs: Iterable[tuple[str, str]], inputs: Sequence[str | None]) -> Non
         if flags.setdefault(target, flag) != flag:
             raise InputError(f"{flags[target]} and {flag} name the same file", path)
         folder = os.path.dirname(target)
-        needs_draft = os.path.isfile(path) or not os.path.exists(path)  # a pipe or device does not
         if not os.path.isdir(folder) and flag == "--certificate":
             raise InputError("cannot write: its folder does not exist", path)
         if not os.path.isdir(folder):
             warn(f"{flag} will fail unless the folder {os.path.dirname(path)} is made meanwhile")
-        elif needs_draft and not os.access(folder, os.W_OK):
+        elif not _is_stream(path) and not os.access(folder, os.W_OK):
             warn(f"{flag} will fail unless the folder of {path} is made writable meanwhile")
 
 
@@ -105,3 +109,12 @@ def save(outputs: Iterable[Output], result: Result) -> list[Output]:
             console.tell(f"error: {error}")
             failed.append(output)
     return failed
+
+
+def save_meanwhile(output: Output, result: Result) -> None:
+    """Write a result that a later one will replace. A failure does not end the search."""
+    if not _is_stream(output.path):
+        try:
+            output.write(result, output.path)
+        except InputError as error:
+            warn(f"the best solution so far is not saved: {error}")

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any
@@ -11,7 +12,7 @@ import typer
 from solverpart.cli import console
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, assignments
-from solverpart.cli.outputs import Output, plot_output, save, solution_output, vet
+from solverpart.cli.outputs import Output, plot_output, save, save_meanwhile, solution_output, vet
 from solverpart.model.checker import assignment_of
 from solverpart.model.errors import InputError, warn
 from solverpart.model.problems import Partition, instance_of
@@ -22,6 +23,8 @@ from solverpart.views.progress import Progress
 from solverpart.views.report import report
 
 _INPUT_FLAGS = ("file", "rules", "fix_file")
+# Kept back from the time limit, to stop the search and to describe, save and print its result.
+_OUTPUT_SECONDS_AN_ELEMENT = 6e-6
 
 
 def _search(metavar: str | None, help: str, *names: str) -> Any:
@@ -65,7 +68,7 @@ class SolveFlags:
 
 
 def solve_and_report(problem: object, flags: SolveFlags, *more: Output | None) -> Exit:
-    """`more` are the command's own output files."""
+    """Solve, write the files and print the result. `more` are the command's own output files."""
     circuit = getattr(problem, "circuit", None)
     elements = circuit.elements if circuit else None
     solution = solution_output(flags.output, elements if isinstance(problem, Partition) else None)
@@ -75,8 +78,9 @@ def solve_and_report(problem: object, flags: SolveFlags, *more: Output | None) -
     targets = [(output.flag, output.path) for output in [*files, *pictures]]
     vet([*targets, *proofs], [flags.context.params.get(flag) for flag in _INPUT_FLAGS])
 
-    result = _solve(problem, flags, _start(problem, flags.start, elements))
+    finish = _search_for(problem, flags, elements, solution)
     with console.interrupts_held() as interrupts:
+        result = finish()
         failed = save(files, result)
         if flags.json:
             console.show_json(result.to_dict())
@@ -105,38 +109,50 @@ def _start(
     return blocks if problem.k else list(filter(None, blocks))
 
 
-def _solve(problem: object, flags: SolveFlags, start: list[list[str]] | None) -> Result:
-    from solverpart.solving.solve import solve
+def _search_for(
+    problem: object, flags: SolveFlags, elements: tuple[str, ...] | None, solution: Output | None
+) -> Callable[[], Result]:
+    """Search, keeping `solution` up to date. Returns the step that makes the final result."""
+    from solverpart.solving.solve import Run
 
     if flags.quiet:
         console.LOG.setLevel(logging.WARNING)
     if flags.time_limit != math.inf:
         exact(flags.time_limit, "--time-limit")
-    steps = 0
+    start, launched, steps = _start(problem, flags.start, elements), flags.context.obj, 0
+    spent = clock.now() - launched
+    left = max(0, flags.time_limit - spent)
+    left -= min(len(elements or ()) * _OUTPUT_SECONDS_AN_ELEMENT, left / 3)
 
     def trace(line: str) -> None:
         nonlocal steps
         steps += 1
         console.tell(line)
 
-    spent = clock.now() - flags.context.obj
-    progress = Progress(partial(console.tell, passing=True), console.is_live(), spent)
-    result = solve(
+    def since_launch(result: Result) -> Result:
+        history = [(round(at + spent, 3), value, bound) for at, value, bound in result.history]
+        return replace(result, seconds=round(clock.now() - launched, 3), history=history)
+
+    options = assignments(flags.option, "--option", "KEY=VALUE")
+    run = Run(
         problem,
         flags.method,
-        time_limit=max(0, flags.time_limit - spent),
-        workers=flags.workers,
-        seed=flags.seed,
-        start=start,
-        options=assignments(flags.option, "--option", "KEY=VALUE"),
-        trace=trace if flags.trace else None,
-        progress=None if flags.quiet else progress,
-        certificate=flags.certificate,
+        left,
+        flags.workers,
+        flags.seed,
+        options,
+        trace if flags.trace else None,
+        flags.certificate,
+    )
+    progress = Progress(partial(console.tell, passing=True), console.is_live(), spent)
+    run.search(
+        start,
         explain=not flags.no_explain,
+        progress=None if flags.quiet else progress,
+        save=(lambda result: save_meanwhile(solution, since_launch(result))) if solution else None,
     )
     if console.is_live():
         console.tell("", passing=True)
     if flags.trace and not steps:
         warn(f"method {flags.method} had no steps to trace")
-    history = [(round(at + spent, 3), value, bound) for at, value, bound in result.history]
-    return replace(result, seconds=round(clock.now() - flags.context.obj, 3), history=history)
+    return lambda: since_launch(run.finish())

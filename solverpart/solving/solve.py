@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -26,10 +27,12 @@ from solverpart.solving.tproblems import TProblemDriver
 
 Progress = Callable[[float, int | float | None, int | float], None]
 
-_AGES = Fraction(10**9)
+_MOST_SECONDS = Fraction(10**9)
 _MOST_WORKERS = 256
 _PROGRESS_SECONDS = 0.1
 _WIND_DOWN_SECONDS = 1.2
+# The least time between two saves of the incumbent, and the most of a run that they may take.
+_SAVE_SECONDS, _SAVE_SHARE = 1.0, 0.1
 
 
 def solve(
@@ -55,53 +58,136 @@ def solve(
     that come with a proof, and `solverpart verify` can check that file. Unless `explain` is off,
     an infeasible problem is solved again in parts, to find the limits that cause that.
     """
-    driver, chosen = _driver_for(problem), method_named(method)
-    chosen.require_support(driver.kind, driver.features)
-    settings = Settings(chosen.parse_options(options or {}), trace)
-    endless = time_limit is None or time_limit == math.inf
-    seconds = math.inf if endless else float(min(exact(time_limit, "the time limit"), _AGES))
-    workers = default_workers() if workers is None else whole(workers, "workers", least=1)
-    workers = min(workers, _MOST_WORKERS)
-    roster = roster_from(settings.options)
-    certifier = None
-    if certificate is not None:
-        from solverpart.solving.certify.certifier import Certifier
+    run = Run(problem, method, time_limit, workers, seed, options, trace, certificate)
+    run.search(start, explain, progress)
+    return run.finish()
 
-        certifier = Certifier(problem, driver.kind, chosen.name, certificate)
-        start = None if start is None else list(start)  # it is read twice
 
-    with Budget(seconds, whole(seed, "the seed"), workers, roster) as budget:
-        best = driver.new_incumbent(budget, start)
-        best.observers.append(roster.credit)
+class Run:
+    """The phases of `solve`, for a caller that must act during or between them."""
+
+    def __init__(
+        self,
+        problem: object,
+        method: str,
+        time_limit: float | None,
+        workers: int | None,
+        seed: int,
+        options: Mapping[str, Any] | None,
+        trace: Callable[[str], None] | None,
+        certificate: str | os.PathLike[str] | None,
+    ) -> None:
+        self._problem, self._driver = problem, _driver_for(problem)
+        self._method = method_named(method)
+        self._method.require_support(self._driver.kind, self._driver.features)
+        self._settings = Settings(self._method.parse_options(options or {}), trace)
+        self._seconds = math.inf
+        if time_limit is not None and time_limit != math.inf:
+            self._seconds = float(min(exact(time_limit, "the time limit"), _MOST_SECONDS))
+        workers = _default_workers() if workers is None else whole(workers, "workers", least=1)
+        self._budget = Budget(
+            self._seconds,
+            whole(seed, "the seed"),
+            min(workers, _MOST_WORKERS),
+            roster_from(self._settings.options),
+        )
+        self._certifier, self._interrupted = None, False
+        if certificate is not None:
+            from solverpart.solving.certify.certifier import Certifier
+
+            self._certifier = Certifier(problem, self._driver.kind, method, certificate)
+
+    def search(
+        self,
+        start: Blocks | None,
+        explain: bool,
+        progress: Progress | None,
+        save: Callable[[Result], None] | None = None,
+    ) -> None:
+        """Search until settled, out of time or interrupted.
+
+        Now and then, `save` gets the result that an interruption would give, if that has improved.
+        """
+        driver, budget, method, settings = self._driver, self._budget, self._method, self._settings
+        saved, saved_at, cost = None, -math.inf, 0.0
 
         def report() -> None:
+            nonlocal saved, saved_at, cost
+            _, objective, bound = state = best.snapshot()
             if progress and not best.infeasible:
-                _, objective, bound = best.snapshot()
-                progress(budget.elapsed, _shown(driver, objective), driver.shown(bound))
+                progress(budget.elapsed, self._shown(objective), driver.shown(bound))
+            is_due = time.monotonic() - saved_at >= max(_SAVE_SECONDS, cost / _SAVE_SHARE)
+            if save and objective != saved and is_due and budget.remaining > cost:
+                saved, saved_at = objective, time.monotonic()
+                save(self._result(state, interrupted=True))
+                cost = time.monotonic() - saved_at
 
-        work: Callable[[], None] = partial(driver.run, chosen, budget, best, settings)
-        if certifier:
-            work = certifier.prepare(budget, best, settings, start)
-        interrupted = _supervise(work, budget, best, report)
-    if best.infeasible and explain and not interrupted:
-        with Budget(seconds - budget.elapsed, budget.seed, workers) as rest:
-            explaining = partial(driver.explain, chosen, rest, best, settings, budget.elapsed)
-            interrupted = _supervise(explaining, rest, best, report)
-    final = best.snapshot()
-    written: dict[str, Any] = {"certificate": None} if certifier else {}
-    try:
-        if certifier:
-            written["certificate"] = certifier.write(*final)
-        result = _result(problem, driver, best, final, method, budget.elapsed, interrupted)
-    except KeyboardInterrupt:  # it may cost the certificate, but not the answer
-        result = _result(problem, driver, best, final, method, budget.elapsed, True)
-    if result.status == "unknown" and (miss := driver.nearest_miss()):
-        written["nearest_miss"] = miss
-    statistics = result.statistics | roster.statistics()
-    return replace(result, details=result.details | written, statistics=statistics)
+        with budget:
+            if self._certifier and start is not None:
+                start = list(start)  # it is read twice
+            best = self._best = driver.new_incumbent(budget, start)
+            best.observers.append(budget.roster.credit)
+            work: Callable[[], None] = partial(driver.run, method, budget, best, settings)
+            if self._certifier:
+                work = self._certifier.prepare(budget, best, settings, start)
+            self._interrupted = _supervise(work, budget, best, report)
+        if best.infeasible and explain and not self._interrupted:
+            with Budget(self._seconds - budget.elapsed, budget.seed, budget.workers) as rest:
+                work = partial(driver.explain, method, rest, best, settings, budget.elapsed)
+                self._interrupted = _supervise(work, rest, best, report)
+
+    def finish(self) -> Result:
+        """Write the certificate, and describe the answer. Ctrl-C may cost the former only."""
+        state = self._best.snapshot()
+        details: dict[str, Any] = {"certificate": None} if self._certifier else {}
+        try:
+            if self._certifier:
+                details["certificate"] = self._certifier.write(*state)
+            result = self._result(state, self._interrupted)
+        except KeyboardInterrupt:
+            if self._certifier and not details["certificate"]:
+                warn("no certificate: interrupted while it was being written")
+            result = self._result(state, interrupted=True)
+        if result.status == "unknown" and (miss := self._driver.nearest_miss()):
+            details["nearest_miss"] = miss
+        return replace(result, details=result.details | details)
+
+    def _shown(self, objective: int | None) -> int | float | None:
+        return None if objective is None else self._driver.shown(objective)
+
+    def _result(self, state: tuple[Ints | None, int | None, int], interrupted: bool) -> Result:
+        """Status, objective and bound come from one snapshot, as the search may still go on."""
+        (solution, objective, bound), best = state, self._best
+        status: Status
+        if objective is not None:
+            status = "optimal" if objective == bound else "feasible"
+        else:
+            status = "infeasible" if best.infeasible and bound == best.bound else "unknown"
+        return Result(
+            problem=self._problem,
+            status=status,
+            objective=self._shown(objective),
+            bound=None if status == "infeasible" else self._shown(bound),
+            method=self._method.name,
+            found_by=best.found_by,
+            bound_by=best.bound_by,
+            seconds=round(self._budget.elapsed, 3),
+            reason=best.reason,
+            interrupted=interrupted,
+            history=[
+                (
+                    round(then.seconds, 3),
+                    self._shown(then.objective),
+                    self._driver.shown(then.bound),
+                )
+                for then in list(best.history)
+            ],
+            statistics=best.statistics | self._budget.roster.statistics(),
+            **self._driver.describe(solution),
+        )
 
 
-def default_workers() -> int:
+def _default_workers() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 8)
 
@@ -157,42 +243,3 @@ def _supervise(
         cause = "there is not enough memory" if isinstance(failure, MemoryError) else failure
         warn(f"the search ended early: {cause}")
     return interrupted
-
-
-def _shown(driver: Driver, objective: int | None) -> int | float | None:
-    return None if objective is None else driver.shown(objective)
-
-
-def _result(
-    problem: object,
-    driver: Driver,
-    best: Incumbent,
-    final: tuple[Ints | None, int | None, int],
-    method: str,
-    seconds: float,
-    interrupted: bool,
-) -> Result:
-    solution, objective, bound = final
-    status: Status
-    if objective is not None:
-        status = "optimal" if objective == bound else "feasible"
-    else:
-        status = "infeasible" if best.infeasible and bound == best.bound else "unknown"
-    return Result(
-        problem=problem,
-        status=status,
-        objective=_shown(driver, objective),
-        bound=None if status == "infeasible" else driver.shown(bound),
-        method=method,
-        found_by=best.found_by,
-        bound_by=best.bound_by,
-        seconds=round(seconds, 3),
-        reason=best.reason,
-        interrupted=interrupted,
-        history=[
-            (round(moment.seconds, 3), _shown(driver, moment.objective), driver.shown(moment.bound))
-            for moment in list(best.history)
-        ],
-        statistics=dict(best.statistics),
-        **driver.describe(solution),
-    )

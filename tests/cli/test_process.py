@@ -4,10 +4,13 @@ import json
 import os
 import signal
 import subprocess
+import time
+from contextlib import ExitStack, suppress
 
+import psutil
 import pytest
 
-from tests.cli.running import launch
+from tests.cli.running import launch, run
 
 
 @pytest.mark.parametrize("words", [["--help"], ["info", "path.hgr"]])
@@ -19,24 +22,72 @@ def test_looking_loads_no_heavy_library(folder, words):
         assert f"import '{library}'" not in loaded
 
 
-def test_ctrl_c_prints_and_saves_the_best_and_leaves_no_child(folder):
+@pytest.fixture
+def endless(folder):
+    """Launches a search that CBC does not finish, and waits until it has saved its start."""
     rows = [{i, (7 * i + 1) % 200, (13 * i + 2) % 200} for i in range(200)]
     nets = "".join(" ".join(str(v + 1) for v in row) + "\n" for row in rows)
     (folder / "hard.hgr").write_text(f"200 200\n{nets}")
     (folder / "start.part").write_text("0\n1\n2\n3\n" * 50)
-    words = (
-        "split hard.hgr -k 4 --start start.part --method milp --option r0=no -o best.json --json"
-    )
-    with launch(*words.split(), start_new_session=True) as process:
-        progress = next(line for line in process.stderr if " s  objective " in line)
-        process.send_signal(signal.SIGINT)
-        out, err = process.communicate(timeout=30)
+    (folder / "temporary").mkdir()
+    words = "split hard.hgr -k 4 --start start.part --method milp --option r0=no --workers 1"
+    with ExitStack() as stack:
+
+        def started(**options):
+            env = os.environ | {"TMPDIR": str(folder / "temporary")}
+            process = launch(*words.split(), "-o", "best.json", "--json", env=env, **options)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            children = psutil.Process(process.pid).children
+            wait_until(lambda: "cbc" in [child.name() for child in children()])
+            wait_until((folder / "best.json").exists)
+            return process, children()
+
+        yield started
+
+
+def wait_until(condition):
+    for _ in range(2000):
+        with suppress(psutil.NoSuchProcess):
+            if condition():
+                return
+        time.sleep(0.03)
+    pytest.fail("it never happened")
+
+
+def has_ended(process):
+    return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_prints_and_saves_the_best_and_leaves_no_child(folder, endless, number):
+    process, children = endless(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
+    progress = next(line for line in process.stderr if " s  objective " in line)
+    process.send_signal(number)
+    out, err = process.communicate(timeout=30)
     result = json.loads(out)
     assert "bound" in progress and "gap" in progress and "Traceback" not in err
     assert (process.returncode, result["status"], result["interrupted"]) == (130, "feasible", True)
     assert json.loads((folder / "best.json").read_text()) == result
-    with pytest.raises(ProcessLookupError):
-        os.killpg(process.pid, 0)
+    wait_until(lambda: all(map(has_ended, children)))
+
+
+def test_nohup_is_respected(endless):
+    process, _ = endless(preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+    process.send_signal(signal.SIGHUP)
+    with pytest.raises(subprocess.TimeoutExpired):
+        process.wait(1.5)
+
+
+def test_a_killed_run_leaves_its_solution_and_nothing_else(folder, endless):
+    process, children = endless()
+    assert list((folder / "temporary").iterdir())
+    process.kill()
+    wait_until(lambda: all(map(has_ended, children)))
+    saved = json.loads((folder / "best.json").read_text())
+    assert (saved["status"], saved["interrupted"]) == ("feasible", True)
+    assert run("check", "hard.hgr", "best.json", "-k", 4).status == 0
+    assert not list((folder / "temporary").iterdir())
 
 
 def test_a_pipe_in_and_a_reader_that_leaves(folder):

@@ -1,12 +1,17 @@
 import errno
 import json
 import os
+import signal
 import types
 
 import pytest
 
+from solverpart.cli import solve_flow
+from solverpart.exact.compact.cpsat import method as cpsat
 from solverpart.formats import reading
 from solverpart.runtime import clock
+from solverpart.solving import solve
+from solverpart.solving.certify.certifier import Certifier
 from tests.cli.running import run
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -173,3 +178,41 @@ def test_reading_is_charged_to_the_time_limit(monkeypatch):
     monkeypatch.setattr(reading, "read", slow_read)
     result = run(*HALVE, "--method", "cpsat", "--option", "r0=no", "--json").json
     assert result["status"] == "unknown" and result["seconds"] >= 100
+
+
+def test_each_better_solution_reaches_the_disk_during_the_search(folder, monkeypatch):
+    path, seen = folder / "best.json", []
+
+    def search(instance, budget, best, settings):
+        for solution, cut in [([0, 1, 0, 1], 3), ([0, 0, 1, 1], 1)]:
+            best.offer(solution, "cpsat")
+            while not budget.wait(0.01):
+                if path.exists() and (saved := json.loads(path.read_text()))["objective"] == cut:
+                    seen.append((cut, saved["status"]))
+                    break
+
+    monkeypatch.setattr(cpsat, "run", search)
+    monkeypatch.setattr(solve, "_SAVE_SECONDS", 0)
+    run(*HALVE, "--method", "cpsat", "--option", "r0=no", "--option", "f0=no", "-o", path)
+    assert seen == [(3, "feasible"), (1, "feasible")]
+    assert not json.loads(path.read_text())["interrupted"]
+
+
+def test_time_is_kept_back_for_the_output(monkeypatch):
+    left = []
+    monkeypatch.setattr(cpsat, "run", lambda instance, budget, *_: left.append(budget.remaining))
+    monkeypatch.setattr(solve_flow, "_OUTPUT_SECONDS_AN_ELEMENT", 50)
+    run(*HALVE, "--method", "cpsat", "--option", "r0=no", "--time-limit", 1000)
+    assert 700 < left[0] <= 800
+
+
+def test_one_ctrl_c_lets_the_certificate_be_finished(monkeypatch):
+    write = Certifier.write
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return write(*arguments)
+
+    monkeypatch.setattr(Certifier, "write", interrupted)
+    assert run(*HALVE, "--certificate", "proof").status == 130
+    assert "verified: optimal" in run("verify", "path.hgr", "proof").out

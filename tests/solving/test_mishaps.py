@@ -5,10 +5,10 @@ import errno
 import pytest
 
 import solverpart as sp
-from solverpart.solving import auto
+from solverpart.exact.compact.cpsat import method
 from solverpart.solving.certify.certifier import Certifier
 
-RING = sp.Split(sp.Circuit([[v, (v + 1) % 40] for v in range(40)]), 2)
+RING = sp.Split(sp.Circuit([[v, (v + 1) % 6] for v in range(6)]), 2)
 
 
 def failing(error):
@@ -20,21 +20,22 @@ def failing(error):
 
 @pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOSPC, "No space left")])
 def test_the_start_outlives_a_search_that_runs_out_of_room(monkeypatch, error):
-    monkeypatch.setattr(auto, "run", failing(error))
+    monkeypatch.setattr(method, "run", failing(error))
     with pytest.warns(sp.InputWarning, match="ended early"):
-        result = sp.solve(RING)
+        result = sp.solve(RING, "cpsat")
     assert result.status == "feasible" and sp.check(RING, result.blocks)
     with pytest.raises(type(error)):
-        sp.solve(RING, options={"r0": False})
+        sp.solve(RING, "cpsat", options={"r0": False})
 
 
 def test_a_bug_is_not_hidden(monkeypatch):
-    monkeypatch.setattr(auto, "run", failing(IndexError()))
+    monkeypatch.setattr(method, "run", failing(IndexError()))
     with pytest.raises(IndexError):
-        sp.solve(RING)
+        sp.solve(RING, "cpsat")
 
 
 def test_ctrl_c_while_the_certificate_is_written(monkeypatch, tmp_path):
     monkeypatch.setattr(Certifier, "write", failing(KeyboardInterrupt()))
-    result = sp.solve(RING, certificate=tmp_path / "proof")
+    with pytest.warns(sp.InputWarning, match="no certificate: interrupted"):
+        result = sp.solve(RING, certificate=tmp_path / "proof")
     assert (result.objective, result.interrupted, result.details["certificate"]) == (2, True, None)
