@@ -76,7 +76,7 @@ def compare(
         experiment, opened, jobs=jobs, scheduler=scheduler, retry=retry, progress=progress
     )
     if results.missing or not quiet:
-        left = f"; {results.missing} left, so run this again to resume" * bool(results.missing)
+        left = f"; {results.missing} left, so run this again to resume" if results.missing else ""
         runs = counted(len(results.finished), "run")
         console.tell(f"{runs} in {opened.folder}, {results.resumed} of them from before{left}")
     table = runs_table(results)
@@ -95,8 +95,9 @@ def _tell(done: int, total: int, run: "Run", record: "Record") -> None:
     from solverpart.experiments.records import FAILURES
 
     failed = record.status in FAILURES
-    outcome = f": {record.cause}" if failed else f" {record.objective}"
-    outcome *= failed or record.objective is not None
+    outcome = "" if record.objective is None else f" {record.objective}"
+    if failed:
+        outcome = f": {record.cause}"
     what = f"{run.contender.name} on {run.case.name}, seed {run.seed}"
     console.tell(f"[{done}/{total}] {what}: {record.status}{outcome}", passing=not failed)
 
@@ -106,9 +107,6 @@ def _show(results: "Results", table: "pd.DataFrame", json: bool) -> None:
         rows = json_module.loads(table.to_json(orient="records", double_precision=15))
         console.show_json({"format": _TABLE_FORMAT, "missing": results.missing, "runs": rows})
         return
-    from solverpart.experiments.results import summaries
-    from solverpart.experiments.results.markup import as_text
+    from solverpart.experiments.results.report import as_text
 
-    makers = (summaries.by_method, summaries.paired, summaries.value_of_start)
-    sheets = [*(make(results, table) for make in makers), summaries.failures(results)]
-    console.show("\n\n".join(as_text(sheet) for sheet in sheets if sheet.rows))
+    console.show(as_text(results, table))

@@ -10,6 +10,7 @@ from solverpart.model.errors import some_of
 from solverpart.solving.checking import check
 
 FAILURES = ("invalid", "crashed", "timeout")
+PROVED = ("optimal", "infeasible")
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,12 @@ class Record:
     """Only a valid solution has an `objective`, and only our own methods give a `bound`."""
 
     status: str
-    objective: float | None = None
-    bound: float | None = None
+    objective: int | float | None = None
+    bound: int | float | None = None
     seconds: float | None = None
     cause: str | None = None
-    history: list[Any] = field(default_factory=list)
-    statistics: Mapping[str, float] = field(default_factory=dict)
+    history: list[list[int | float | None]] = field(default_factory=list)
+    statistics: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     machine: Mapping[str, Any] = field(default_factory=dict)
 

@@ -79,6 +79,20 @@ def test_a_method_gains_nothing_by_failing_on_its_bad_seeds():
     assert means.deal.dropna().to_dict() == {"chain0": 5.5}
 
 
+@pytest.mark.parametrize("lost", range(1, 6))
+def test_a_missing_run_leaves_each_method_its_own_results(lost):
+    objectives = {"reference": 1, "milp": 7, "greedy": 5, "cpsat": 6}
+    results = made_up(
+        ["milp", "greedy", "cpsat"],
+        lambda method, instance, seed: Record("feasible", objectives[method] + 10 * instance),
+    )
+    del results.finished[-lost - 1]
+    table = runs_table(results)
+    means = means_by_instance(table, "objective")
+    assert means.count().sum() == 5
+    assert [means.at[row.instance, row.method] for row in table.itertuples()] == [*table.objective]
+
+
 def test_the_value_of_the_start():
     def record(method, instance, seed):
         return (

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from solverpart.experiments.records import Record
+from solverpart.experiments.records import PROVED, Record
 from solverpart.experiments.results import drawing
 from solverpart.experiments.results.drawing import Chart
 from solverpart.experiments.results.standards import standards
@@ -60,11 +60,11 @@ def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
         for at, method in enumerate(methods):
             if not len(gaps := runs.gap[runs.method == method].to_numpy()):
                 continue
-            line = {"color": "#222222", "linewidth": 1.6}
-            axes.boxplot(
-                gaps, positions=[at], widths=0.6, whis=(0, 100), orientation="horizontal",
-                medianprops=line, showfliers=False,
-            )  # fmt: skip
+            # Not `boxplot`, whose argument for the direction differs among versions of Matplotlib.
+            least, lower, median, upper, most = np.percentile(gaps, [0, 25, 50, 75, 100])
+            axes.hlines([at, at], [least, upper], [lower, most], color="black", linewidth=1)
+            axes.barh(at, upper - lower, height=0.6, left=lower, fill=False)
+            axes.vlines(median, at - 0.3, at + 0.3, color="black", linewidth=1.6)
             dots = rng.permutation(gaps)[:_MOST_POINTS]
             heights = at + rng.uniform(-0.22, 0.22, len(dots))
             axes.plot(dots, heights, "o", color=drawing.colour(at), markersize=3.5, alpha=0.5)
@@ -98,7 +98,7 @@ def _profiles(table: pd.DataFrame, methods: Sequence[str]) -> Chart:
 
 
 def _solved(table: pd.DataFrame, methods: Sequence[str]) -> Chart:
-    proved = table.seconds.clip(lower=_TICK).where(table.status.isin(["optimal", "infeasible"]))
+    proved = table.seconds.clip(lower=_TICK).where(table.status.isin(PROVED))
     times = {"Found the best objective known": table.reached, "Proved its answer": proved}
     if table.gap_is_exact.all():
         times = {"Found the optimum": table.reached, "Proved it": proved}

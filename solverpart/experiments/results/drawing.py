@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from solverpart.views.text import printable
 
-WIDTH = 9.0
+_WIDTH = 9.0
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes serve in print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C564B")
 _REFERENCE = "#555555"
@@ -55,7 +55,7 @@ def styled() -> Iterator[None]:
 def panels(count: int, height: float = 3.2, columns: int = 0) -> tuple[Figure, list[Axes]]:
     columns = min(count, columns or count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, height * rows + 0.5), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, height * rows + 0.5), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
@@ -78,8 +78,10 @@ def add_legend(
 ) -> None:
     styles = (line_style(at) if dashed else {"color": colour(at)} for at in range(len(names)))
     handles = [Line2D([], [], **style) for style in styles]
-    handles += [Line2D([], [], color=_REFERENCE)] * reference
-    labels = [*map(label, names), *["reference"] * reference]
+    labels = list(map(label, names))
+    if reference:
+        handles.append(Line2D([], [], color=_REFERENCE))
+        labels.append("reference")
     columns = max(1, 120 // (max(map(len, labels)) + 9))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
 

@@ -28,20 +28,15 @@ def vet_output(path: FilePath, suffix: str | None = None) -> str:
 
 def write_output(results: Results, table: pd.DataFrame, path: FilePath, suffix: str) -> None:
     """CSV has the runs; Markdown and LaTeX have the summaries; HTML is the report."""
+    from solverpart.experiments.results import report  # loads SciPy
+
     if suffix == ".csv":
         rows = (map(_cell, row) for row in table.itertuples(index=False))
         text = table_text([table.columns, *rows])
     elif suffix == ".html":
-        from solverpart.experiments.results.report import report  # loads Matplotlib
-
-        text = report(results, table)
+        text = report.as_html(results, table)
     else:
-        from solverpart.experiments.results import markup, summaries  # loads SciPy
-
-        makers = (summaries.by_method, summaries.paired, summaries.value_of_start)
-        sheets = [make(results, table) for make in (*makers, summaries.by_instance)]
-        marked = markup.as_markdown if suffix == ".md" else markup.as_latex
-        text = "\n\n".join(marked(sheet) for sheet in sheets if sheet.rows) + "\n"
+        text = report.as_tables(results, table, suffix)
     write_atomically(path, text.encode(errors="backslashreplace"))
 
 

@@ -33,7 +33,9 @@ class Pairing(NamedTuple):
 def means_by_instance(table: pd.DataFrame, column: str) -> pd.DataFrame:
     """Instances by methods. A mean is absent if any of its runs is: failing must not pay."""
     groups = table.groupby(["instance", "method"], sort=False)[column]
-    return groups.mean().where(groups.count() == groups.size()).unstack(sort=False)
+    means = groups.mean().where(groups.count() == groups.size())
+    # Not unstack(sort=False): where a run is missing, pandas 2.2 mislabels its columns.
+    return means.unstack().reindex(table.instance.unique())
 
 
 def all_pairings(means: pd.DataFrame, methods: Sequence[str]) -> list[Pairing]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.records import FAILURES
+from solverpart.experiments.records import FAILURES, PROVED
 from solverpart.experiments.results.standards import standards
 from solverpart.experiments.results.statistics import (
     Pairing,
@@ -41,25 +41,27 @@ def by_method(results: Results, table: pd.DataFrame) -> Sheet:
     solved = table[table.objective.notna()]
     exact, open_ = solved[solved.gap_is_exact], solved[~solved.gap_is_exact]
     bounded = open_[open_.gap.notna()]
-    header = ["method", "runs", "solved", "failed", "proved"]
-    header += ["at optimum", "mean gap to optimum", "worst"] * bool(len(exact))
-    header += ["mean gap to bound"] * bool(len(bounded))
-    header += ["at best found"] * bool(len(open_))
     rows = []
     for method in method_names(results):
         runs = table[table.method == method]
-        counts = [runs.objective.count(), runs.status.isin(FAILURES).sum()]
-        counts.append(runs.status.isin(["optimal", "infeasible"]).sum())
-        row = [method, *map(str, [len(runs), *counts])]
+        row = {
+            "method": method,
+            "runs": len(runs),
+            "solved": runs.objective.count(),
+            "failed": runs.status.isin(FAILURES).sum(),
+            "proved": runs.status.isin(PROVED).sum(),
+        }
         if len(exact):
             gaps = runs.gap[runs.gap_is_exact]
-            row += [f"{(gaps == 0).sum()}/{len(gaps)}", percent(gaps.mean()), percent(gaps.max())]
+            row["at optimum"] = f"{(gaps == 0).sum()}/{len(gaps)}"
+            row["mean gap to optimum"], row["worst"] = percent(gaps.mean()), percent(gaps.max())
         others = runs[~runs.gap_is_exact & runs.best_objective.notna()]
         if len(bounded):
-            row.append(percent(others.gap.mean()))
+            row["mean gap to bound"] = percent(others.gap.mean())
         if len(open_):
-            row.append(f"{(others.excess == 0).sum()}/{len(others)}")
-        rows.append([*row, seconds(runs.seconds.median())])
+            row["at best found"] = f"{(others.excess == 0).sum()}/{len(others)}"
+        row["median s"] = seconds(runs.seconds.median())
+        rows.append(list(map(str, row.values())))
     known = table.instance[table.gap_is_exact].nunique()
     note = (
         f"The optimum is known for {known} of {counted(table.instance.nunique(), 'instance')}. "
@@ -67,7 +69,7 @@ def by_method(results: Results, table: pd.DataFrame) -> Sheet:
     )
     if len(bounded):
         note += " A gap to a bound is only an upper limit on the gap to the optimum."
-    return Sheet("Summary by method", note, [*header, "median s"], rows, "<" + ">" * len(header))
+    return Sheet("Summary by method", note, list(row), rows, "<".ljust(len(row), ">"))
 
 
 def paired(results: Results, table: pd.DataFrame) -> Sheet:
@@ -90,7 +92,7 @@ def value_of_start(results: Results, table: pd.DataFrame) -> Sheet:
     for first, variants in _start_variants(results):
         for variant in variants:
             runs = table[table.method == variant.name]
-            proved = runs.status.isin(["optimal", "infeasible"]).sum()
+            proved = runs.status.isin(PROVED).sum()
             own_gaps = (runs.objective - runs.bound) / runs.objective.where(runs.objective > 0, 1)
             against = None if variant is first else pairing(times, variant.name, first.name)
             rows.append(
@@ -149,6 +151,21 @@ def failures(results: Results) -> Sheet:
             row[4] += " (and other causes)"
     header = ["method", "status", "runs", "first on", "cause"]
     return Sheet("Runs with no solution", "", header, sorted(rows.values()), "<<><<")
+
+
+def machines(results: Results) -> Sheet:
+    uses = Counter(
+        (
+            ", ".join(str(record.machine.get(key)) for key in ("processor", "system")),
+            str(record.machine.get("cores")),
+            ", ".join(f"{name} {version}" for name, version in record.versions.items()),
+        )
+        for _, record in results.finished
+        if record.machine
+    )
+    note = "Times from different machines are not comparable." if len(uses) > 1 else ""
+    rows = [[*use, str(count)] for use, count in uses.items()]
+    return Sheet("Machines", note, ["machine", "cores", "versions", "runs"], rows, "<><>")
 
 
 def percent(share: float, sign: str = "") -> str:
