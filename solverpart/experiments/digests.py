@@ -5,7 +5,7 @@ import json
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -17,13 +17,22 @@ import cloudpickle
 import numpy as np
 
 from solverpart.cover.library.blocks import Block
+from solverpart.cover.library.wiring import Wiring
 from solverpart.model.circuit import Circuit, netlist_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, Decimal, Fraction, np.generic)
-_LIBRARIES = (
-    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
-    Path(__file__).parents[1],
-)
+_PACKAGE = Path(__file__).parents[1]
+_LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), _PACKAGE)
+_NOT_SOLVING = ("cli", "experiments", "views")
+# Stored keys hold these modules by the names that they had in release 0.1.0.
+_FIRST_NAMES = {
+    "solverpart.cover.problem": "solverpart.solving.cover.problem",
+    "solverpart.exact.compact.cpsat.public": "solverpart.exact.cpsat.public",
+    **{
+        f"solverpart.model.{name}": f"solverpart.core.{name}"
+        for name in ("circuit", "errors", "graphs", "problems", "result", "tproblem")
+    },
+}
 
 
 def digest(value: object) -> str:
@@ -39,6 +48,13 @@ def digest(value: object) -> str:
 def file_digest(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def source_digest() -> str:
+    """Of our files that can decide a method's answer. Not cached: a notebook outlives an edit."""
+    files = sorted(path.relative_to(_PACKAGE) for path in _PACKAGE.glob("*/**/*.py"))
+    solving = (file for file in files if file.parts[0] not in _NOT_SOLVING)
+    return digest({file.as_posix(): file_digest(_PACKAGE / file) for file in solving})
 
 
 def is_users(module: str | None) -> bool:
@@ -71,13 +87,7 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Circuit):
         return (vars(replace(netlist_of(value), name="")),)
     if isinstance(value, Block):
-        return (
-            {
-                field.name: getattr(value, field.name)
-                for field in fields(value)
-                if field.name != "origin"
-            },
-        )
+        return ({name: part for name, part in vars(value).items() if name != "origin"},)
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, partial):
@@ -96,14 +106,26 @@ def _parts(value: Any) -> Any:
         return _class_parts(value) if isinstance(value, type) else _function_parts(value)
     if is_users(type(value).__module__) and hasattr(value, "__dict__"):
         return type(value), vars(value)
-    return (hashlib.sha256(cloudpickle.dumps(value)).hexdigest(),)
+    pickled = _wiring_as_released(value) if isinstance(value, Wiring) else cloudpickle.dumps(value)
+    return (hashlib.sha256(pickled).hexdigest(),)
+
+
+def _wiring_as_released(wiring: Wiring) -> bytes:
+    """The pickle that release 0.1.0 put into a cover's key, when the class had another module."""
+    now, then = Wiring.__module__.encode(), b"solverpart.structure.library.wiring"
+    pickled: bytes = cloudpickle.dumps(wiring)
+    # Bytes 3 to 10 hold the length of the first frame, and a name follows its own length.
+    frame = int.from_bytes(pickled[3:11], "little") + len(then) - len(now)
+    rest = pickled[11:].replace(bytes([len(now)]) + now, bytes([len(then)]) + then, 1)
+    return pickled[:3] + frame.to_bytes(8, "little") + rest
 
 
 def _module_parts(name: str) -> tuple[str, str]:
     file = getattr(sys.modules.get(name), "__file__", None)
     if file and is_users(name):
         return name, file_digest(Path(file))
-    return name, str(getattr(sys.modules.get(name.partition(".")[0]), "__version__", ""))
+    version = getattr(sys.modules.get(name.partition(".")[0]), "__version__", "")
+    return _FIRST_NAMES.get(name, name), str(version)
 
 
 def _class_parts(kind: type) -> tuple[object, ...]:

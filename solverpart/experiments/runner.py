@@ -11,7 +11,7 @@ from solverpart.experiments.running.cluster import run_on_cluster
 from solverpart.experiments.running.jobs import Outcome, job_for
 from solverpart.experiments.running.local import run_locally
 from solverpart.experiments.store import Store
-from solverpart.model.errors import warn
+from solverpart.model.errors import counted, warn
 
 Progress = Callable[[int, int, Run, Record], None]
 
@@ -40,7 +40,7 @@ def conduct(
     pending: dict[str, Run] = {}
     resumed = 0
     for key, run in {run.key: run for run in runs}.items():
-        stored = store.get(key) if store else None
+        stored = store.get(key, run.case.problem) if store else None
         if stored and not (retry and stored.status in FAILURES):
             records[key] = stored
             resumed += 1
@@ -49,6 +49,11 @@ def conduct(
         else:
             pending[key] = run
     if store and pending:
+        if outdated := store.count_outdated(pending.values()):
+            warn(
+                f"{store.folder} holds {counted(outdated, 'run')} made by other source of "
+                "solverpart: the files stay, but the built-in methods run again"
+            )
         store.require_writable()
 
     work = (

@@ -2,27 +2,33 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, fields
 from typing import Any
 
+from solverpart.experiments.cases import Problem
+from solverpart.experiments.digests import digest
+from solverpart.experiments.experiment import Run
 from solverpart.experiments.folders import made_folder
-from solverpart.experiments.records import Record
+from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.records import PROVED, Record, recounted
+from solverpart.experiments.running.jobs import Outcome
+from solverpart.formats.schema import validated
 from solverpart.model.errors import InputError, warn
 from solverpart.model.files import write_atomically
 
 STORE_FORMAT = 1
-_NUMBER = (int, float, type(None))
-_TYPES: dict[str, type | tuple[type, ...]] = {
-    "status": str,
-    "objective": _NUMBER,
-    "bound": _NUMBER,
-    "seconds": _NUMBER,
-    "cause": (str, type(None)),
-    "history": list,
-    "statistics": dict,
-    "versions": dict,
-    "machine": dict,
-}
+_UNREADABLE = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Stored(Record):
+    """What is read back from a file. Release 0.1.0 wrote no checksum."""
+
+    key: str
+    blocks: list[list[str]] | None
+    checksum: str | None = None
 
 
 class Store:
@@ -35,31 +41,76 @@ class Store:
         if not os.access(self.folder, os.W_OK):
             raise InputError("cannot write: the store is read-only", self.folder)
 
-    def get(self, key: str) -> Record | None:
-        """None if the run is still to do, as it is when its file is damaged."""
+    def get(self, key: str, problem: Problem | None = None) -> Record | None:
+        """None if the run is still to do, as it is when its file is damaged or changed.
+
+        Given the run's problem, the checker recounts the stored blocks.
+        """
         path = self.folder / f"{key}.json"
         try:
             document = json.loads(path.read_bytes())
-            if document["format"] == STORE_FORMAT:
-                return _record_in(document, key)
+            if document["format"] <= STORE_FORMAT:
+                return _record_in(document, key, problem)
         except FileNotFoundError:
             return None
         except OSError as error:
             raise InputError(f"cannot read: {error.strerror}", path) from None
-        except (ValueError, KeyError, TypeError):
-            warn(f"{path} is damaged, so its run is done again")
+        except _UNREADABLE as error:
+            cause = f" ({error})" if isinstance(error, InputError) else ""
+            warn(f"{path} is damaged{cause}, so its run is done again")
             return None
         cause = f"the run has format {document['format']}, but this release reads {STORE_FORMAT}"
         raise InputError(f"{cause}: upgrade solverpart", path)
 
     def put(self, key: str, record: Record, details: Mapping[str, Any]) -> None:
-        """`details` are kept for the user, and are not read back."""
+        """Of the `details`, only the `blocks` are needed to read the run back."""
         document = {"format": STORE_FORMAT, "key": key, **vars(record), **details}
+        document["checksum"] = _checksum(document)
         write_atomically(self.folder / f"{key}.json", json.dumps(document) + "\n")
 
+    def count_outdated(self, runs: Iterable[Run]) -> int:
+        """Count the files in which other source of solverpart did one of these runs."""
+        sources = {
+            (run.case.key, content["method"], run.seed): content["source"]
+            for run in runs
+            if "source" in (content := run.contender.content)
+        }
+        count = 0
+        for path in self.folder.glob("*.json") if sources else ():
+            with suppress(OSError, *_UNREADABLE):
+                run = json.loads(path.read_bytes())
+                identity = run["instance"]["digest"], run["method"]["method"], run["seed"]
+                if sources[identity] != run["method"].get("source"):
+                    count += 1
+        return count
 
-def _record_in(document: Mapping[str, Any], key: str) -> Record:
-    typed = all(isinstance(document[name], kinds) for name, kinds in _TYPES.items())
-    if not typed or document["key"] != key:
-        raise ValueError(key)
-    return Record(**{name: document[name] for name in _TYPES})
+
+def _record_in(document: Mapping[str, Any], key: str, problem: Problem | None) -> Record:
+    stored = validated(_Stored, document)
+    if stored.key != key:
+        raise InputError("it holds another run")
+    if problem is not None and not _survives_recount(stored, problem):
+        raise InputError("a recount gives another result")
+    if stored.checksum not in (None, _checksum(document)):
+        raise InputError("its checksum is wrong")
+    return Record(**{field.name: getattr(stored, field.name) for field in fields(Record)})
+
+
+def _survives_recount(stored: _Stored, problem: Problem) -> bool:
+    """A bound, a history or a proof cannot be recounted, so it counts only under a checksum."""
+    status = stored.status if stored.blocks is None else None
+    if stored.checksum:
+        answer = Answer(status, stored.blocks, bound=stored.bound, history=stored.history)
+    elif status in ("feasible", *PROVED):
+        return False
+    else:
+        answer = Answer(status, stored.blocks)
+    again = recounted(problem, Outcome(answer, stored.seconds or 0))
+    names = ("status", "objective", "bound", "history")
+    return all(getattr(again, name) == getattr(stored, name) for name in names)
+
+
+def _checksum(document: Mapping[str, Any]) -> str:
+    """Of the results alone, so that a host's name may be blanked before a store is published."""
+    names = ("status", "objective", "bound", "seconds", "history", "statistics", "blocks")
+    return digest(json.dumps([document[name] for name in names], sort_keys=True))

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 import threading
@@ -5,7 +6,8 @@ import threading
 import pytest
 
 import solverpart as sp
-from tests.experiments.examples import chain, deal
+from tests.cli.running import run
+from tests.experiments.examples import chain, deal, experiment_file
 
 
 def test_ours_and_a_function_against_the_optimum(tmp_path):
@@ -24,6 +26,24 @@ def test_ours_and_a_function_against_the_optimum(tmp_path):
     assert list(rows.loc[("cover", "mine"), columns]) == [2, 1, 1, 1 / 2, 1, True]
     assert rows.objective["split", "pairwise-exchange"] == 1
     assert sp.compare(problems, ["pairwise-exchange", mine], store=tmp_path).equals(table)
+
+
+def test_connected_blocks_in_an_experiment_file(folder):
+    """The program answers 1 and 4 against 2 and 3, unless it is told to keep blocks connected."""
+    script = (
+        """test $0 = true && grep -q connected $1 && echo [[1,2],[3,4]] || echo [[1,4],[2,3]]"""
+    )
+    command = json.dumps(["sh", "-c", script, "{connected}", "{limits}", "{hgr}"])
+    tables = f'[[methods]]\nname = "sh"\ncommand = {command}\n'
+    file = experiment_file(tables=f"{tables}[grid]\nk = [2]\nconnected = [false, true]")
+    runs = run("compare", file, "--json").json["runs"]
+    assert [(row["connected"], row["objective"], row["best_bound"]) for row in runs] == [
+        (False, 3, 1),
+        (False, 2, 1),
+        (True, None, 1),
+        (True, 1, 1),
+    ]
+    assert "falls into 2 parts" in runs[2]["cause"]
 
 
 def test_a_function_from_a_notebook_resumes_in_a_later_session(tmp_path):

@@ -46,6 +46,13 @@ def test_a_program_that_is_always_right_gives_no_finding(folder):
     )
 
 
+def test_blocks_that_fall_apart_are_found_when_they_must_be_connected(folder):
+    small = ["--set", "elements=4", "--set", "largest_net=2", "--run-time-limit", 30]
+    outcome = run("hunt", "mine.py:deal", "-k", 2, "--connected", "--tries", 6, *small, "--json")
+    (finding,) = (one for one in outcome.json["findings"] if one["kind"] == "invalid")
+    assert "falls into 2 parts" in finding["cause"] and finding["limits"]["connected"]
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

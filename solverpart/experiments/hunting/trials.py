@@ -71,11 +71,13 @@ class Judge:
         except InputError as error:
             self.refusal = str(error)
             return None
-        proof = solve(problem, time_limit=_PROOF_SECONDS, workers=1)
+        proof = solve(problem, time_limit=_PROOF_SECONDS, workers=1, explain=False)
         if proof.interrupted:
             raise KeyboardInterrupt
         if proof.status != "optimal" or proof.objective is None:
-            self.refusal = proof.reason or f"no optimum was proved within {_PROOF_SECONDS} s"
+            self.refusal = f"no optimum was proved within {_PROOF_SECONDS} s"
+            if proof.status == "infeasible":
+                self.refusal = proof.reason or "there is no solution"
             return None
         job = job_for(Case("", problem), self._contender, self._seed, self._allowance)
         outcome = self._server.run(job)

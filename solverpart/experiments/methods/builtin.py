@@ -6,6 +6,7 @@ from typing import Any
 
 from solverpart import __version__
 from solverpart.experiments.cases import Case
+from solverpart.experiments.digests import source_digest
 from solverpart.experiments.methods.contender import Answer, Setting
 from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import method_named
@@ -17,10 +18,12 @@ class Builtin:
     name: str
     method: str
     options: Mapping[str, Any]
+    source: str
 
     @property
     def content(self) -> Mapping[str, Any]:
-        return {"method": self.method, "options": dict(self.options), "version": __version__}
+        code = {"version": __version__, "source": self.source}
+        return {"method": self.method, "options": dict(self.options), **code}
 
     def refusal(self, case: Case) -> str | None:
         try:
@@ -42,25 +45,22 @@ class Builtin:
                     workers=setting.allowance.workers,
                     seed=setting.seed,
                     options=self.options,
+                    explain=False,
                 )
             except UnsupportedError as error:
                 return Answer("unsupported", cause=str(error))
-            solved = result.objective is not None
+            solved, figures = result.objective is not None, result.statistics.items()
             return Answer(
-                None if solved else result.status,
-                result.blocks if solved else None,
-                result.reason,
-                result.bound,
-                result.history,
-                {
-                    name: float(n)
-                    for name, n in result.statistics.items()
-                    if not isinstance(n, list)
-                },
+                status=None if solved else result.status,
+                blocks=result.blocks if solved else None,
+                cause=result.reason,
+                bound=result.bound,
+                history=result.history,
+                statistics={name: n if isinstance(n, list) else float(n) for name, n in figures},
             )
 
         return run
 
 
 def builtin(name: str, method: str, options: Mapping[str, Any]) -> Builtin:
-    return Builtin(name, method, method_named(method).parse_options(options))
+    return Builtin(name, method, method_named(method).parse_options(options), source_digest())

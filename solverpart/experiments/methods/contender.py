@@ -35,7 +35,7 @@ class Answer:
     cause: str | None = None
     bound: float | None = None
     history: list[Any] = field(default_factory=list)
-    statistics: dict[str, float] = field(default_factory=dict)
+    statistics: dict[str, Any] = field(default_factory=dict)
 
 
 class Contender(Protocol):

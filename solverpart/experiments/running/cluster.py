@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from solverpart import __version__
+from solverpart.experiments.digests import source_digest
 from solverpart.experiments.methods.contender import Answer
 from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.experiments.running.local import Server
@@ -36,10 +36,11 @@ def run_on_cluster(jobs: Iterable[tuple[str, Job]], address: str) -> Generator[t
             logging.getLogger("solverpart").info(f"Waiting for a worker to join {address}.")
         waiting, landing = iter(jobs), dask.as_completed(loop=client.loop)
         keys: dict[object, str] = {}
+        source = source_digest()
         while True:
             room = 2 * sum(client.nthreads().values()) + 2 - len(keys)
             for key, job in islice(waiting, max(0, room)):
-                future = client.submit(_run, cloudpickle.dumps(job), __version__, pure=False)
+                future = client.submit(_run, cloudpickle.dumps(job), source, pure=False)
                 keys[future] = key
                 landing.add(future)
             if not keys:
@@ -57,10 +58,10 @@ def run_on_cluster(jobs: Iterable[tuple[str, Job]], address: str) -> Generator[t
             yield keys.pop(future), outcome
 
 
-def _run(job: bytes, version: str) -> bytes:
+def _run(job: bytes, source: str) -> bytes:
     """On a worker. Pickles keep Dask from looking into the tuples and rebuilding them."""
-    if version != __version__:
-        raise InputError(f"a worker has solverpart {__version__}, but this is {version}")
     if not hasattr(_here, "server"):
-        _here.server = Server()
+        _here.server, _here.source = Server(), source_digest()
+    if source != _here.source:
+        raise InputError("a worker has another version of solverpart: update it, and restart it")
     return pickle.dumps(_here.server.run(pickle.loads(job)))
