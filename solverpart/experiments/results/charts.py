@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from solverpart.experiments.records import PROVED, Record
 from solverpart.experiments.results import drawing
 from solverpart.experiments.results.drawing import Chart
-from solverpart.experiments.results.standards import standards
+from solverpart.experiments.results.best_known import standards
 from solverpart.experiments.results.summaries import method_names
 from solverpart.experiments.runner import Results
 

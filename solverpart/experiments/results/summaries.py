@@ -8,7 +8,7 @@ import pandas as pd
 
 from solverpart.experiments.methods.builtin import Builtin
 from solverpart.experiments.records import FAILURES, PROVED
-from solverpart.experiments.results.standards import standards
+from solverpart.experiments.results.best_known import standards
 from solverpart.experiments.results.statistics import (
     Pairing,
     all_pairings,

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pandas as pd
 
 from solverpart.experiments.fields import written
-from solverpart.experiments.results.standards import standards
+from solverpart.experiments.results.best_known import standards
 from solverpart.experiments.runner import Results
 from solverpart.model.result import gap_between
 

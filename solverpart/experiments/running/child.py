@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from solverpart.experiments.methods.contender import Answer, Setting
-from solverpart.experiments.running import warmth
+from solverpart.experiments.running import preload as warmth
 from solverpart.experiments.running.jobs import Job
 from solverpart.runtime import clock
 

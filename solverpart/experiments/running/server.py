@@ -19,9 +19,9 @@ import psutil
 
 from solverpart import __version__
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.running import warmth
+from solverpart.experiments.running import preload as warmth
 from solverpart.experiments.running.jobs import Job
-from solverpart.experiments.running.watching import supervise
+from solverpart.experiments.running.supervisor import supervise
 from solverpart.solving.methods import method_named
 
 _REHEARSALS = 3

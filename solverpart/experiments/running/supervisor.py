@@ -15,7 +15,7 @@ from solverpart.experiments.methods.contender import Answer
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running import child
 from solverpart.experiments.running.jobs import Job, Outcome
-from solverpart.experiments.running.warmth import Warmth
+from solverpart.experiments.running.preload import Warmth
 
 _POLL_SECONDS = 0.05
 _LOADING_SECONDS = 60  # for the imports of a user's file, which are not charged
