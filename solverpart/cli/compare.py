@@ -55,7 +55,7 @@ def compare(
     from solverpart.experiments.folders import made_folder
     from solverpart.experiments.results.outputs import vet_output, write_figures, write_output
     from solverpart.experiments.results.table import runs_table
-    from solverpart.experiments.runner import conduct
+    from solverpart.experiments.runner import run_experiment
     from solverpart.experiments.store import Store
 
     if scheduler and jobs is not None:
@@ -72,7 +72,7 @@ def compare(
 
     opened = Store(store or f"{Path(file).stem}.store")
     progress = None if quiet else _tell
-    results = conduct(
+    results = run_experiment(
         experiment, opened, jobs=jobs, scheduler=scheduler, retry=retry, progress=progress
     )
     if results.missing or not quiet:

@@ -57,7 +57,7 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     from solverpart.experiments.fields import positive
     from solverpart.experiments.folders import made_folder
     from solverpart.experiments.hunting.search import Hunt
-    from solverpart.experiments.hunting.trials import Judge
+    from solverpart.experiments.hunting.trials import Evaluator
     from solverpart.experiments.methods.contender import Allowance
     from solverpart.experiments.running.local import Server
 
@@ -66,28 +66,30 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     allowance = Allowance(positive(flags.run_time_limit, "--run-time-limit"))
     interrupted = False
     with Server() as server:
-        judge = Judge(
+        evaluator = Evaluator(
             contender,
             lambda c: partition_from(_Made(circuit=c), limits, shape),
             allowance,
             seed,
             server,
         )
-        first = judge.posed(_drawn(flags, seed))
+        first = evaluator.posed(_drawn(flags, seed))
         if first.k is None and not first.limits.to_dict():
             raise InputError("give -k for a split, or a limit such as --max-weight for a pack")
         made_folder(flags.output)
-        chase = Hunt(judge, lambda seed: _drawn(flags, seed), _tell)
+        search = Hunt(evaluator, lambda seed: _drawn(flags, seed), _tell)
         try:
-            chase.search(tries, seconds, seed)
-            if not chase.shrink(seconds):
+            search.climb(tries, seconds, seed)
+            if not search.shrink(seconds):
                 warn("the time limit ended the shrinking, so a smaller instance may do as well")
         except KeyboardInterrupt:
             interrupted = True
-    if not chase.judged and not interrupted:
-        raise InputError(f"none of the {chase.tried} instances could be judged: {judge.refusal}")
+    if not search.judged and not interrupted:
+        raise InputError(
+            f"none of the {search.tried} instances could be judged: {evaluator.refusal}"
+        )
     with console.interrupts_held():
-        _report(chase, contender.name, flags)
+        _report(search, contender.name, flags)
     return Exit.INTERRUPTED if interrupted else Exit.SUCCESS
 
 
@@ -126,33 +128,33 @@ def _drawn(flags: HuntFlags, seed: int) -> "Sketch":
     return made.sketch
 
 
-def _tell(chase: "Hunt") -> None:
+def _tell(search: "Hunt") -> None:
     from solverpart.experiments.hunting.trials import GAP
 
     if console.is_live():
         found = (
             f"; {one.record.objective} against {one.optimum}" if kind == GAP else f"; {kind}"
-            for kind, one in chase.worst.items()
+            for kind, one in search.worst.items()
         )
-        console.tell(f"{chase.tried} tried{''.join(found)}", passing=True)
+        console.tell(f"{search.tried} tried{''.join(found)}", passing=True)
 
 
-def _report(chase: "Hunt", method: str, flags: HuntFlags) -> None:
+def _report(search: "Hunt", method: str, flags: HuntFlags) -> None:
     from solverpart.experiments.folders import fresh_folder
     from solverpart.experiments.hunting.saving import described, save
 
     if console.is_live():
         console.tell("", passing=True)
     findings: list[dict[str, Any]] = []
-    for kind, finding in chase.worst.items():
+    for kind, finding in search.worst.items():
         folder = fresh_folder(Path(flags.output), kind)
         save(finding, method, flags.seed, folder)
         findings.append(described(finding, method, flags.seed) | {"folder": str(folder)})
     if flags.json:
-        counts = {"tried": chase.tried, "judged": chase.judged}
+        counts = {"tried": search.tried, "judged": search.judged}
         console.show_json({"format": 1, **counts, "findings": findings})
         return
-    lines = [f"{counted(chase.tried, 'instance')} tried, {chase.judged} with a proven optimum"]
+    lines = [f"{counted(search.tried, 'instance')} tried, {search.judged} with a proven optimum"]
     for one in findings:
         what = f"{one['kind']}: {one['cause'] or 'it found no solution'}"
         if one["objective"] is not None:

@@ -12,7 +12,7 @@ from solverpart.experiments.fields import positive, seeds_of
 from solverpart.experiments.methods.listing import contenders_of
 from solverpart.experiments.results.outputs import vet_output, write_output
 from solverpart.experiments.results.table import runs_table
-from solverpart.experiments.runner import conduct
+from solverpart.experiments.runner import run_experiment
 from solverpart.experiments.store import Store
 from solverpart.model.circuit import Namer
 from solverpart.model.errors import InputError, warn
@@ -65,7 +65,7 @@ def compare(
     if report is not None:
         vet_output(report, ".html")
     opened = None if store is None else Store(store)
-    results = conduct(experiment, opened, jobs=jobs, scheduler=scheduler)
+    results = run_experiment(experiment, opened, jobs=jobs, scheduler=scheduler)
     if results.missing:
         warn(f"interrupted: {results.missing} of the runs are missing from the table")
     table = runs_table(results)

@@ -25,7 +25,7 @@ class Results(NamedTuple):
     missing: int
 
 
-def conduct(
+def run_experiment(
     experiment: Experiment,
     store: Store | None = None,
     *,
@@ -63,7 +63,7 @@ def conduct(
     outcomes = (
         run_on_cluster(work, scheduler)
         if scheduler and pending
-        else run_locally(work, max(1, min(jobs, len(pending))))
+        else run_locally(work, min(jobs, len(pending)))
     )
     try:
         with closing(outcomes):

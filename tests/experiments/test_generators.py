@@ -83,7 +83,10 @@ def test_a_matrix_comes_with_its_rules(folder):
     [
         ("rent --set element=5", "did you mean 'elements'"),
         ("rent --set elements=2.5", "a whole number from 1"),
-        ("random --set elements=1000000 --set nets_per_element=1000", "more than 50000000 pins"),
+        (
+            "random --set elements=1000000 --set nets_per_element=1000",
+            "more than 50000000 connections",
+        ),
         ("conflicts --set elements=1000000", "above the most allowed"),
         ("numbers --set most=200", "least <= most <= capacity"),
         ("rent --solution s.json", "plants no solution"),

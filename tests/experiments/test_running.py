@@ -132,6 +132,19 @@ def test_a_seed_repeats_and_no_run_sees_the_last(run):
     assert outputs[0] == outputs[2] != outputs[1]
 
 
+def test_a_kernel_that_one_run_loaded_is_in_place_for_the_next(run):
+    def loading(problem, rng):
+        from solverpart.runtime.kernel_cache import KernelCache
+
+        load = KernelCache.load_overload
+        KernelCache.load_overload = lambda *given: print("load", flush=True) or load(*given)
+        return sp.solve(problem, "greedy", workers=1).blocks
+
+    problem = chain(3000)
+    outputs = [run(loading, problem=problem) and run.outcome.output for _ in range(2)]
+    assert "load" in outputs[0] and outputs[1] == ""
+
+
 def test_a_file_gets_its_options_and_its_neighbours(run, folder):
     Path("helper.py").write_text("FIRST = ['1', '2']")
     Path("two.py").write_text(

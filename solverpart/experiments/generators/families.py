@@ -13,7 +13,7 @@ from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import exact
 
 _MOST = 1_000_000
-_MOST_PINS = 50_000_000
+_MOST_CONNECTIONS = 50_000_000
 _RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("external", "density", "exponent"), (0, 1)),
     **dict.fromkeys(("nets_per_element", "degree", "cut"), (0, _MOST)),
@@ -112,14 +112,14 @@ def generated(family: Family, parameters: Mapping[str, Any], seed: int) -> Gener
         name: _checked(name, given.get(name, default), type(default))
         for name, default in family.defaults.items()
     }
-    if math.prod(max(1, values.get(name, 1)) for name in _FACTORS_OF_SIZE) > _MOST_PINS:
-        raise InputError(f"these parameters could make more than {_MOST_PINS} pins")
+    if math.prod(max(1, values.get(name, 1)) for name in _FACTORS_OF_SIZE) > _MOST_CONNECTIONS:
+        raise InputError(f"these parameters could make more than {_MOST_CONNECTIONS} connections")
     return family.make(np.random.default_rng(seed), **values)
 
 
 def _checked(name: str, given: object, kind: type) -> Any:
     value, (least, most) = exact(given, name), _RANGES.get(name, (1, _MOST))
     if not least <= value <= most or (kind is int and value.denominator != 1):
-        wanted = f"a {'whole ' * (kind is int)}number from {least} to {most}"
+        wanted = f"a {'whole number' if kind is int else 'number'} from {least} to {most}"
         raise InputError(f"{name} must be {wanted}, not {given}")
     return kind(value)

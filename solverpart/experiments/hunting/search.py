@@ -1,4 +1,4 @@
-"""Sample a family, climb from its worst member by small changes, and shrink what is found."""
+"""Random sampling of a family, hill climbing from its worst member, and test-case shrinking."""
 
 import time
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 
 from solverpart.experiments.generators.sketch import Sketch
 from solverpart.experiments.hunting.edits import mutated, simpler
-from solverpart.experiments.hunting.trials import GAP, Finding, Judge
+from solverpart.experiments.hunting.trials import GAP, Evaluator, Finding
 
 _SAMPLING_SHARE = 0.25
 _FRESH_EVERY = 5
@@ -20,27 +20,27 @@ class Hunt:
     moment, so Ctrl-C loses nothing. `draw` gives the family's member for a seed.
     """
 
-    judge: Judge
+    evaluate: Evaluator
     draw: Callable[[int], Sketch]
     tell: Callable[["Hunt"], None]
     worst: dict[str, Finding] = field(default_factory=dict)
     tried: int = 0
     judged: int = 0
 
-    def search(self, tries: int, seconds: float, seed: int) -> None:
-        """The climb also takes steps that change nothing, since most steps are such."""
+    def climb(self, tries: int, seconds: float, seed: int) -> None:
+        """Hill climbing. It accepts steps that leave the excess as it is, since most do."""
         rng, deadline = np.random.default_rng(seed), time.monotonic() + seconds
         current: Finding | None = None
         while self.tried < tries and (not self.tried or time.monotonic() < deadline):
             sketch = self.draw(int(rng.integers(2**62)))
             if current and self.tried > _SAMPLING_SHARE * tries and self.tried % _FRESH_EVERY:
                 sketch = mutated(current.sketch, sketch, rng)
-            found = self.judge(sketch)
+            found = self.evaluate(sketch)
             self.tried += 1
             self.judged += found is not None
             if found and found.kind != GAP:
                 self.worst.setdefault(found.kind, found)
-            elif found and found.regret > 0 and (not current or found.regret >= current.regret):
+            elif found and found.excess > 0 and (not current or found.excess >= current.excess):
                 current = self.worst[GAP] = found
             self.tell(self)
 
@@ -57,8 +57,8 @@ class Hunt:
             if time.monotonic() > deadline:
                 return False
             at %= len(candidates)
-            found = self.judge(candidates[at])
-            if found and found.kind == kind and found.regret >= self.worst[kind].regret:
+            found = self.evaluate(candidates[at])
+            if found and found.kind == kind and found.excess >= self.worst[kind].excess:
                 self.worst[kind], failures = found, 0
                 candidates = list(simpler(found.sketch))
                 self.tell(self)

@@ -36,13 +36,13 @@ class Finding(NamedTuple):
         return self.record.status if self.record.objective is None else GAP
 
     @property
-    def regret(self) -> float:
+    def excess(self) -> float:
         """The excess over the optimum. An optimum of 0 counts as 1, or it would always win."""
         objective = self.optimum if self.record.objective is None else self.record.objective
         return (objective - self.optimum) / (self.optimum or 1)
 
 
-class Judge:
+class Evaluator:
     """`refusal` tells why the last instance that gave no finding gave none."""
 
     def __init__(
@@ -86,6 +86,6 @@ class Judge:
             self.refusal = record.cause or ""
             return None
         finding = Finding(sketch, problem, record, blocks, proof.objective, proof.blocks)
-        if finding.regret < 0:
+        if finding.excess < 0:
             raise SoundnessError(f"{record.objective} beats the optimum of {sketch}")
         return finding

@@ -1,5 +1,6 @@
 """What each instance's runs are measured against: the best objective and the best bound."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from solverpart.experiments.runner import Results
 from solverpart.model.errors import InputError, SoundnessError
 
 
-class Standard(NamedTuple):
+class BestKnown(NamedTuple):
     objective: float | None
     bound: float | None
     bound_by: str | None
@@ -27,34 +28,25 @@ class _Claim(NamedTuple):
     from_user: bool
 
 
-def standards(results: Results) -> dict[Case, Standard]:
+def best_known(results: Results) -> dict[Case, BestKnown]:
     """From every run and all that is known. A contradiction among them is an error."""
     finished: dict[Case, list[tuple[Run, Record]]] = {case: [] for case in results.experiment.cases}
     for run, record in results.finished:
         finished[run.case].append((run, record))
-    return {case: _standard(case, runs) for case, runs in finished.items()}
+    return {case: _best_of(case, runs) for case, runs in finished.items()}
 
 
-def _standard(case: Case, runs: Sequence[tuple[Run, Record]]) -> Standard:
-    objectives, bounds = [], []
-    claims = [
-        (
-            r.objective,
-            float("inf") if r.status == "infeasible" else r.bound,
-            run.contender.name,
-            False,
-        )
-        for run, r in runs
-    ]
+def _best_of(case: Case, runs: Sequence[tuple[Run, Record]]) -> BestKnown:
+    claims = []
+    for run, record in runs:
+        bound = math.inf if record.status == "infeasible" else record.bound
+        claims.append((record.objective, bound, run.contender.name, False))
     claims += [(*known, known.origin != PLANTED) for known in case.known]
-    for objective, bound, by, from_user in claims:
-        if objective is not None:
-            objectives.append(_Claim(objective, by, from_user))
-        if bound is not None:
-            bounds.append(_Claim(bound, by, from_user))
+    objectives = [_Claim(value, by, user) for value, _, by, user in claims if value is not None]
+    bounds = [_Claim(value, by, user) for _, value, by, user in claims if value is not None]
     best = min(objectives, key=lambda claim: claim.value, default=None)
     proof = max(bounds, key=lambda claim: claim.value, default=None)
-    infeasible = proof is not None and proof.value == float("inf")
+    infeasible = proof is not None and proof.value == math.inf
     if best and proof and proof.value > best.value:
         claimed = "there is no solution" if infeasible else f"none is below {proof.value:.15g}"
         clash = (
@@ -64,7 +56,7 @@ def _standard(case: Case, runs: Sequence[tuple[Run, Record]]) -> Standard:
         if best.from_user or proof.from_user:
             raise InputError(f"a known value is wrong, or is for other limits: {clash}")
         raise SoundnessError(clash)
-    return Standard(
+    return BestKnown(
         best.value if best else None,
         proof.value if proof and not infeasible else None,
         proof.by if proof else None,

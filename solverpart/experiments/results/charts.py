@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from solverpart.experiments.records import PROVED, Record
 from solverpart.experiments.results import drawing
+from solverpart.experiments.results.best_known import best_known
 from solverpart.experiments.results.drawing import Chart
-from solverpart.experiments.results.best_known import standards
 from solverpart.experiments.results.summaries import method_names
 from solverpart.experiments.runner import Results
 
@@ -35,7 +35,7 @@ def charts(results: Results, table: pd.DataFrame) -> list[Chart]:
 
 def _with_times(results: Results, table: pd.DataFrame) -> pd.DataFrame:
     """Adds `reached`: when a run first had the best objective known, if ever."""
-    best, reached = standards(results), {}
+    best, reached = best_known(results), {}
     for run, record in results.finished:
         target = best[run.case].objective
         times = (at for at, objective, _ in record.history if objective == target is not None)

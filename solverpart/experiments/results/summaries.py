@@ -8,7 +8,7 @@ import pandas as pd
 
 from solverpart.experiments.methods.builtin import Builtin
 from solverpart.experiments.records import FAILURES, PROVED
-from solverpart.experiments.results.best_known import standards
+from solverpart.experiments.results.best_known import best_known
 from solverpart.experiments.results.statistics import (
     Pairing,
     all_pairings,
@@ -119,12 +119,12 @@ def value_of_start(results: Results, table: pd.DataFrame) -> Sheet:
 def by_instance(results: Results, table: pd.DataFrame) -> Sheet:
     methods, rows = method_names(results), []
     means = means_by_instance(table, "objective").reindex(columns=methods).to_dict("index")
-    for case, standard in standards(results).items():
-        state = "infeasible" if standard.infeasible else "optimal" if standard.is_exact else "open"
+    for case, known in best_known(results).items():
+        state = "infeasible" if known.infeasible else "optimal" if known.is_exact else "open"
         cells = [means.get(case.name, {}).get(method) for method in methods]
-        figures = map(number, [standard.objective, standard.bound, *cells])
+        figures = map(number, [known.objective, known.bound, *cells])
         size = str(len(case.problem.circuit.elements))
-        rows.append([case.name, size, state, standard.bound_by or NOTHING, *figures])
+        rows.append([case.name, size, state, known.bound_by or NOTHING, *figures])
     note = (
         "Each method's mean objective over the seeds, if it solved the instance with all of them."
     )

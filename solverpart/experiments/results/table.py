@@ -6,7 +6,7 @@ from decimal import Decimal
 import pandas as pd
 
 from solverpart.experiments.fields import written
-from solverpart.experiments.results.best_known import standards
+from solverpart.experiments.results.best_known import best_known
 from solverpart.experiments.runner import Results
 from solverpart.model.result import gap_between
 
@@ -16,7 +16,7 @@ _COLUMNS = ("method", "seed", "status", *_FIGURES, "gap_is_exact", "seconds", "c
 
 def runs_table(results: Results) -> pd.DataFrame:
     """A row for each run but the references, by instance, method and seed."""
-    experiment, best = results.experiment, standards(results)
+    experiment, best = results.experiment, best_known(results)
     places = {id(one): at for at, one in enumerate([*experiment.cases, *experiment.contenders])}
     runs = sorted(
         (entry for entry in results.finished if not entry[0].is_reference),
@@ -24,7 +24,7 @@ def runs_table(results: Results) -> pd.DataFrame:
     )
     rows = []
     for run, record in runs:
-        standard = best[run.case]
+        known = best[run.case]
         rows.append(
             (
                 run.case.name,
@@ -34,11 +34,11 @@ def runs_table(results: Results) -> pd.DataFrame:
                 record.status,
                 record.objective,
                 record.bound,
-                standard.objective,
-                standard.bound,
-                gap_between(record.objective, standard.bound),
-                excess(record.objective, standard.objective),
-                standard.is_exact,
+                known.objective,
+                known.bound,
+                gap_between(record.objective, known.bound),
+                excess(record.objective, known.objective),
+                known.is_exact,
                 record.seconds,
                 record.cause,
             )

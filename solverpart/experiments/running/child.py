@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from solverpart.experiments.methods.contender import Answer, Setting
-from solverpart.experiments.running import preload as warmth
 from solverpart.experiments.running.jobs import Job
+from solverpart.experiments.running.preload import loaded_since
 from solverpart.runtime import clock
 
-_PULSE_SECONDS = 0.05
+_HEARTBEAT_SECONDS = 0.05
 _LONGEST_CAUSE = 500
 
 
@@ -29,11 +29,11 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
         with lock:
             parent.send((kind, value))
 
-    def pulse(started: float, server: int) -> None:
+    def heartbeat(started: float, server: int) -> None:
         """While kernels compile, the clock stands still, and so must the deadline."""
         offset = time.monotonic() - clock.now()
         while os.getppid() == server:
-            time.sleep(_PULSE_SECONDS)
+            time.sleep(_HEARTBEAT_SECONDS)
             if (paused := time.monotonic() - clock.now()) > offset + 0.01:
                 offset = paused
                 with suppress(OSError):
@@ -44,7 +44,7 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
     try:
         setting = Setting(pickle.loads(job.problem), job.stated, job.seed, job.allowance, folder)
         call = job.contender.prepare(setting)
-        threading.Thread(target=pulse, args=(clock.now(), server), daemon=True).start()
+        threading.Thread(target=heartbeat, args=(clock.now(), server), daemon=True).start()
         tell("clock", 0.0)
         started = clock.now()
         answer = call()
@@ -55,7 +55,7 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
     with suppress(OSError, ValueError, AttributeError):
         sys.stdout.flush()
     if os.getpid() == own_id:  # and not a process that the heuristic forked
-        tell("done", (answer, seconds, _peak_memory() - baseline, warmth.gained(modules)))
+        tell("done", (answer, seconds, _peak_memory() - baseline, loaded_since(modules)))
     os._exit(0)
 
 

@@ -1,7 +1,19 @@
-"""The warm process from which runs are forked, one at a time.
+"""A fork server: a process with the solvers loaded, from which runs are forked one at a time.
 
 It never runs a method itself, so it has one thread and no state that a run could spoil. It lives
 in a session of its own, and ends its run and itself when the client goes away, however that came.
+
+It differs from the forkserver of `multiprocessing` in that it goes on preloading between runs.
+Which kernels a run needs is known only afterwards, and that one takes its list once, at its start.
+Milliseconds of CPU time a run, on splits of 12 to 40 elements:
+
+                                           a function   greedy   auto
+    this server                                    16       37    175
+    forkserver, with all modules                   15      116    317
+    and with the kernels, listed by hindsight       -       32    155
+
+So forking here gains nothing, and preloading a factor of 2 to 3, which would also count in a run's
+seconds. That one also imports the user's script in each run, and kills none if the client dies.
 """
 
 import gc
@@ -19,13 +31,13 @@ import psutil
 
 from solverpart import __version__
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.running import preload as warmth
 from solverpart.experiments.running.jobs import Job
+from solverpart.experiments.running.preload import Loaded, preload
 from solverpart.experiments.running.supervisor import supervise
 from solverpart.solving.methods import method_named
 
-_REHEARSALS = 3
-_REHEARSAL_SECONDS = 0.3
+_WARM_UP_RUNS = 3
+_WARM_UP_SECONDS = 0.3
 _LIBRARIES = ("numpy", "numba", "ortools", "pulp", "mtkahypar")
 
 
@@ -49,27 +61,27 @@ def _leave(*_: object) -> NoReturn:
 def _answer_jobs(descriptor: int) -> None:
     os.set_inheritable(descriptor, False)
     client, environment = Connection(descriptor), _environment()
-    rehearsed: set[tuple[str, str]] = set()
+    warmed_up: set[tuple[str, str]] = set()
     gc.freeze()
     while True:
         job: Job = client.recv()
-        if (role := (job.contender.name, job.kind)) not in rehearsed:
-            rehearsed.add(role)
-            _rehearse(job, client)
-        outcome, gained = supervise(job, client)
+        if (role := (job.contender.name, job.kind)) not in warmed_up:
+            warmed_up.add(role)
+            _warm_up(job, client)
+        outcome, loaded = supervise(job, client)
         client.send(outcome._replace(environment=environment))
-        warmth.absorb(gained)
+        preload(loaded)
 
 
-def _rehearse(job: Job, client: Connection) -> None:
+def _warm_up(job: Job, client: Connection) -> None:
     """Load what one of our methods needs, so that its first run is timed like the others."""
     if not isinstance(job.contender, Builtin):
         return
     module = method_named(job.contender.method).entries[job.kind].partition(":")[0]
-    warmth.absorb(warmth.Warmth((f"solverpart.{module}", "solverpart.runtime.kernel")))
-    brief = job.allowance._replace(time_limit=_REHEARSAL_SECONDS, memory_limit=None)
-    for _ in range(_REHEARSALS):
-        if not warmth.absorb(supervise(job._replace(allowance=brief), client)[1]):
+    preload(Loaded((f"solverpart.{module}", "solverpart.runtime.kernel")))
+    brief = job.allowance._replace(time_limit=_WARM_UP_SECONDS, memory_limit=None)
+    for _ in range(_WARM_UP_RUNS):
+        if not preload(supervise(job._replace(allowance=brief), client)[1]):
             return
 
 

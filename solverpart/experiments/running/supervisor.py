@@ -15,7 +15,7 @@ from solverpart.experiments.methods.contender import Answer
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running import child
 from solverpart.experiments.running.jobs import Job, Outcome
-from solverpart.experiments.running.preload import Warmth
+from solverpart.experiments.running.preload import Loaded
 
 _POLL_SECONDS = 0.05
 _LOADING_SECONDS = 60  # for the imports of a user's file, which are not charged
@@ -23,7 +23,7 @@ _KEPT_OUTPUT = 2000
 _MB = 2**20
 
 
-def supervise(job: Job, client: Connection) -> tuple[Outcome, Warmth]:
+def supervise(job: Job, client: Connection) -> tuple[Outcome, Loaded]:
     """Raises EOFError if the client goes away meanwhile."""
     # The last run was killed but not waited for, so that it was freed while the client worked.
     with suppress(ChildProcessError):
@@ -52,12 +52,12 @@ def supervise(job: Job, client: Connection) -> tuple[Outcome, Warmth]:
             answer = run.follow(client)
         finally:
             run.end()
-        return Outcome(answer, run.seconds, run.printed.decode(errors="replace")), run.warmth
+        return Outcome(answer, run.seconds, run.printed.decode(errors="replace")), run.loaded
 
 
 class _Run:
     def __init__(self, job: Job, process: int, events: Connection, output: int) -> None:
-        self.seconds, self.printed, self.warmth = 0.0, b"", Warmth()
+        self.seconds, self.printed, self.loaded = 0.0, b"", Loaded()
         self._process, self._events, self._output = process, events, output
         self._limit, self._memory_limit = job.allowance.time_limit, job.allowance.memory_limit
         self._allowed = self._limit + job.contender.grace(self._limit)
@@ -85,7 +85,7 @@ class _Run:
                     sources.remove(self._events)
                     continue
                 if kind == "done":
-                    return self._judged(*value)
+                    return self._within_limits(*value)
                 started, allowed = now - value, self._allowed
             elif self._has_ended():
                 if self._events not in sources or not self._events.poll():
@@ -99,7 +99,7 @@ class _Run:
 
     def end(self) -> None:
         """Kill its process group; and if it was cut short, descendants that left the group."""
-        strays = [] if self._answered else self._family()
+        strays = [] if self._answered else self._process_tree()
         with suppress(OSError):
             os.killpg(self._process, signal.SIGKILL)
         for stray in strays:
@@ -110,8 +110,8 @@ class _Run:
         self._read_output()
         os.close(self._output)
 
-    def _judged(self, answer: Answer, seconds: float, memory: int, warmth: Warmth) -> Answer:
-        self.seconds, self.warmth, self._answered = seconds, warmth, True
+    def _within_limits(self, answer: Answer, seconds: float, memory: int, loaded: Loaded) -> Answer:
+        self.seconds, self.loaded, self._answered = seconds, loaded, True
         if self._memory_limit and memory > self._memory_limit * _MB:
             return self._out_of_memory()
         return self._timeout() if seconds > self._allowed and not answer.status else answer
@@ -136,7 +136,7 @@ class _Run:
             self._status = os.waitstatus_to_exitcode(ended[1])
         return self._status is not None
 
-    def _family(self) -> list[psutil.Process]:
+    def _process_tree(self) -> list[psutil.Process]:
         if self._status is None:
             with suppress(psutil.Error):
                 process = psutil.Process(self._process)
@@ -149,8 +149,8 @@ class _Run:
             self._baseline = psutil.Process().memory_info().rss
             return 0
         total = 0
-        for process in self._family():
+        for process in self._process_tree():
             with suppress(psutil.Error):
                 forked = process.cmdline() == psutil.Process().cmdline()
-                total += max(0, process.memory_info().rss - forked * self._baseline)
+                total += max(0, process.memory_info().rss - (self._baseline if forked else 0))
         return total
