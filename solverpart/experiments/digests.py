@@ -22,7 +22,7 @@ from solverpart.model.circuit import Circuit, netlist_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, Decimal, Fraction, np.generic)
 _PACKAGE = Path(__file__).parents[1]
-_LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), _PACKAGE)
+_LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(_PACKAGE))
 _NOT_SOLVING = ("cli", "experiments", "views")
 # Stored keys hold these modules by the names that they had in release 0.1.0.
 _FIRST_NAMES = {

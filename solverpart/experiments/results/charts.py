@@ -42,7 +42,7 @@ def _with_times(results: Results, table: pd.DataFrame) -> pd.DataFrame:
         if not run.is_reference:
             reached[run.case.name, run.contender.name, run.seed] = next(times, np.nan)
     keys = zip(table.instance, table.method, table.seed, strict=True)
-    return table.assign(reached=np.maximum([reached[key] for key in keys], _TICK))
+    return table.assign(reached=np.array([reached[key] for key in keys], float).clip(min=_TICK))
 
 
 def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:

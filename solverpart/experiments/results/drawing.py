@@ -91,7 +91,7 @@ def logarithmic(axes: Axes, title: str) -> None:
     axes.set_xlabel(title)
     low, high = axes.get_xlim()
     plain = FuncFormatter(lambda value, _: f"{value:g}")
-    digits = "2345678" if high < 5 * low else "25"
+    digits = "12345678" if high < 2 * low else "2345678" if high < 5 * low else "25"
     some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in digits else "")
     axes.xaxis.set_major_formatter(plain)
     axes.xaxis.set_minor_formatter(some if high < 100 * low else NullFormatter())

@@ -2,7 +2,6 @@
 
 import gc
 import sys
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -11,8 +10,7 @@ from typing import Any, NamedTuple
 _SAFE = frozenset({"solverpart", "numpy", "numba", "scipy", "networkx", "pandas", "ortools"})
 
 _tried: set[str] = set()
-# The server's kernels by module and name, each with the number of its loaded signatures.
-_preloaded: dict[tuple[str, str], tuple[Any, int]] = {}
+_preloaded: dict[int, int] = {}  # by a kernel's id, how many of its signatures the server has
 
 
 class Loaded(NamedTuple):
@@ -24,12 +22,10 @@ def loaded_since(module_count: int) -> Loaded:
     """In a run's process: what it has loaded since it had so many modules."""
     new = list(sys.modules)[module_count:]
     modules = (name for name in new if name.partition(".")[0] in _SAFE and name not in _tried)
-    # A look into the old modules too would make the forked process copy hundreds of pages.
-    known = _preloaded | {place: (kernel, 0) for place, kernel in _kernels_in(new)}
     kernels = (
-        (*place, signature)
-        for place, (kernel, count) in known.items()
-        for signature in list(kernel.overloads)[count:]
+        (kernel.py_func.__module__, kernel.__name__, signature)
+        for kernel in _kernels()
+        for signature in list(kernel.overloads)[_preloaded.get(id(kernel), 0) :]
     )
     return Loaded(tuple(modules), tuple(kernels))
 
@@ -49,8 +45,7 @@ def preload(loaded: Loaded) -> bool:
         with suppress(Exception):
             getattr(import_module(module), name).compile(signature)
             _register_tuples(signature)
-    for place, kernel in _kernels_in(list(sys.modules)):
-        _preloaded[place] = kernel, len(kernel.overloads)
+    _preloaded.update({id(kernel): len(kernel.overloads) for kernel in _kernels()})
     gc.freeze()  # a collection in a child would copy every page
     return True
 
@@ -65,15 +60,6 @@ def _register_tuples(types: Any) -> None:
             _register_tuples(one)
 
 
-def _kernels_in(modules: Iterable[str]) -> Iterator[tuple[tuple[str, str], Any]]:
-    """Our cached kernels, each with its module and name."""
-    if "solverpart.runtime.kernel" not in sys.modules:
-        return
-    from numba.core.registry import CPUDispatcher
-
-    from solverpart.runtime.kernel_cache import KernelCache
-
-    for module in (name for name in modules if name.startswith("solverpart.")):
-        for name, value in list(vars(sys.modules[module]).items()):
-            if type(value) is CPUDispatcher and isinstance(vars(value)["_cache"], KernelCache):
-                yield (module, name), value
+def _kernels() -> list[Any]:
+    """Our cached kernels, without importing Numba for a run that needs none."""
+    return getattr(sys.modules.get("solverpart.runtime.kernel"), "KERNELS", [])
