@@ -83,6 +83,8 @@ def add_legend(
         handles.append(Line2D([], [], color=_REFERENCE))
         labels.append("reference")
     columns = max(1, 120 // (max(map(len, labels)) + 9))
+    # Matplotlib 3.9 would drop a name that starts with an underscore.
+    labels = [f" {text}" for text in labels]
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
 
 
