@@ -3,10 +3,10 @@
 from contextlib import closing
 
 from solverpart.heuristics import greedy
-from solverpart.heuristics.evolution import Splitter
+from solverpart.heuristics.memetic import Splitter
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.pacing import batched
-from solverpart.heuristics.packing.attempts import Pool
+from solverpart.heuristics.packing.elimination import Pool
 from solverpart.heuristics.packing.packer import Packer, suitable_ways
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget

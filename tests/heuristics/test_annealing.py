@@ -4,8 +4,8 @@ from hypothesis import given
 
 import solverpart as sp
 from solverpart.heuristics.annealing import annealer
-from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.schedules import Heat
+from solverpart.heuristics.annealing.vcycles import Cycles
 from solverpart.model.checker import evaluate
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget

@@ -3,11 +3,11 @@ import pytest
 
 import solverpart as sp
 from solverpart.heuristics.annealing.annealer import goal_of, measure
-from solverpart.heuristics.coarsening.coarsening import finest_level
+from solverpart.heuristics.coarsening.contraction import finest_level
 from solverpart.heuristics.coarsening.hierarchy import Coarsener
 from solverpart.heuristics.fm.flows import recut
 from solverpart.heuristics.fm.pairs import improved_pairs
-from solverpart.heuristics.fm.recursion import divided
+from solverpart.heuristics.fm.recursive_bisection import divided
 from solverpart.heuristics.fm.refining import refined
 from solverpart.model.checker import evaluate
 from solverpart.model.problems import instance_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.heuristics.annealing.cooling import Schedule, cool
+from solverpart.heuristics.annealing.metropolis import Schedule, cool
 from solverpart.heuristics.annealing.moves import LARGEST_GROUP, Move
 from solverpart.heuristics.annealing.schedules import Heat
 from solverpart.heuristics.annealing.state import (
@@ -15,7 +15,7 @@ from solverpart.heuristics.annealing.state import (
     State,
     count_all,
 )
-from solverpart.heuristics.coarsening.coarsening import indices
+from solverpart.heuristics.coarsening.contraction import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Floats, Ints, ints

@@ -1,7 +1,7 @@
 """`annealing`: the searches of the annealer alone, for a time that grows with the circuit."""
 
-from solverpart.heuristics.evolution import Splitter
 from solverpart.heuristics.greedy import greedy_assignment
+from solverpart.heuristics.memetic import Splitter
 from solverpart.heuristics.pacing import spend
 from solverpart.heuristics.packing.packer import Packer
 from solverpart.model.instance import Instance

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.heuristics.coarsening.clustering import cluster
-from solverpart.heuristics.coarsening.coarsening import common_kinds, indices
+from solverpart.heuristics.coarsening.contraction import common_kinds, indices
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.model.arrays import Floats, Ints, ints, row_numbers, sums_by
 

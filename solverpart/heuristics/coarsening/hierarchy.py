@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.coarsening import (
+from solverpart.heuristics.coarsening.contraction import (
     common_kinds,
     merged,
     per_cluster,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.coarsening import indices, merged
+from solverpart.heuristics.coarsening.contraction import indices, merged
 from solverpart.heuristics.coarsening.level import Level
-from solverpart.heuristics.fm.cutter import FREE, Cutter, Network, balanced_cut
+from solverpart.heuristics.fm.flow_cutter import FREE, Cutter, Network, balanced_cut
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Ints, ints, starts_of
 from solverpart.runtime.kernel import kernel

@@ -7,7 +7,7 @@ import numpy as np
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.heuristics.fm.flows import cut_weights
-from solverpart.heuristics.fm.recursion import SECONDS_PER_PIN, part_of, priced
+from solverpart.heuristics.fm.recursive_bisection import SECONDS_PER_PIN, part_of, priced
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.portfolio import Work

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.coarsening import indices
+from solverpart.heuristics.coarsening.contraction import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.heaps import Heaps
 from solverpart.heuristics.fm.passes import Sides, refine_sides

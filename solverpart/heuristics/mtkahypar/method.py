@@ -2,8 +2,8 @@
 
 from contextlib import closing
 
-from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.schedules import COLD, REPAIR, for_split
+from solverpart.heuristics.annealing.vcycles import Cycles
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.model.errors import warn

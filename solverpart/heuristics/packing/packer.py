@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solverpart.heuristics.pacing import luby
-from solverpart.heuristics.packing.attempts import Attempts, Pool, Way
+from solverpart.heuristics.packing.elimination import Attempts, Pool, Way
 from solverpart.heuristics.packing.regions import region_of, region_seconds
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict

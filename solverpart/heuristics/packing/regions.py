@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.heuristics.packing.attempts import lightest_first
+from solverpart.heuristics.packing.elimination import lightest_first
 from solverpart.model.arrays import Ints, row_numbers
 from solverpart.model.instance import Instance
 

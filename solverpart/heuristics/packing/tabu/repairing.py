@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.heuristics.packing.tabu.search import WORK, Search, TabuRules, repair
+from solverpart.heuristics.packing.tabu_search import WORK, Search, TabuRules, repair
 from solverpart.model.arrays import Ints, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget

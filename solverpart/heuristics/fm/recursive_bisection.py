@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.coarsening import indices
+from solverpart.heuristics.coarsening.contraction import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.model.arrays import Bools, Flag, Ints, ints, starts_of

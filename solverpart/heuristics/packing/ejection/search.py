@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.coarsening import common_kinds, finest_level, indices
+from solverpart.heuristics.coarsening.contraction import common_kinds, finest_level, indices
 from solverpart.heuristics.packing.ejection.bins import LEFT_OUT, WORK, Bins, fill_bins
-from solverpart.heuristics.packing.ejection.pages import Pages, fill_pages
+from solverpart.heuristics.packing.ejection.net_sets import Pages, fill_pages
 from solverpart.model.arrays import Ints, grouped, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget

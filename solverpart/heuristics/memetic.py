@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 
 from solverpart.heuristics.annealing import schedules as heats
-from solverpart.heuristics.annealing.cycles import Cycles
+from solverpart.heuristics.annealing.vcycles import Cycles
 from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.heuristics.fm.pairs import improved_pairs
-from solverpart.heuristics.fm.recursion import divided, priced
+from solverpart.heuristics.fm.recursive_bisection import divided, priced
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from solverpart.heuristics.annealing.cycles import Cycles
 from solverpart.heuristics.annealing.schedules import COLD, WARM, Heat
+from solverpart.heuristics.annealing.vcycles import Cycles
 from solverpart.heuristics.outcome import Outcome
-from solverpart.heuristics.packing.ejection.filling import filled
+from solverpart.heuristics.packing.ejection.search import filled
 from solverpart.heuristics.packing.tabu.repairing import repaired
 from solverpart.model.arrays import Ints, ints, renumbered, sums_by
 from solverpart.model.instance import Instance

@@ -9,7 +9,7 @@ import numpy as np
 from solverpart.heuristics.annealing.annealer import anneal, goal_of, measure
 from solverpart.heuristics.annealing.schedules import Heat
 from solverpart.heuristics.annealing.state import Goal
-from solverpart.heuristics.coarsening.coarsening import finest_level
+from solverpart.heuristics.coarsening.contraction import finest_level
 from solverpart.heuristics.coarsening.hierarchy import Coarsener, Hierarchy
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome
