@@ -1,13 +1,13 @@
-"""The endless search for better solutions that `auto` interleaves with its proofs."""
+"""The endless search for better solutions that `auto` runs beside its proofs."""
 
 from contextlib import closing
 
-from solverpart.heuristics import greedy
-from solverpart.heuristics.memetic import Splitter
+from solverpart.heuristics.greedy import greedy_assignment
+from solverpart.heuristics.memetic import MemeticSearch
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
+from solverpart.heuristics.outcome import Pool
 from solverpart.heuristics.pacing import batched
-from solverpart.heuristics.packing.elimination import Pool
-from solverpart.heuristics.packing.packer import Packer, suitable_ways
+from solverpart.heuristics.packing.packer import Packer, suitable_repairs
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -15,13 +15,9 @@ from solverpart.runtime.portfolio import Steps
 
 
 def steps(
-    instance: Instance,
-    budget: Budget,
-    best: Incumbent,
-    stream: int = 0,
-    pool: Pool | None = None,
+    instance: Instance, budget: Budget, best: Incumbent, stream: int = 0, pool: Pool | None = None
 ) -> Steps:
-    """One thread's work; those of different `stream` may run at once.
+    """One subsolver's search. Those with different random `stream`s may run at once.
 
     `pool` gets good splits, or packs of which most blocks are valid.
     """
@@ -31,12 +27,14 @@ def steps(
 def small_steps(
     instance: Instance, budget: Budget, best: Incumbent, stream: int, pool: Pool | None = None
 ) -> Steps:
+    """The same without batching. Stream 0 is that of R0, which is too short for Mt-KaHyPar."""
     generator = budget.generator(stream)
     if best.solution is None:
-        best.offer(greedy.greedy_assignment(instance, budget), "greedy")
-    if instance.k is not None:
-        splitter = Splitter(instance, budget, best, generator, pool)
-        with closing(Partitioner(instance, budget, threads=1)) as partitioner:
-            yield from splitter.evolve(splitter.all_operators(partitioner if stream else None))
+        best.offer(greedy_assignment(instance, budget), "greedy")
+    if instance.k is None:
+        packer = Packer(instance, budget, best, generator, pool)
+        yield from packer.search(suitable_repairs(instance))
     else:
-        yield from Packer(instance, budget, best, generator, pool).search(suitable_ways(instance))
+        search = MemeticSearch(instance, budget, best, generator, pool)
+        with closing(Partitioner(instance, budget, threads=1)) as partitioner:
+            yield from search.evolve(partitioner=partitioner if stream else None)

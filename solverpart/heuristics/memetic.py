@@ -1,19 +1,23 @@
-"""The search for a split with a lower objective: a population, and operators that take turns."""
+"""A memetic algorithm for splits, after KaHyPar-E (Andre, Schlag and Schulz).
 
-from collections import deque
-from collections.abc import Callable
+Crossover is a V-cycle that merges nothing across any parent's cut. Unlike there, the operators
+share the time in fixed proportions, and the annealer repairs whatever breaks a limit.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import count
 
 import numpy as np
 
-from solverpart.heuristics.annealing import schedules as heats
-from solverpart.heuristics.annealing.vcycles import Cycles
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.fm.bisector import Bisector
-from solverpart.heuristics.fm.pairs import improved_pairs
-from solverpart.heuristics.fm.recursive_bisection import divided, priced
+from solverpart.heuristics.fm.pairs import refine_pairs
+from solverpart.heuristics.fm.recursive_bisection import bisect_recursively, with_cut_costs
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
-from solverpart.heuristics.outcome import Outcome
+from solverpart.heuristics.outcome import Outcome, Pool
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
 from solverpart.model.constraints.weight import MaxWeight
@@ -22,196 +26,172 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
-_BEYOND_BISECTOR = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
-_SMALL = 1500  # elements: up to here, annealing from scratch competes with bisection
-_PATIENCE = 150  # offspring without a new leader, before a population starts afresh
+_UNKNOWN_TO_FM = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
 
 
 @dataclass(eq=False)
 class Operator(Task):
-    """`breed` gives None if it can no longer work. `method` is credited with its solutions."""
-
-    method: str
-    breed: Callable[[], Work[Outcome | None]]
+    found_by: str
+    breed: Callable[[], Work[Outcome | None]]  # None once it can no longer work
 
 
-class Splitter:
+class MemeticSearch:
     def __init__(
         self,
         instance: Instance,
         budget: Budget,
         best: Incumbent,
         generator: np.random.Generator,
-        pool: deque[Ints] | None = None,
+        pool: Pool | None = None,
     ) -> None:
         assert instance.k is not None
         self._instance, self._budget, self._best, self._k = instance, budget, best, instance.k
-        self._generator, self._cycles = generator, Cycles(instance, budget, generator)
+        self._generator, self._annealer = generator, MultilevelAnnealer(instance, budget, generator)
         self._population, self._pool = Population(instance.graph, generator), pool
-        self._constrained = bool(instance.features & _BEYOND_BISECTOR)
 
-    def annealing_operators(self) -> list[Operator]:
-        return [
-            Operator("annealing", 0.5, "annealing", self._annealed),
-            Operator("annealing-crossover", 0.5, "annealing", self._recombined),
-        ]
-
-    def all_operators(self, partitioner: Partitioner | None) -> list[Operator]:
-        small = self._instance.size <= _SMALL
-        by_annealing = 4 if self._constrained else 1
-        annealed = Operator(
-            "annealing", (0.2 if small else 0.02) * by_annealing, "annealing", self._annealed
-        )
-        if self._k == 2:
-            tables, level = self._instance.tables(2), self._cycles.finest
-            bisector = Bisector(
-                priced(level, self._instance.objective),
-                tables.min_weight,
-                tables.max_weight,
-                self._generator,
-                self._budget.flag,
-            )
-            operators = [
-                Operator("fm", 0.35, "bisection", lambda: self._bisected(bisector, 0)),
-                Operator("fm-crossover", 0.35, "bisection", lambda: self._rebisected(bisector)),
-                Operator("fm-guided", 0.2, "bisection", lambda: self._bisected(bisector, 4)),
-                Operator(
-                    "annealing-crossover", 0.07 * by_annealing**2, "annealing", self._recombined
-                ),
-            ]
-        else:
-            operators = [
-                # With many blocks this takes long, so the best so far is refined first.
-                Operator("recursive", 0.1, "bisection", self._divided, spent=1e-3 * (self._k > 32)),
-                Operator(
-                    "annealing-crossover",
-                    0.2 * by_annealing if small or self._constrained else 0.06,
-                    "annealing",
-                    self._recombined,
-                ),
-                Operator("pairs", 0.1 if small else 0.5, "bisection", self._paired),
-            ]
-        if not small:
-            annealed.spent = len(self._instance.graph.members) * 2e-6
-        if partitioner and not small:
-            share, head_start = (0.1, partitioner.seconds) if self._k == 2 else (0.3, 0.01)
-            operators.append(
-                Operator(
-                    "mtkahypar",
-                    share,
-                    "multilevel",
-                    lambda: self._partitioned(partitioner),
-                    spent=head_start,
-                )
-            )
-        allows = self._budget.roster.allows
-        return [one for one in [*operators, annealed] if allows(f"evolution/{one.name}")]
-
-    def evolve(self, operators: list[Operator]) -> Steps:
-        """Without end. What others put in `best` joins the population."""
+    def evolve(
+        self, shares: Mapping[str, p.Shares] | None = None, partitioner: Partitioner | None = None
+    ) -> Steps:
+        """Breed without end, by default with all operators. Each incumbent joins the population."""
         best, population = self._best, self._population
+        shares = shares or (p.BISECTION_SHARES if self._k == 2 else p.MULTIWAY_SHARES)
+        operators = list(self._operators(shares, partitioner))
         if best.hint is not None:
-            outcome = yield from self._settled(best.hint % self._k)
-            self._admit(outcome, "annealing")
-        known, started, improved = None, 0, 0
-        for number in count():
+            self._admit((yield from self._repaired(best.hint % self._k)), "annealing")
+        known, restarted, improved = None, 0, 0
+        for generation in count():
             if (solution := best.solution) is not known and solution is not None:
-                population.admit((yield from self._cycles.measure(solution)))
+                population.admit((yield from self._annealer.measure(solution)))
             if not operators:
                 return
             operator = next_due(operators)
             known, offspring = solution, (yield from operator.charged(operator.breed()))
             if offspring is None:
                 operators.remove(operator)
-            elif self._admit(offspring, operator.method):
-                improved = number
-            if number - improved > _PATIENCE + improved - started:
-                if best.solution is not None:
-                    leader = population.members[0].assignment
-                    offspring = yield from self._cycles.refine(
-                        best.solution, self._heat(), [leader]
-                    )
-                    best.offer(offspring.assignment, "annealing")
-                population.clear()
-                started = improved = number
+            elif self._admit(offspring, operator.found_by):
+                improved = generation
+            if generation - improved > p.RESTART_AFTER + improved - restarted:
+                yield from self._restart()
+                restarted = improved = generation
 
-    def _admit(self, outcome: Outcome, name: str) -> bool:
-        leads = self._population.admit(outcome)
+    def _operators(
+        self, shares: Mapping[str, p.Shares], partitioner: Partitioner | None
+    ) -> Iterator[Operator]:
+        instance, is_large = self._instance, self._instance.size > p.LARGE
+        known: dict[str, tuple[str, Callable[[], Work[Outcome | None]]]] = {
+            "annealing": ("annealing", self._annealing),
+            "annealing-crossover": ("annealing", self._annealing_crossover),
+            "fm": ("bisection", self._fm),
+            "fm-crossover": ("bisection", self._fm_crossover),
+            "fm-guided": ("bisection", self._fm_guided),
+            "recursive": ("bisection", self._recursive),
+            "pairs": ("bisection", self._pairs),
+        }
+        delays = {}
+        if is_large and shares is not p.ANNEALING_SHARES:
+            delays["annealing"] = len(instance.graph.members) * p.ANNEALING_DELAY_PER_CONNECTION
+        if self._k > p.RECURSION_DELAYED_ABOVE:
+            delays["recursive"] = p.RECURSION_DELAY
+        if partitioner:
+            known["mtkahypar"] = "multilevel", partial(self._mtkahypar, partitioner)
+            delays["mtkahypar"] = partitioner.seconds if self._k == 2 else p.MTKAHYPAR_DELAY
+        for name, row in shares.items():
+            share = row.large if is_large else row.small
+            if instance.features & _UNKNOWN_TO_FM:
+                share *= row.boost
+            if share and name in known and self._budget.roster.allows(f"evolution/{name}"):
+                yield Operator(name, share, *known[name], spent=delays.get(name, 0.0))
+
+    def _restart(self) -> Steps:
+        """Cross the best member with the incumbent, and empty the population."""
+        if (solution := self._best.solution) is not None:
+            offspring = yield from self._vcycle(solution, self._population.members[0].assignment)
+            self._best.offer(offspring.assignment, "annealing")
+        self._population.clear()
+
+    def _admit(self, outcome: Outcome, found_by: str) -> bool:
+        """Put an offspring in the population, and say whether it is the best there."""
+        is_best = self._population.admit(outcome)
         if self._pool is not None:
-            self._pool.extend(self._population.choose(1))
-        if leads and (not outcome.excess or self._best.solution is None):
-            self._best.offer(outcome.assignment, name)
-        return leads
+            self._pool.extend(self._population.select(1))
+        if is_best and (not outcome.excess or self._best.solution is None):
+            self._best.offer(outcome.assignment, found_by)
+        return is_best
 
-    def _heat(self) -> heats.Heat:
-        return heats.for_split(self._instance, self._generator)
+    def _parents(self, operator: str, fewest: int = 1) -> list[Ints]:
+        wanted = self._generator.integers(fewest, p.MOST_PARENTS[operator] + 1)
+        return self._population.select(int(wanted))
 
-    def _parents(self, most: int) -> list[Ints]:
-        return self._population.choose(int(self._generator.integers(1, most + 1)))
+    def _vcycle(self, start: Ints, *others: Ints) -> Work[Outcome]:
+        return self._annealer.vcycle(start, self._annealer.random_schedule(), others)
 
-    def _settled(self, assignment: Ints) -> Work[Outcome]:
-        """Measured, and repaired if it breaks a limit."""
-        outcome = yield from self._cycles.measure(assignment)
+    def _repaired(self, assignment: Ints) -> Work[Outcome]:
+        """Measure it, and anneal it if it breaks a limit or FM had the wrong objective."""
+        outcome = yield from self._annealer.measure(assignment)
         if outcome.excess or self._instance.objective == "max-pins":
-            outcome = yield from self._cycles.polish(outcome.assignment, heats.REPAIR)
+            outcome = yield from self._annealer.polish(outcome.assignment, p.REPAIR)
         if outcome.excess:
-            outcome = yield from self._cycles.refine(outcome.assignment, self._heat())
+            outcome = yield from self._vcycle(outcome.assignment)
         return outcome
 
-    def _annealed(self) -> Work[Outcome]:
-        return self._cycles.create(self._k, self._heat())
+    @cached_property
+    def _bisector(self) -> Bisector:
+        level = with_cut_costs(self._annealer.finest, self._instance.objective)
+        tables = self._instance.tables(2)
+        return Bisector(level, tables.min_weight, tables.max_weight, self._generator, self._budget)
 
-    def _recombined(self) -> Work[Outcome]:
-        if not (parents := self._parents(3)):
-            return self._annealed()
-        return self._cycles.refine(parents[0], self._heat(), parents[1:])
+    # The operators, which `parameters.PARTS` describes.
 
-    def _bisected(self, bisector: Bisector, most_guides: int) -> Work[Outcome]:
-        outcome = yield from bisector.create(self._parents(most_guides) if most_guides else [])
-        return (yield from self._settled(outcome.assignment))
+    def _annealing(self) -> Work[Outcome]:
+        return self._annealer.from_scratch(self._k, self._annealer.random_schedule())
 
-    def _rebisected(self, bisector: Bisector) -> Work[Outcome]:
-        parents = self._population.choose(int(self._generator.integers(2, 5)))
-        outcome = (
-            yield from bisector.refine(parents[0], parents[1:]) if parents else bisector.create()
+    def _annealing_crossover(self) -> Work[Outcome]:
+        parents = self._parents("annealing-crossover")
+        return self._vcycle(*parents) if parents else self._annealing()
+
+    def _fm(self, *guides: Ints) -> Work[Outcome]:
+        outcome = yield from self._bisector.from_scratch(guides)
+        return (yield from self._repaired(outcome.assignment))
+
+    def _fm_guided(self) -> Work[Outcome]:
+        return self._fm(*self._parents("fm-guided"))
+
+    def _fm_crossover(self) -> Work[Outcome]:
+        if not (parents := self._parents("fm-crossover", fewest=2)):
+            return (yield from self._fm())
+        outcome = yield from self._bisector.vcycle(parents[0], parents[1:])
+        return (yield from self._repaired(outcome.assignment))
+
+    def _recursive(self) -> Work[Outcome]:
+        assignment = yield from bisect_recursively(
+            self._instance, self._annealer.finest, np.arange(self._k), self._generator, self._budget
         )
-        return (yield from self._settled(outcome.assignment))
-
-    def _divided(self) -> Work[Outcome]:
-        assignment = yield from divided(
-            self._instance,
-            self._cycles.finest,
-            np.arange(self._k),
-            self._generator,
-            self._budget.flag,
-        )
-        outcome = yield from self._settled(assignment)
+        outcome = yield from self._repaired(assignment)
         self._admit(outcome, "bisection")
-        return (yield from self._cycles.refine(outcome.assignment, self._heat()))
+        return (yield from self._vcycle(outcome.assignment))
 
-    def _paired(self) -> Work[Outcome]:
-        """Mostly on the leader, as its gains add up. Looser caps at first let full blocks trade."""
-        if not (parents := self._parents(2)):
-            return (yield from self._divided())
-        instance, generator, flag = self._instance, self._generator, self._budget.flag
-        if generator.random() < 0.6:
+    def _pairs(self) -> Work[Outcome]:
+        if not (parents := self._parents("pairs")):
+            return (yield from self._recursive())
+        instance, generator = self._instance, self._generator
+        if generator.random() < p.PAIRS_ON_BEST:
             parents = [self._population.members[0].assignment]
         stages = [instance]
-        if generator.random() < 0.3:
+        if generator.random() < p.PAIRS_LOOSENED:
             looser = instance.max_weight + instance.max_weight // 100
             stages.insert(0, instance.having(MaxWeight(looser)))
         assignment = parents[0]
         for stage in stages:
-            assignment = yield from improved_pairs(
-                stage, self._cycles.finest, assignment, parents[1:], generator, flag
+            assignment = yield from refine_pairs(
+                stage, self._annealer.finest, assignment, parents[1:], generator, self._budget
             )
-            outcome = yield from self._settled(assignment)
+            outcome = yield from self._repaired(assignment)
             assignment = outcome.assignment
         return outcome
 
-    def _partitioned(self, partitioner: Partitioner) -> Work[Outcome | None]:
-        """A call that cannot end in time is wasted; but one worker may not look at the clock."""
+    def _mtkahypar(self, partitioner: Partitioner) -> Work[Outcome | None]:
+        # A call that cannot end in time is wasted; but one worker may not look at the clock.
         if self._budget.workers > 1 and self._budget.remaining < 1.5 * partitioner.seconds:
             return None
         assignment = yield from partitioner.partition(self._k, self._generator)
-        return None if assignment is None else (yield from self._settled(assignment))
+        return None if assignment is None else (yield from self._repaired(assignment))

@@ -1,8 +1,11 @@
 """The result of one step of a heuristic, valid or not."""
 
+from collections import deque
 from typing import NamedTuple
 
 from solverpart.model.arrays import Ints
+
+Pool = deque[Ints]  # recent assignments, for other subsolvers to use
 
 
 class Outcome(NamedTuple):

@@ -1,22 +1,21 @@
-"""Steps regrouped or cut short, by their own estimates of time and never by a clock."""
+"""Steps regrouped or cut short, by deterministic time and never by a clock."""
 
 from contextlib import closing
 
+from solverpart.heuristics import parameters as p
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Steps
 
-_BATCH_SECONDS = 0.05
-
 
 def batched(steps: Steps, budget: Budget) -> Steps:
-    """Many small steps as one, until the budget ends."""
+    """Join small steps into longer ones, until the budget ends."""
     gathered = 0.0
     with closing(steps):
         for seconds in steps:
             gathered += seconds
             if budget.expired:
                 return
-            if gathered >= _BATCH_SECONDS:
+            if gathered >= p.BATCH_SECONDS:
                 yield gathered
                 gathered = 0.0
 

@@ -1,12 +1,10 @@
-"""A few good splits that differ from one another."""
+"""The population of the memetic algorithm, with the replacement rule of KaHyPar-E."""
 
 import numpy as np
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Bools, Hypergraph, Ints
-
-_CAPACITY = 10
-_NEARNESS = 0.1  # members that differ in less than this share of their cut nets count as one
 
 
 class Population:
@@ -18,33 +16,36 @@ class Population:
         self._cuts: list[Bools] = []
 
     def admit(self, outcome: Outcome) -> bool:
-        """It evicts those that are near and no better, or if full the nearest. Says if it leads."""
-        leads = not self.members or outcome.rank < self.members[0].rank
+        """Insert a split unless a better one is similar. Returns whether it is the best.
+
+        It evicts the similar ones that are no better; if none is and there is no room, the nearest.
+        """
+        is_best = not self.members or outcome.rank < self.members[0].rank
         place = sum(member.rank < outcome.rank for member in self.members)
-        if place >= _CAPACITY:
+        if place >= p.POPULATION:
             return False
         cut = cut_nets(self._graph, outcome.assignment)
         distances = [int(np.count_nonzero(cut != other)) for other in self._cuts]
-        near = _NEARNESS * 2 * np.count_nonzero(cut)
+        near = p.SIMILARITY * 2 * np.count_nonzero(cut)
         if min(distances[:place], default=np.inf) <= near:
             return False
         evicted = [n for n in range(place, len(distances)) if distances[n] <= near]
-        if not evicted and len(self.members) >= _CAPACITY:
+        if not evicted and len(self.members) >= p.POPULATION:
             evicted = [place + int(np.argmin(distances[place:]))]
         for number in reversed(evicted):
             del self.members[number], self._cuts[number]
         self.members.insert(place, outcome)
         self._cuts.insert(place, cut)
-        return leads
+        return is_best
 
     def clear(self) -> None:
         self.members, self._cuts = [], []
 
-    def choose(self, count: int) -> list[Ints]:
-        """Different members, best first; better ones are likelier."""
+    def select(self, count: int) -> list[Ints]:
+        """Draw different members by rank selection, and list them best first."""
         if not self.members:
             return []
-        odds = (1.5 + np.arange(len(self.members))) ** -1.3
+        odds = (1.5 + np.arange(len(self.members))) ** -p.SELECTION_PRESSURE
         chosen = self._generator.choice(
             len(odds), min(count, len(odds)), replace=False, p=odds / odds.sum()
         )

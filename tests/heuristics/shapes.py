@@ -34,7 +34,7 @@ def grid(width, height):
 
 
 def searched(problem, seconds, goal=0, steps=None, seed=0):
-    """The best after that many estimated seconds, or as soon as it reaches the goal."""
+    """The best after that much deterministic time, or as soon as it reaches the goal."""
     budget, instance = Budget(seed=seed), instance_of(problem)
     best = incumbent_for(instance, budget)
     if reduced := presolve(instance, budget, best):

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 
 import solverpart as sp
-from solverpart.heuristics.annealing import annealer
-from solverpart.heuristics.annealing.schedules import Heat
-from solverpart.heuristics.annealing.vcycles import Cycles
+from solverpart.heuristics.annealing import state
+from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
+from solverpart.heuristics.parameters import Schedule
 from solverpart.model.checker import evaluate
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
@@ -22,15 +22,19 @@ def test_finds_the_optimum_of_nearly_all_small_problems():
     assert misses <= 2
 
 
-@pytest.mark.parametrize("counters", [annealer._MOST_COUNTERS, 8])
+@pytest.mark.parametrize("counters", [state._MOST_COUNTS, 8])
 @given(cases("split", without=["together"]))
 def test_its_running_counts_agree_with_the_checker(counters, case):
     """Also when most nets have no counters, as in a circuit with very many blocks."""
     instance, generator = instance_of(case.problem), np.random.default_rng(0)
     start = generator.integers(case.k, size=instance.size)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(annealer, "_MOST_COUNTERS", counters)
-        outcome = finished(Cycles(instance, Budget(), generator).polish(start, Heat(50, 0.4)))
+        patch.setattr(state, "_MOST_COUNTS", counters)
+        outcome = finished(
+            MultilevelAnnealer(instance, Budget(), generator).polish(
+                start, Schedule(sweeps=50, acceptance=0.4)
+            )
+        )
     assert evaluate(instance, outcome.assignment) == (None if outcome.excess else outcome.cost)
 
 

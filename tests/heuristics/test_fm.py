@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import solverpart as sp
-from solverpart.heuristics.annealing.annealer import goal_of, measure
-from solverpart.heuristics.coarsening.contraction import finest_level
+from solverpart.heuristics.annealing.annealer import formulate, measure
 from solverpart.heuristics.coarsening.hierarchy import Coarsener
-from solverpart.heuristics.fm.flows import recut
-from solverpart.heuristics.fm.pairs import improved_pairs
-from solverpart.heuristics.fm.recursive_bisection import divided
-from solverpart.heuristics.fm.refining import refined
+from solverpart.heuristics.coarsening.level import finest_level
+from solverpart.heuristics.fm.flows import refine_by_flows
+from solverpart.heuristics.fm.pairs import refine_pairs
+from solverpart.heuristics.fm.passes import refine_by_fm
+from solverpart.heuristics.fm.recursive_bisection import bisect_recursively
 from solverpart.model.checker import evaluate
 from solverpart.model.problems import instance_of
 from solverpart.model.tally import Tally
@@ -32,8 +32,8 @@ def test_every_level_values_a_solution_alike(objective, generator):
     solution = np.arange(240) % 3
     coarsener = Coarsener(finest_level(instance), True, generator)
     hierarchy = finished(coarsener.hierarchy(12, [solution]))
-    goal = goal_of(instance, 3)
-    coarse = finished(measure(hierarchy.levels[-1], goal, hierarchy.on_coarsest(solution)))
+    form = formulate(instance, 3)
+    coarse = finished(measure(hierarchy.levels[-1], form, hierarchy.on_coarsest(solution)))
     assert len(coarse.assignment) < 40
     assert coarse.cost == Tally(instance, solution).objective
     assert coarse.excess == 1  # the apart pair
@@ -43,7 +43,7 @@ def test_passes_grow_a_balanced_block_and_know_its_cut(generator):
     instance = instance_of(sp.Split(grid(12, 6), 2, imbalance=0))
     starts = [np.eye(72, dtype=np.int64)[corner] for corner in (0, 71)]
     window = (np.array([36]), np.array([36]))
-    outcome = finished(refined(finest_level(instance), window, starts, generator, FLAG))
+    outcome = finished(refine_by_fm(finest_level(instance), window, starts, generator, FLAG))
     assert outcome.rank == (0, evaluate(instance, outcome.assignment)) == (0, 6)
 
 
@@ -52,13 +52,15 @@ def test_flows_straighten_a_jagged_cut(generator):
     x, y = np.array([name.split(",") for name in instance.names], dtype=np.int64).T
     jagged = (x >= 19 + 2 * (y % 2)).astype(np.int64)
     window = (np.array([180]), np.array([220]))
-    outcome = finished(recut(finest_level(instance), window, jagged, generator, FLAG))
+    outcome = finished(refine_by_flows(finest_level(instance), window, jagged, generator, FLAG))
     assert outcome.cost == evaluate(instance, outcome.assignment) == 10
 
 
 def test_recursion_honours_unequal_sizes_and_fixed_elements(generator):
     instance = instance_of(sp.Split(ring_of_clusters(6, 15), sizes=[15, 30, 45], fix={1: 0}))
-    assignment = finished(divided(instance, finest_level(instance), np.arange(3), generator, FLAG))
+    assignment = finished(
+        bisect_recursively(instance, finest_level(instance), np.arange(3), generator, Budget())
+    )
     assert evaluate(instance, assignment) == 3
 
 
@@ -68,6 +70,6 @@ def test_pairs_undo_an_exchange(generator):
     start[[8, 9]] = start[[9, 8]]
     level = finest_level(instance)
     assert (
-        evaluate(instance, finished(improved_pairs(instance, level, start, [], generator, FLAG)))
+        evaluate(instance, finished(refine_pairs(instance, level, start, [], generator, Budget())))
         == 4
     )

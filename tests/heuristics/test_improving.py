@@ -8,18 +8,18 @@ import pytest
 import solverpart as sp
 from solverpart.heuristics import improving
 from solverpart.heuristics.pacing import luby
-from solverpart.heuristics.packing.packer import Packer, suitable_ways
+from solverpart.heuristics.packing.packer import Packer, suitable_repairs
 from tests.heuristics.shapes import grid, ring_of_clusters, searched
 from tests.oracle import random_case
 
 LIMITS_OF_PACKS = {"max_weight", "resources", "max_nets", "max_pins", "apart", "allowed"}
 
 
-def only(way):
+def only(repair):
     def steps(instance, budget, best):
         best.offer(np.arange(instance.size), "singles")
-        assert way in suitable_ways(instance) or not instance.features
-        return Packer(instance, budget, best, budget.generator()).search({way: 1})
+        assert repair in suitable_repairs(instance) or not instance.features
+        return Packer(instance, budget, best, budget.generator()).search({repair: 1})
 
     return steps
 
@@ -33,18 +33,18 @@ def test_finds_the_optimum_of_nearly_all_small_problems():
 
 
 @pytest.mark.parametrize(
-    ("way", "limits"),
+    ("repair", "limits"),
     [
         ("ejection", {"max_weight", "resources", "apart"}),
         ("ejection", {"max_nets"}),
         ("tabu", {"max_weight", "resources", "max_nets", "apart"}),
     ],
 )
-def test_each_way_packs_small_problems_from_single_elements(way, limits):
+def test_each_repair_packs_small_problems_from_single_elements(repair, limits):
     for seed in range(60):
         case = random_case(seed, "pack", without=LIMITS_OF_PACKS - limits)
         if case.optimum and {"max_weight", "max_nets"} & set(case.limits):
-            assert searched(case.problem, 0.2, case.optimum, only(way)).objective == case.optimum
+            assert searched(case.problem, 0.2, case.optimum, only(repair)).objective == case.optimum
 
 
 def test_finds_a_hidden_colouring():

@@ -1,1 +1,1 @@
-"""Simulated annealing under every limit, on a hierarchy of ever coarser circuits."""
+"""Multilevel simulated annealing, with adaptive penalty weights for every limit."""

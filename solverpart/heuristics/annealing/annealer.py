@@ -1,21 +1,18 @@
-"""One run of the annealer on one level."""
+"""One run of simulated annealing on one level."""
 
 import numpy as np
 
-from solverpart.heuristics.annealing.metropolis import Schedule, cool
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.annealing.metropolis import Cooling, run_rounds
 from solverpart.heuristics.annealing.moves import LARGEST_GROUP, Move
-from solverpart.heuristics.annealing.schedules import Heat
 from solverpart.heuristics.annealing.state import (
-    COST,
     PINS,
-    SAVED_COST,
     WEIGHTS,
-    WORK,
-    Goal,
+    Formulation,
     State,
     count_all,
+    new_state,
 )
-from solverpart.heuristics.coarsening.contraction import indices
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Floats, Ints, ints
@@ -27,96 +24,71 @@ _SECONDS_PER_CALL = 2e-4
 _WORK_PER_SLICE = 5_000_000
 _MOST_ROUNDS = 300
 _CURVATURE = 0.15
-_MOST_COUNTERS = 20_000_000
 _ALLOWANCES = -np.log((np.arange(4096) + 0.5) / 4096)
 
 
-def goal_of(instance: Instance, block_count: int) -> Goal:
-    """A pack has no cost of its own at a fixed count, so it saves whatever is limited."""
+def formulate(instance: Instance, block_count: int) -> Formulation:
+    """The limits and costs for so many blocks. A pack, with no cost, saves what is limited."""
     tables, features = instance.tables(block_count), instance.features
-    nothing = np.zeros(block_count, dtype=np.int64)
-    clashes = nothing + (0 if "apart" in features else UNLIMITED)
-    strays = nothing + (0 if "allowed" in features else UNLIMITED)
-    most = np.column_stack([tables.max_nets, tables.max_pins, clashes, strays, tables.max_weight])
+    conflicts = np.full(block_count, 0 if "apart" in features else UNLIMITED)
+    misplaced = np.full(block_count, 0 if "allowed" in features else UNLIMITED)
+    most = ints(np.c_[tables.max_nets, tables.max_pins, conflicts, misplaced, tables.max_weight])
     least = np.zeros_like(most)
     least[:, WEIGHTS:] = tables.min_weight
     objective = instance.objective
     limited = (most.min(axis=0) < UNLIMITED) | (least.max(axis=0) > 0)
     limited[PINS] |= objective == "max-pins"
     saves_pins = objective in ("pins", "max-pins") or (objective == "blocks" and limited[PINS])
-    return Goal(
+    return Formulation(
         least,
         most,
         ints(np.flatnonzero(limited)),
         per_cut=int(objective == "cut"),
         per_net=int(objective != "cut" and not saves_pins),
         per_pin=int(saves_pins),
-        ratchet=objective == "max-pins",
-        any_valid=objective == "blocks",
+        minimax=objective == "max-pins",
+        feasibility_only=objective == "blocks",
     )
 
 
 def anneal(
-    level: Level, goal: Goal, start: Ints, heat: Heat, generator: np.random.Generator, flag: Flag
+    level: Level,
+    form: Formulation,
+    start: Ints,
+    schedule: p.Schedule,
+    generator: np.random.Generator,
+    flag: Flag,
 ) -> Work[Outcome]:
-    """Returns the best valid state that it met, or else its last."""
-    own_goal = goal._replace(most=goal.most.copy()) if goal.ratchet else goal
-    state = new_state(level, goal, start, generator.integers(1 << 62, size=1))
-    boundary = count_all(level, own_goal, state)
-    move = _move(level, goal, heat)
-    sweep = max(boundary + len(move.ruled), len(start) // 50, 8)
-    schedule = _schedule(heat, sweep, goal, _units(level))
+    """Anneal from the start. Returns the best valid state that it met, or else its last."""
+    own_form = form._replace(most=form.most.copy()) if form.minimax else form
+    state = new_state(level, form, start, generator.integers(1 << 62, size=1))
+    boundary = count_all(level, own_form, state)
+    move = _move(level, form, schedule)
+    sweep = max(boundary + len(move.conflicted), len(start) // 50, 8)
+    cooling = _cooling(schedule, sweep, form, _units(level))
     yield _SECONDS_PER_CALL + len(level.members) * _SECONDS_PER_WORK
     number = -1
-    while number < schedule.rounds:
-        state.totals[WORK] = 0
-        number = cool(level, own_goal, state, move, schedule, number, _WORK_PER_SLICE, flag)
-        yield float(state.totals[WORK]) * _SECONDS_PER_WORK
-    if state.totals[SAVED_COST] < UNLIMITED:
-        cost = own_goal.most[:, PINS].max() + 1 if goal.ratchet else state.totals[SAVED_COST]
+    while number < cooling.rounds:
+        state.total.work = 0
+        number = run_rounds(level, own_form, state, move, cooling, number, _WORK_PER_SLICE, flag)
+        yield float(state.total.work) * _SECONDS_PER_WORK
+    if state.total.saved_cost < UNLIMITED:
+        cost = own_form.most[:, PINS].max() + 1 if form.minimax else state.total.saved_cost
         return Outcome(0.0, int(cost), ints(state.saved))
-    return _outcome(level, goal, state)
+    return _outcome(level, form, state)
 
 
-def measure(level: Level, goal: Goal, assignment: Ints) -> Work[Outcome]:
-    state = new_state(level, goal, assignment, np.zeros(1, dtype=np.int64))
-    count_all(level, goal, state)
+def measure(level: Level, form: Formulation, assignment: Ints) -> Work[Outcome]:
+    state = new_state(level, form, assignment, np.zeros(1, dtype=np.int64))
+    count_all(level, form, state)
     yield _SECONDS_PER_CALL + len(level.members) * _SECONDS_PER_WORK
-    return _outcome(level, goal, state)
+    return _outcome(level, form, state)
 
 
-def _outcome(level: Level, goal: Goal, state: State) -> Outcome:
-    over = np.maximum(state.used - goal.most, goal.least - state.used).clip(0)
-    cost = state.used[:, PINS].max() if goal.ratchet else state.totals[COST]
+def _outcome(level: Level, form: Formulation, state: State) -> Outcome:
+    over = np.maximum(state.used - form.most, form.least - state.used).clip(0)
+    cost = state.used[:, PINS].max() if form.minimax else state.total.cost
     return Outcome(float((over / _units(level)).sum()), int(cost), ints(state.block_of))
-
-
-def new_state(level: Level, goal: Goal, start: Ints, random: Ints) -> State:
-    """Ready for `count_all`. If memory is short, only the largest nets get counters."""
-    size, net_count, block_count = len(start), len(level.net_size), len(goal.most)
-    rows = min(net_count, _MOST_COUNTERS // block_count)
-    row = np.arange(net_count) * block_count
-    if rows < net_count:
-        row[:] = -1
-        row[np.argsort(-level.net_size, kind="stable")[:rows]] = np.arange(rows) * block_count
-    totals = np.zeros(WORK + 1, dtype=np.int64)
-    totals[SAVED_COST] = UNLIMITED
-    return State(
-        block_of=indices(start),
-        row=row,
-        held=np.zeros(rows * block_count, dtype=np.int32),
-        cut_nets=np.empty(net_count, dtype=np.uint32),
-        cut_place=np.empty(net_count, dtype=np.uint32),
-        used=np.zeros_like(goal.most),
-        outside=np.zeros((block_count, level.forbidden.shape[1]), dtype=np.int64),
-        broken=np.zeros(block_count, dtype=np.int64),
-        price=np.zeros(goal.most.shape),
-        saved=indices(start),
-        unsaved=np.empty(size, dtype=np.uint32),
-        is_unsaved=np.zeros(size, dtype=np.bool_),
-        totals=totals,
-        random=random,
-    )
 
 
 def _units(level: Level) -> Floats:
@@ -127,35 +99,37 @@ def _units(level: Level) -> Floats:
     return unit
 
 
-def _move(level: Level, goal: Goal, heat: Heat) -> Move:
-    """The coarser the level, the more often a cluster is a piece that any block could take."""
-    anywhere = 3 + int(14 * min(1, 4 * len(goal.most) / len(level.fixed)))
+def _move(level: Level, form: Formulation, schedule: p.Schedule) -> Move:
+    """Coarser levels get more random moves: more of their clusters would suit any block."""
+    fewest, most = p.RANDOM_MOVES
+    at_random = fewest + int((most - fewest) * min(1, 4 * len(form.most) / len(level.fixed)))
     return Move(
         group=np.zeros(LARGEST_GROUP + 1, dtype=np.uint32),
         flow=np.zeros(len(level.net_size), dtype=np.int64),
         touched=np.zeros(2 * len(level.net_size) + 1, dtype=np.uint32),
-        change=np.zeros((2, goal.most.shape[1]), dtype=np.int64),
-        ruled=ints(np.flatnonzero(level.conflict_start[1:] > level.conflict_start[:-1])),
-        anywhere=anywhere,
-        whole_net=anywhere + 6,
-        cluster=min(anywhere + 6 + heat.clusters, 56),
+        change=np.zeros((2, form.most.shape[1]), dtype=np.int64),
+        conflicted=ints(np.flatnonzero(level.conflict_start[1:] > level.conflict_start[:-1])),
+        random_threshold=at_random,
+        net_threshold=at_random + p.NET_MOVES,
+        cluster_threshold=min(
+            at_random + p.NET_MOVES + schedule.cluster_moves, 64 - p.LEAST_SINGLE_MOVES
+        ),
     )
 
 
-def _schedule(heat: Heat, sweep: int, goal: Goal, unit: Floats) -> Schedule:
-    total = int(heat.sweeps * sweep)
-    proposals = max(10 * len(goal.most), total // _MOST_ROUNDS)
-    first_price = heat.weight_price / unit
-    first_price[:WEIGHTS] = heat.pin_price / unit[:WEIGHTS]
-    return Schedule(
+def _cooling(schedule: p.Schedule, sweep: int, form: Formulation, unit: Floats) -> Cooling:
+    total = int(schedule.sweeps * sweep)
+    proposals = max(10 * len(form.most), total // _MOST_ROUNDS)
+    first_penalty = schedule.weight_penalty / unit
+    first_penalty[:WEIGHTS] = schedule.pin_penalty / unit[:WEIGHTS]
+    return Cooling(
         rounds=max(total // proposals, 1),
         proposals=proposals,
-        acceptance=float(heat.acceptance),
-        cooling=float(heat.cooling),
-        pace=float(heat.pace),
-        floor=float(heat.price_range[0]),
-        ceiling=float(heat.price_range[1]),
-        first_price=first_price,
+        acceptance=float(schedule.acceptance),
+        ratio=float(schedule.cooling),
+        adaptation=float(schedule.adaptation),
+        penalty_range=schedule.penalty_range,
+        first_penalty=first_penalty,
         curvature=_CURVATURE / unit,
         allowances=_ALLOWANCES,
         uphill=np.empty(100),

@@ -1,7 +1,8 @@
-"""`annealing`: the searches of the annealer alone, for a time that grows with the circuit."""
+"""`annealing`: the searches for packs and splits, with annealing as their only local search."""
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.greedy import greedy_assignment
-from solverpart.heuristics.memetic import Splitter
+from solverpart.heuristics.memetic import MemeticSearch
 from solverpart.heuristics.pacing import spend
 from solverpart.heuristics.packing.packer import Packer
 from solverpart.model.instance import Instance
@@ -16,7 +17,6 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
     if instance.k is None:
         steps = Packer(instance, budget, best, generator).search({"annealing": 1})
     else:
-        splitter = Splitter(instance, budget, best, generator)
-        steps = splitter.evolve(splitter.annealing_operators())
+        steps = MemeticSearch(instance, budget, best, generator).evolve(p.ANNEALING_SHARES)
     size = instance.size
-    spend(steps, 0.01 + min(size * size * 1e-4, size**0.5 * 0.05), budget)
+    spend(steps, 0.01 + min(size * size * 1e-4, size**0.5 * p.ANNEALING_SECONDS), budget)

@@ -1,20 +1,22 @@
-"""The annealer's moves: a few elements go from one block to another, and one may come back."""
+"""The annealer's neighbourhood, and what a move changes.
+
+A move takes a group from one block to another: an element, a net's elements in that block, or a
+small cluster. In a swap, a partner comes back.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solverpart.heuristics.annealing.state import (
-    CLASHES,
-    CUT_NETS,
+    CONFLICTS,
+    MISPLACED,
     NETS,
     PINS,
-    STRAYS,
     WEIGHTS,
-    WORK,
-    Goal,
+    Formulation,
     State,
-    held_by,
+    count_in,
 )
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.model.arrays import UNLIMITED, Ints
@@ -23,7 +25,7 @@ from solverpart.runtime.kernel import inlined, random_below, random_bits
 LARGEST_GROUP = 12
 _LARGEST_NET_FOLLOWED = 64
 _CHEAP_DEGREE = 20
-_MOST_DRAGGED = 4
+_MOST_PER_NET = 4  # elements that each net may add to a cluster
 
 
 class Move(NamedTuple):
@@ -33,16 +35,16 @@ class Move(NamedTuple):
     flow: Ints
     touched: Indices
     change: Ints  # (source, target) x measure
-    ruled: Ints  # the elements with a conflicting
-    # A number drawn below 64 picks the first kind of move whose mark it is below. Above all
-    # marks, one element crosses a cut net.
-    anywhere: int
-    whole_net: int
-    cluster: int
+    conflicted: Ints  # the elements with a conflict
+    # A draw below 64 picks the first kind of move whose threshold exceeds it. Above them all, one
+    # element crosses a cut net.
+    random_threshold: int  # any element to any block, or a swap
+    net_threshold: int
+    cluster_threshold: int
 
 
 @inlined
-def _may_follow(level: Level, element: int) -> bool:
+def _may_join(level: Level, element: int) -> bool:
     return bool(
         level.element_start[element + 1] <= level.element_start[element] + _CHEAP_DEGREE
         and level.fixed[element] < 0
@@ -52,17 +54,17 @@ def _may_follow(level: Level, element: int) -> bool:
 
 @inlined
 def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
-    """Fill `move.group`. Returns its size (0 for no move), its target, and its partner or -1."""
+    """Draw `move.group`. Returns its size (0 for no move), its target, and its partner or -1."""
     bits, size = random_bits(state.random), len(state.block_of)
-    kind, cut_count = bits >> 25, state.totals[CUT_NETS]
-    if kind < move.anywhere or cut_count == 0:
+    kind, cut_count = bits >> 25, state.total.cut_nets
+    if kind < move.random_threshold or cut_count == 0:
         element = random_below(state.random, size)
-        if len(move.ruled) and bits & 1024:
-            element = move.ruled[random_below(state.random, len(move.ruled))]
+        if len(move.conflicted) and bits & 1024:
+            element = move.conflicted[random_below(state.random, len(move.conflicted))]
         partner = random_below(state.random, size)
         target = state.block_of[partner]
         if bits & 2048 or level.fixed[partner] >= 0:
-            partner, target = -1, random_below(state.random, len(state.broken))
+            partner, target = -1, random_below(state.random, len(state.violations))
         move.group[0] = element
         return int(level.fixed[element] < 0 and target != state.block_of[element]), target, partner
 
@@ -84,23 +86,23 @@ def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
     degree = np.int64(level.element_start[element + 1]) - level.element_start[element]
     if degree > _CHEAP_DEGREE:
         return int(random_below(state.random, int(degree)) < _CHEAP_DEGREE), target, -1
-    if kind >= move.cluster:
+    if kind >= move.cluster_threshold:
         return 1, target, -1
-    for _ in range(1 if kind < move.whole_net else 1 + (bits >> 12 & 3)):
+    for _ in range(1 if kind < move.net_threshold else 1 + (bits >> 12 & 3)):
         most = LARGEST_GROUP
-        if kind >= move.whole_net:
-            anchor, most = move.group[random_below(state.random, count)], _MOST_DRAGGED
+        if kind >= move.net_threshold:
+            anchor, most = move.group[random_below(state.random, count)], _MOST_PER_NET
             start = level.element_start[anchor]
             degree = np.int64(level.element_start[anchor + 1]) - start
             net = level.nets[start + random_below(state.random, int(degree))]
-        held = held_by(level, state, net, source)
+        inside = count_in(level, state, net, source)
         if (
-            1 < held <= min(most, LARGEST_GROUP + 1 - count)
+            1 < inside <= min(most, LARGEST_GROUP + 1 - count)
             and level.net_size[net] <= _LARGEST_NET_FOLLOWED
         ):
-            for pin in range(level.net_start[net], level.net_start[net + 1]):
-                other = level.members[pin]
-                fresh = (state.block_of[other] == source) & _may_follow(level, other)
+            for connection in range(level.net_start[net], level.net_start[net + 1]):
+                other = level.members[connection]
+                fresh = (state.block_of[other] == source) & _may_join(level, other)
                 for taken in range(count):
                     fresh &= move.group[taken] != other
                 move.group[count] = other
@@ -110,7 +112,7 @@ def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
 
 @inlined
 def cost_change(
-    level: Level, goal: Goal, state: State, move: Move, count: int, target: int, partner: int
+    level: Level, form: Formulation, state: State, move: Move, count: int, target: int, partner: int
 ) -> int:
     """What the move adds to the cost. It also fills in NETS and PINS of `move.change`."""
     element = move.group[0]
@@ -120,17 +122,17 @@ def cost_change(
         nets, first, end = move.touched, 0, 0
         for place in range(count + (partner >= 0)):
             mover = move.group[place] if place < count else partner
-            for pin in range(level.element_start[mover], level.element_start[mover + 1]):
-                net = level.nets[pin]
+            for connection in range(level.element_start[mover], level.element_start[mover + 1]):
+                net = level.nets[connection]
                 move.touched[end] = net
                 end += move.flow[net] == 0
                 move.flow[net] += 1 if place < count else -1
     source_nets = target_nets = source_opened = target_closed = cut = 0
-    for pin in range(first, end):
-        net, flow = nets[pin], 1
+    for connection in range(first, end):
+        net, flow = nets[connection], 1
         if not single:
             flow, move.flow[net] = move.flow[net], 0
-        here, there = held_by(level, state, net, source), held_by(level, state, net, target)
+        here, there = count_in(level, state, net, source), count_in(level, state, net, target)
         weight, size = level.net_weight[net], level.net_size[net]
         source_nets += weight * ((here > flow) - (here > 0))
         target_nets += weight * ((there + flow > 0) - (there > 0))
@@ -140,14 +142,14 @@ def cost_change(
         internal = 1 - level.external[net]
         source_opened += opened * internal
         target_closed += closed * internal
-    state.totals[WORK] += end - first
+    state.total.work += end - first
     move.change[0, NETS], move.change[1, NETS] = source_nets, target_nets
     move.change[0, PINS] = source_nets + source_opened
     move.change[1, PINS] = target_nets - target_closed
     return int(
-        goal.per_cut * cut
-        + (goal.per_net + goal.per_pin) * (source_nets + target_nets)
-        + goal.per_pin * (source_opened - target_closed)
+        form.per_cut * cut
+        + (form.per_net + form.per_pin) * (source_nets + target_nets)
+        + form.per_pin * (source_opened - target_closed)
     )
 
 
@@ -164,26 +166,24 @@ def complete_change(
             weight += level.weights[move.group[place], resource]
         move.change[0, WEIGHTS + resource], move.change[1, WEIGHTS + resource] = -weight, weight
     if len(level.conflicts):
-        move.change[0, CLASHES] = move.change[1, CLASHES] = 0
+        move.change[0, CONFLICTS] = move.change[1, CONFLICTS] = 0
         for side in range(1 + (partner >= 0)):
             mover, other = (partner, element) if side else (element, partner)
             sign = 1 - 2 * side
             for place in range(level.conflict_start[mover], level.conflict_start[mover + 1]):
                 if level.conflicts[place] != other:
                     block = state.block_of[level.conflicts[place]]
-                    move.change[0, CLASHES] -= sign * (block == source)
-                    move.change[1, CLASHES] += sign * (block == target)
-            state.totals[WORK] += (
-                level.conflict_start[mover + 1] - level.conflict_start[mover]
-            ) >> 1
+                    move.change[0, CONFLICTS] -= sign * (block == source)
+                    move.change[1, CONFLICTS] += sign * (block == target)
+            state.total.work += (level.conflict_start[mover + 1] - level.conflict_start[mover]) >> 1
     if level.forbidden.shape[1]:
-        source_strays = target_strays = UNLIMITED
+        source_misplaced = target_misplaced = UNLIMITED
         for allowed_set in range(level.forbidden.shape[1]):
-            strays = -level.forbidden[partner, allowed_set] if partner >= 0 else 0
+            misplaced = -level.forbidden[partner, allowed_set] if partner >= 0 else 0
             for place in range(count):
-                strays += level.forbidden[move.group[place], allowed_set]
-            source_strays = min(source_strays, state.outside[source, allowed_set] - strays)
-            target_strays = min(target_strays, state.outside[target, allowed_set] + strays)
-        move.change[0, STRAYS] = source_strays - state.used[source, STRAYS]
-        move.change[1, STRAYS] = target_strays - state.used[target, STRAYS]
-        state.totals[WORK] += level.forbidden.shape[1]
+                misplaced += level.forbidden[move.group[place], allowed_set]
+            source_misplaced = min(source_misplaced, state.outside[source, allowed_set] - misplaced)
+            target_misplaced = min(target_misplaced, state.outside[target, allowed_set] + misplaced)
+        move.change[0, MISPLACED] = source_misplaced - state.used[source, MISPLACED]
+        move.change[1, MISPLACED] = target_misplaced - state.used[target, MISPLACED]
+        state.total.work += level.forbidden.shape[1]

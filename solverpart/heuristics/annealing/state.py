@@ -1,141 +1,168 @@
-"""What the annealer keeps count of, and the kernels that keep the counts right."""
+"""The annealer's incremental state: each net's count in each block, and each block's measures."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solverpart.heuristics.coarsening.level import Indices, Level
-from solverpart.model.arrays import Bools, Floats, Ints
+from solverpart.heuristics.coarsening.level import Indices, Level, indices
+from solverpart.heuristics.counters import Counters, counters
+from solverpart.model.arrays import UNLIMITED, Bools, Floats, Ints
 from solverpart.runtime.kernel import inlined, kernel
 
-# The measures of a block. CLASHES counts its apart pairs, and STRAYS its elements outside the
-# allowed set that suits it best. The resources follow, from WEIGHTS on.
-NETS, PINS, CLASHES, STRAYS, WEIGHTS = range(5)
-# The entries of `State.totals`.
-CUT_NETS, BROKEN, COST, SAVED_COST, UNSAVED, WORK = range(6)
+# The columns of each table by measure.
+NETS = 0
+PINS = 1
+CONFLICTS = 2  # apart pairs within the block
+MISPLACED = 3  # its elements outside the allowed set that suits it best
+WEIGHTS = 4  # the first resource; the others follow
+_MOST_COUNTS = 20_000_000
 
 
-class Goal(NamedTuple):
-    """Limits by block and measure, and the cost: so much for each cut net, net and pin.
-
-    `limited` lists the measures that have a limit. With `ratchet`, each valid state lowers the
-    pin limits to below its own greatest count. With `any_valid`, the first valid state will do.
-    """
+class Formulation(NamedTuple):
+    """The limits, by block and measure, and the cost: so much for each cut net, net and pin."""
 
     least: Ints
     most: Ints
-    limited: Ints
+    limited: Ints  # the measures that have a limit
     per_cut: int
     per_net: int
     per_pin: int
-    ratchet: bool
-    any_valid: bool
+    minimax: bool  # each valid state lowers the pin limits to below its own greatest count
+    feasibility_only: bool  # the first valid state will do
 
 
 class State(NamedTuple):
-    """`held[row[e] + b]` counts the elements of net e in block b; a net with row -1 is recounted.
+    """`inside[row[e] + b]` counts net e's elements in block b; a net with row -1 is recounted.
 
     `saved` is the best valid state so far; it differs from `block_of` only on `unsaved`.
     """
 
     block_of: Indices
     row: Ints
-    held: NDArray[np.int32]
+    inside: NDArray[np.int32]
     cut_nets: Indices
     cut_place: Indices
     used: Ints  # block x measure
     outside: Ints  # block x allowed set
-    broken: Ints  # for each block, the limits that it breaks
-    price: Floats  # block x measure
+    violations: Ints  # by block: how many limits it breaks
+    penalty: Floats  # block x measure: the penalty weight
     saved: Indices
     unsaved: Indices
     is_unsaved: Bools
-    totals: Ints
+    total: Counters
     random: Ints
 
 
+def new_state(level: Level, form: Formulation, start: Ints, random: Ints) -> State:
+    """An empty state for `count_all`. If memory is short, only the largest nets get a row."""
+    size, net_count, block_count = len(start), len(level.net_size), len(form.most)
+    rows = min(net_count, _MOST_COUNTS // block_count)
+    row = np.arange(net_count) * block_count
+    if rows < net_count:
+        row[:] = -1
+        row[np.argsort(-level.net_size, kind="stable")[:rows]] = np.arange(rows) * block_count
+    total = counters("cut_nets", "violations", "cost", "saved_cost", "unsaved", "work")
+    total.saved_cost = UNLIMITED
+    return State(
+        block_of=indices(start),
+        row=row,
+        inside=np.zeros(rows * block_count, dtype=np.int32),
+        cut_nets=np.empty(net_count, dtype=np.uint32),
+        cut_place=np.empty(net_count, dtype=np.uint32),
+        used=np.zeros_like(form.most),
+        outside=np.zeros((block_count, level.forbidden.shape[1]), dtype=np.int64),
+        violations=np.zeros(block_count, dtype=np.int64),
+        penalty=np.zeros(form.most.shape),
+        saved=indices(start),
+        unsaved=np.empty(size, dtype=np.uint32),
+        is_unsaved=np.zeros(size, dtype=np.bool_),
+        total=total,
+        random=random,
+    )
+
+
 @inlined
-def held_by(level: Level, state: State, net: int, block: int) -> int:
+def count_in(level: Level, state: State, net: int, block: int) -> int:
     row = state.row[net]
     if row >= 0:
-        return int(state.held[np.uint64(row + block)])
+        return int(state.inside[np.uint64(row + block)])
     count = 0
-    for pin in range(level.net_start[net], level.net_start[net + 1]):
-        count += state.block_of[level.members[pin]] == block
+    for connection in range(level.net_start[net], level.net_start[net + 1]):
+        count += state.block_of[level.members[connection]] == block
     return count
 
 
 @inlined
-def excess(goal: Goal, block: int, measure: int, amount: int) -> int:
-    return int(max(amount - goal.most[block, measure], goal.least[block, measure] - amount, 0))
+def excess(form: Formulation, block: int, measure: int, amount: int) -> int:
+    return int(max(amount - form.most[block, measure], form.least[block, measure] - amount, 0))
 
 
 @inlined
-def recount_broken(goal: Goal, state: State, block: int) -> None:
+def recount_violations(form: Formulation, state: State, block: int) -> None:
     count = 0
-    for measure in goal.limited:
-        count += excess(goal, block, measure, state.used[block, measure]) > 0
-    state.totals[BROKEN] += count - state.broken[block]
-    state.broken[block] = count
+    for measure in form.limited:
+        count += excess(form, block, measure, state.used[block, measure]) > 0
+    state.total.violations += count - state.violations[block]
+    state.violations[block] = count
 
 
 @inlined
 def _list_as_cut(state: State, net: int) -> None:
-    state.cut_place[net] = state.totals[CUT_NETS]
-    state.cut_nets[state.totals[CUT_NETS]] = net
-    state.totals[CUT_NETS] += 1
+    state.cut_place[net] = state.total.cut_nets
+    state.cut_nets[state.total.cut_nets] = net
+    state.total.cut_nets += 1
 
 
 @inlined
-def shift(level: Level, state: State, element: int, source: int, target: int) -> None:
+def move_element(level: Level, state: State, element: int, source: int, target: int) -> None:
     """Move one element. The caller updates `used`."""
     state.block_of[element] = target
     if not state.is_unsaved[element]:
         state.is_unsaved[element] = True
-        state.unsaved[state.totals[UNSAVED]] = element
-        state.totals[UNSAVED] += 1
+        state.unsaved[state.total.unsaved] = element
+        state.total.unsaved += 1
     for allowed_set in range(level.forbidden.shape[1]):
         state.outside[source, allowed_set] -= level.forbidden[element, allowed_set]
         state.outside[target, allowed_set] += level.forbidden[element, allowed_set]
-    for pin in range(level.element_start[element], level.element_start[element + 1]):
-        net = level.nets[pin]
+    for connection in range(level.element_start[element], level.element_start[element + 1]):
+        net = level.nets[connection]
         row, size = state.row[net], level.net_size[net]
         if row >= 0:
-            state.held[row + source] -= 1
-            state.held[row + target] += 1
-        was_whole = held_by(level, state, net, source) == size - 1
-        is_whole = held_by(level, state, net, target) == size
+            state.inside[row + source] -= 1
+            state.inside[row + target] += 1
+        was_whole = count_in(level, state, net, source) == size - 1
+        is_whole = count_in(level, state, net, target) == size
         if was_whole and not is_whole:
             _list_as_cut(state, net)
         elif is_whole and not was_whole:
-            state.totals[CUT_NETS] -= 1
-            last = state.cut_nets[state.totals[CUT_NETS]]
+            state.total.cut_nets -= 1
+            last = state.cut_nets[state.total.cut_nets]
             state.cut_nets[state.cut_place[net]] = last
             state.cut_place[last] = state.cut_place[net]
 
 
 @kernel
-def count_all(level: Level, goal: Goal, state: State) -> int:
+def count_all(level: Level, form: Formulation, state: State) -> int:
     """Fill a state of zeros from its `block_of`. Returns how many elements lie on cut nets."""
-    last_net = state.broken  # as work space: the last net seen in each block, from 1
+    last_net = state.violations  # as work space: the last net seen in each block, from 1
     for net in range(len(level.net_size)):
         weight, spread = level.net_weight[net], 0
-        for pin in range(level.net_start[net], level.net_start[net + 1]):
-            block = state.block_of[level.members[pin]]
+        for connection in range(level.net_start[net], level.net_start[net + 1]):
+            block = state.block_of[level.members[connection]]
             if state.row[net] >= 0:
-                state.held[state.row[net] + block] += 1
+                state.inside[state.row[net] + block] += 1
             if last_net[block] != net + 1:
                 last_net[block] = net + 1
                 state.used[block, NETS] += weight
                 state.used[block, PINS] += weight
                 spread += 1
-        state.totals[COST] += weight * (spread - 1) * goal.per_net
+        state.total.cost += weight * (spread - 1) * form.per_net
         if spread > 1:
             _list_as_cut(state, net)
-            state.totals[COST] += weight * goal.per_cut
-            for pin in range(level.net_start[net], level.net_start[net + 1]):
-                state.is_unsaved[level.members[pin]] = True
+            state.total.cost += weight * form.per_cut
+            for connection in range(level.net_start[net], level.net_start[net + 1]):
+                state.is_unsaved[level.members[connection]] = True
         elif not level.external[net]:
             state.used[state.block_of[level.members[level.net_start[net]]], PINS] -= weight
     boundary = 0
@@ -148,15 +175,13 @@ def count_all(level: Level, goal: Goal, state: State) -> int:
         for allowed_set in range(level.forbidden.shape[1]):
             state.outside[block, allowed_set] += level.forbidden[element, allowed_set]
         for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
-            conflicting = level.conflicts[place]
-            state.used[block, CLASHES] += (
-                conflicting < element and state.block_of[conflicting] == block
-            )
-    for block in range(len(state.broken)):
+            other = level.conflicts[place]
+            state.used[block, CONFLICTS] += other < element and state.block_of[other] == block
+    for block in range(len(state.violations)):
         for allowed_set in range(level.forbidden.shape[1]):
-            if allowed_set == 0 or state.outside[block, allowed_set] < state.used[block, STRAYS]:
-                state.used[block, STRAYS] = state.outside[block, allowed_set]
-        state.totals[COST] += state.used[block, PINS] * goal.per_pin
-        state.broken[block] = 0
-        recount_broken(goal, state, block)
+            if allowed_set == 0 or state.outside[block, allowed_set] < state.used[block, MISPLACED]:
+                state.used[block, MISPLACED] = state.outside[block, allowed_set]
+        state.total.cost += state.used[block, PINS] * form.per_pin
+        state.violations[block] = 0
+        recount_violations(form, state, block)
     return boundary

@@ -1,17 +1,15 @@
-"""V-cycles that anneal on each level."""
+"""Multilevel simulated annealing: V-cycles that anneal on each level, under every limit."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from solverpart.heuristics.annealing.annealer import anneal, goal_of, measure
-from solverpart.heuristics.annealing.schedules import Heat
-from solverpart.heuristics.annealing.state import Goal
-from solverpart.heuristics.coarsening.contraction import finest_level
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.annealing.annealer import anneal, formulate, measure
+from solverpart.heuristics.annealing.state import Formulation
 from solverpart.heuristics.coarsening.hierarchy import Coarsener, Hierarchy
-from solverpart.heuristics.coarsening.level import Level
+from solverpart.heuristics.coarsening.level import Level, finest_level, with_fixed
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
@@ -19,61 +17,72 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Work
 
 
-class Cycles:
-    """They honour every limit. A start for a pack numbers its blocks without a gap."""
+class MultilevelAnnealer:
+    """A start may break any limit. That of a pack numbers its blocks without a gap."""
 
     def __init__(self, instance: Instance, budget: Budget, generator: np.random.Generator) -> None:
-        self.instance, self.generator, self._flag = instance, generator, budget.flag
+        self._instance, self._generator, self._flag = instance, generator, budget.flag
         self.finest = finest_level(instance)
         self._coarsener = Coarsener(self.finest, "max-nets" in instance.features, generator)
-        self._goal = goal_of(instance, instance.k or 1)
+        self._form = formulate(instance, instance.k or 1)
+
+    def random_schedule(self) -> p.Schedule:
+        """Draw a schedule for a split. A larger circuit starts colder, as it gets fewer sweeps."""
+        instance, generator = self._instance, self._generator
+        sweeps = float(np.clip(p.SPLIT_PROPOSALS / instance.size, *p.SPLIT_SWEEPS))
+        is_limited = instance.features & {"max-nets", "max-pins", "objective max-pins"}
+        if is_limited and generator.integers(2):
+            acceptance = generator.uniform(*p.LIMITED_ACCEPTANCE)
+            return (p.COLD if generator.integers(2) else p.WARM)._replace(
+                sweeps=3 * sweeps, acceptance=acceptance, penalty_range=p.LIMITED_PENALTY_RANGE
+            )
+        return p.Schedule(sweeps, acceptance=sweeps / 1000 * np.exp(generator.uniform(-2, 0.5)))
 
     def measure(self, assignment: Ints) -> Work[Outcome]:
-        """As it is, but with the fixed elements in their blocks."""
-        goal = self._goal_of(self._count_of(assignment))
-        return measure(self.finest, goal, _with_fixed(self.finest, assignment))
+        """Count the excess and the cost, once the fixed elements are in their blocks."""
+        return measure(self.finest, self._form_for(assignment), with_fixed(self.finest, assignment))
 
-    def polish(self, start: Ints, heat: Heat) -> Work[Outcome]:
-        """Anneal on the circuit itself."""
-        return self._anneal(self._count_of(start), heat, self.finest, start)
+    def polish(self, start: Ints, schedule: p.Schedule) -> Work[Outcome]:
+        """Anneal on the finest level alone."""
+        return self._anneal(self._form_for(start), schedule, self.finest, start)
 
-    def refine(self, start: Ints, heat: Heat, others: Sequence[Ints] = ()) -> Work[Outcome]:
-        """A V-cycle from `start`, in which its differences from the `others` move as wholes."""
-        block_count = self._count_of(start)
-        hierarchy = yield from self._hierarchy(block_count, [start, *others])
-        refine = partial(self._anneal, block_count, heat)
+    def vcycle(
+        self, start: Ints, schedule: p.Schedule, others: Sequence[Ints] = ()
+    ) -> Work[Outcome]:
+        """Run a V-cycle from `start`, in which its differences from the `others` move as wholes."""
+        form = self._form_for(start)
+        hierarchy = yield from self._hierarchy(len(form.most), [start, *others])
+        refine = partial(self._anneal, form, schedule)
         outcome = yield from refine(hierarchy.levels[-1], hierarchy.on_coarsest(start))
         return (yield from hierarchy.uncoarsen(outcome, refine))
 
-    def create(self, block_count: int, heat: Heat) -> Work[Outcome]:
-        """A new solution, from a random one on the coarsest level."""
+    def from_scratch(self, block_count: int, schedule: p.Schedule) -> Work[Outcome]:
+        """Run a V-cycle from a random assignment of the coarsest level."""
         hierarchy = yield from self._hierarchy(block_count, [])
-        coarsest = hierarchy.levels[-1]
-        start = self.generator.permutation(len(coarsest.fixed)) % block_count
+        coarsest, form = hierarchy.levels[-1], formulate(self._instance, block_count)
+        start = self._generator.permutation(len(coarsest.fixed)) % block_count
         # A random state would mislead the choice of a temperature.
-        quenched = yield from self._anneal(block_count, replace(heat, sweeps=5), coarsest, start)
-        acceptance = max(0.25, heat.acceptance)
-        hot = replace(heat, acceptance=acceptance, cooling=0.15, sweeps=heat.sweeps * 2)
-        outcome = yield from self._anneal(block_count, hot, coarsest, quenched.assignment)
-        return (yield from hierarchy.uncoarsen(outcome, partial(self._anneal, block_count, heat)))
+        quench = schedule._replace(sweeps=p.QUENCH_SWEEPS)
+        hot = schedule._replace(
+            sweeps=2 * schedule.sweeps,
+            acceptance=max(p.SCRATCH_ACCEPTANCE, schedule.acceptance),
+            cooling=p.SCRATCH_COOLING,
+        )
+        outcome = yield from self._anneal(form, quench, coarsest, start)
+        outcome = yield from self._anneal(form, hot, coarsest, outcome.assignment)
+        return (yield from hierarchy.uncoarsen(outcome, partial(self._anneal, form, schedule)))
 
-    def _count_of(self, start: Ints) -> int:
-        return self.instance.k or int(start.max()) + 1
+    def _form_for(self, start: Ints) -> Formulation:
+        block_count = self._instance.k or int(start.max()) + 1
+        if len(self._form.most) != block_count:
+            self._form = formulate(self._instance, block_count)
+        return self._form
 
     def _hierarchy(self, block_count: int, solutions: Sequence[Ints]) -> Work[Hierarchy]:
-        per_block = self.generator.integers(*((2, 9) if self.instance.k is None else (3, 24)))
-        fewest = (block_count + 2) * int(per_block)
-        return self._coarsener.hierarchy(fewest, solutions)
+        per_block = self._generator.integers(*p.CLUSTERS_PER_BLOCK[self._instance.kind])
+        return self._coarsener.hierarchy((block_count + 2) * int(per_block), solutions)
 
-    def _anneal(self, block_count: int, heat: Heat, level: Level, start: Ints) -> Work[Outcome]:
-        goal = self._goal_of(block_count)
-        return anneal(level, goal, _with_fixed(level, start), heat, self.generator, self._flag)
-
-    def _goal_of(self, block_count: int) -> Goal:
-        if len(self._goal.most) != block_count:
-            self._goal = goal_of(self.instance, block_count)
-        return self._goal
-
-
-def _with_fixed(level: Level, assignment: Ints) -> Ints:
-    return np.where(level.fixed >= 0, level.fixed, assignment)
+    def _anneal(
+        self, form: Formulation, schedule: p.Schedule, level: Level, start: Ints
+    ) -> Work[Outcome]:
+        return anneal(level, form, with_fixed(level, start), schedule, self._generator, self._flag)

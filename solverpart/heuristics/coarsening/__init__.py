@@ -1,1 +1,1 @@
-"""Hierarchies of ever coarser circuits. A move on a coarse one moves a whole cluster."""
+"""Multilevel coarsening. A move on a coarse level moves a whole cluster."""

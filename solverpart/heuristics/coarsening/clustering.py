@@ -1,62 +1,126 @@
-"""The kernels of coarsening. The caller supplies every array, zeroed."""
+"""Chooses the elements that merge: the first-choice clustering of hMETIS.
 
-from solverpart.heuristics.coarsening.level import Indices, Level
-from solverpart.model.arrays import Floats, Ints
+Each hierarchy draws its own rating function, as no one style suits all circuits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.heuristics.coarsening.contraction import common_classes
+from solverpart.heuristics.coarsening.level import Indices, Level, indices
+from solverpart.model.arrays import Floats, Ints, ints, row_numbers, sums_by
 from solverpart.runtime.kernel import kernel, random_below, random_unit
 
 _NEIGHBOURS_SAMPLED = 16  # on each net, or a large one would cost its size squared
 
 
-@kernel
-def cluster(
-    level: Level,
-    kind: Ints,
-    load: Floats,
-    order: Ints,
-    wanted: int,
-    evenness: float,
-    affinity: Floats,
-    random: Ints,
-    label: Indices,
-    rating: Floats,
-    rated: Indices,
-) -> int:
-    """Let each element join its best-connected cluster of the same kind, until `wanted` are left.
+class Style(NamedTuple):
+    heaviest: Floats  # the most that a cluster may weigh in each resource
+    evenness: float  # how much small clusters are favoured, below 1
+    power: float  # a net binds its elements by its weight over this power of its size
+    noise: float
+    by_nets: bool  # whether the first step is `net_clusters`
 
-    This is the first-choice coarsening of hMETIS. No cluster's `load` exceeds 1, and `evenness`
-    favours small clusters. Fills `label`, from 0 without a gap, and returns the count.
+
+class _Clustering(NamedTuple):
+    kind: Ints
+    affinity: Floats  # by net
+    load: Floats  # the share of the greatest cluster weight; negated in a cluster of several
+    order: Ints
+    random: Ints
+    label: Indices
+    rating: Floats  # work space, by cluster
+    rated: Indices  # work space
+
+
+def random_style(finest: Level, mean_cluster: Floats, generator: np.random.Generator) -> Style:
+    heavy, even, power, noisy, by_nets = generator.random(5)
+    few_nets = 3 * len(finest.net_size) < 2 * len(finest.fixed)
+    return Style(
+        heaviest=np.maximum(mean_cluster * 1.5 * 4**heavy, 1),
+        evenness=1 - 0.05 * 0.01**even,
+        power=1.0 if power < 0.6 else 0.5,
+        noise=0.5 if noisy < 0.3 else 0.0,
+        by_nets=by_nets < (0.5 if few_nets else 0.1),
+    )
+
+
+def neighbour_clusters(
+    level: Level, kind: Ints, wanted: int, style: Style, generator: np.random.Generator
+) -> tuple[Indices, int]:
+    """Label each element with a cluster, and count those. Only elements of one kind merge."""
+    size = len(kind)
+    affinity = level.net_weight / np.maximum(level.net_size - 1, 1) ** style.power + 1e-9
+    if style.noise:
+        affinity *= generator.lognormal(0, style.noise, len(affinity))
+    clustering = _Clustering(
+        kind,
+        affinity,
+        load=(level.weights / style.heaviest).max(axis=1) + 1e-9,
+        order=generator.permutation(size),
+        random=generator.integers(1 << 62, size=1),
+        label=np.arange(size, dtype=np.uint32),
+        rating=np.zeros(size),
+        rated=np.empty(size + 1, dtype=np.uint32),
+    )
+    return clustering.label, _cluster(level, clustering, wanted, style.evenness)
+
+
+def net_clusters(
+    level: Level, kind: Ints, style: Style, generator: np.random.Generator
+) -> tuple[Indices, int]:
+    """Each element joins the others of its kind that choose the same net, mostly a small one.
+
+    For the nonzeros of a sparse matrix, this is the medium grain of Pelt and Bisseling (2014).
     """
+    size, net_count = len(kind), len(level.net_size)
+    noise = generator.lognormal(0, generator.choice([0.05, 0.3, 1.0]), net_count)
+    rank = np.argsort(np.argsort(level.net_size * noise))
+    choice = net_count + np.arange(size)
+    np.minimum.at(choice, row_numbers(ints(level.element_start)), rank[level.nets])
+    label = np.unique(common_classes(kind, choice), return_inverse=True)[1]
+    heavy = (sums_by(label, level.weights, size) / style.heaviest).max(axis=1)[label] > 2
+    labels, label = np.unique(np.where(heavy, size + np.arange(size), label), return_inverse=True)
+    return indices(label), len(labels)
+
+
+@kernel
+def _cluster(level: Level, clustering: _Clustering, wanted: int, evenness: float) -> int:
+    """Let each element join its best-rated neighbouring cluster, until `wanted` are left.
+
+    Fills `label`, from 0 without a gap, and returns the count.
+    """
+    kind, affinity, load, order, random, label, rating, rated = clustering
     count = size = len(label)
-    for element in range(size):
-        label[element] = element
     for element in order:
         if count <= wanted:
             break
-        if load[element] < 0:  # negated once it is in a cluster of several
+        if load[element] < 0:
             continue
         rated_count = 0
-        for pin in range(level.element_start[element], level.element_start[element + 1]):
-            net = level.nets[pin]
+        for connection in range(level.element_start[element], level.element_start[element + 1]):
+            net = level.nets[connection]
             members = level.net_size[net]
             if members < 2:
                 continue
-            score, first = affinity[net], level.net_start[net] + 0
+            score, first = affinity[net], int(np.int64(level.net_start[net]))
             if members > _NEIGHBOURS_SAMPLED:
                 first += random_below(random, members - _NEIGHBOURS_SAMPLED + 1)
             for place in range(first, first + min(members, _NEIGHBOURS_SAMPLED)):
-                leader = label[level.members[place]]
-                rated[rated_count] = leader
-                rated_count += rating[leader] == 0
-                rating[leader] += score
+                cluster = label[level.members[place]]
+                rated[rated_count] = cluster
+                rated_count += rating[cluster] == 0
+                rating[cluster] += score
         chosen, highest = -1, 0.0
         for place in range(rated_count):
-            leader = rated[place]
-            score, rating[leader] = rating[leader], 0
-            joint = abs(load[leader]) + load[element]
-            if leader != element and kind[leader] == kind[element] and joint <= 1:
+            cluster = rated[place]
+            score, rating[cluster] = rating[cluster], 0
+            joint = abs(load[cluster]) + load[element]
+            if cluster != element and kind[cluster] == kind[element] and joint <= 1:
                 score *= (1 + 0.1 * random_unit(random)) / (1 - evenness + evenness * joint)
                 if score > highest:
-                    chosen, highest = leader, score
+                    chosen, highest = cluster, score
         if chosen >= 0:
             label[element] = chosen
             load[chosen] = -abs(load[chosen]) - load[element]
@@ -67,60 +131,4 @@ def cluster(
         count += label[element] == element
     for element in range(size):
         label[element] = rated[label[element]]
-    return count
-
-
-@kernel
-def merge(
-    fine: Level,
-    label: Indices,
-    keep_inner: bool,
-    coarse: Level,
-    last_net: Indices,
-    table: Indices,
-    digests: Ints,
-) -> int:
-    """Fill the nets and weights of `coarse`, and return how many nets it has.
-
-    Nets with equal 64-bit digests become one; `table` finds them, and its size is a power of 2.
-    An internal net within one cluster is dropped unless `keep_inner`.
-    """
-    count = end = 0
-    for net in range(len(fine.net_size)):
-        start, digest = end, fine.external[net] + 0
-        for pin in range(fine.net_start[net], fine.net_start[net + 1]):
-            member = label[fine.members[pin]]
-            if last_net[member] != net + 1:
-                last_net[member] = net + 1
-                coarse.members[end] = member
-                end += 1
-                mixed = (member + 1) * 6364136223846793005
-                digest += (mixed ^ (mixed >> 29)) * 1442695040888963407
-        if end - start == 1 and not (keep_inner or fine.external[net]):
-            end = start
-            continue
-        slot = (digest >> 24) & (len(table) - 1)
-        while table[slot] and digests[table[slot] - 1] != digest:
-            slot = (slot + 1) & (len(table) - 1)
-        if table[slot]:
-            coarse.net_weight[table[slot] - 1] += fine.net_weight[net]
-            end = start
-            continue
-        digests[count], coarse.net_size[count] = digest, end - start
-        coarse.net_weight[count], coarse.external[count] = fine.net_weight[net], fine.external[net]
-        count += 1
-        table[slot], coarse.net_start[count] = count, end
-
-    for pin in range(end):
-        coarse.element_start[coarse.members[pin]] += 1
-    for element in range(1, len(coarse.element_start)):
-        coarse.element_start[element] += coarse.element_start[element - 1]
-    for net in range(count):
-        for pin in range(coarse.net_start[net], coarse.net_start[net + 1]):
-            member = coarse.members[pin]
-            coarse.element_start[member] -= 1
-            coarse.nets[coarse.element_start[member]] = net
-    for element in range(len(label)):
-        for resource in range(fine.weights.shape[1]):
-            coarse.weights[label[element], resource] += fine.weights[element, resource]
     return count

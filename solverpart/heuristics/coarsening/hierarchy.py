@@ -1,26 +1,29 @@
-"""V-cycles: coarsen the circuit, then refine on each level on the way back."""
+"""The multilevel scheme: coarsen the hypergraph, then refine on each level on the way back."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.contraction import (
-    common_kinds,
-    merged,
-    per_cluster,
-    rule_kinds,
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.coarsening.clustering import (
+    neighbour_clusters,
+    net_clusters,
+    random_style,
 )
-from solverpart.heuristics.coarsening.grouping import neighbour_clusters, net_clusters, random_style
+from solverpart.heuristics.coarsening.contraction import (
+    common_classes,
+    contract,
+    per_cluster,
+    rule_classes,
+)
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import Ints
 from solverpart.runtime.portfolio import Work
 
-_SECONDS_PER_PIN = 1.2e-7
+_SECONDS_PER_CONNECTION = 1.2e-7
 _SECONDS_PER_LEVEL = 2e-4
-_SHRINKAGE = 2.5
-_STALLED = 0.85  # a level that keeps this share of the elements is not worth having
 
 
 class Hierarchy(NamedTuple):
@@ -37,7 +40,7 @@ class Hierarchy(NamedTuple):
     def uncoarsen(
         self, outcome: Outcome, refine: Callable[[Level, Ints], Work[Outcome]]
     ) -> Work[Outcome]:
-        """From an outcome on the coarsest level to one on the finest."""
+        """Project an outcome from the coarsest level to the finest, and refine it on each."""
         for level, label in zip(self.levels[-2::-1], self.labels[::-1], strict=True):
             outcome = yield from refine(level, outcome.assignment[label])
         return outcome
@@ -48,29 +51,29 @@ class Coarsener:
 
     def __init__(self, finest: Level, keep_inner: bool, generator: np.random.Generator) -> None:
         self.finest, self._keep_inner, self._generator = finest, keep_inner, generator
-        self._rule_kinds = rule_kinds(finest)
+        self._rule_classes = rule_classes(finest)
         self._totals = finest.weights.sum(axis=0)
 
     def hierarchy(self, fewest: int, solutions: Sequence[Ints] = ()) -> Work[Hierarchy]:
-        """A random one, down to about `fewest` clusters.
+        """Coarsen in a random style, down to about `fewest` clusters.
 
         No cluster straddles two blocks of any of the solutions. So each piece in which they
-        differ can move as one: the recombination of KaHyPar-E (Andre, Schlag and Schulz).
+        differ can move as one, as in the crossover of KaHyPar-E.
         """
         levels, labels = [self.finest], list[Indices]()
-        kind = common_kinds(self._rule_kinds, *solutions)
+        kind = common_classes(self._rule_classes, *solutions)
         style = random_style(self.finest, self._totals / fewest, self._generator)
         while len(kind) > 1.3 * fewest:
             level, count = levels[-1], len(kind)
             if style.by_nets and not labels:
                 label, count = net_clusters(level, kind, style, self._generator)
-            if count > _STALLED * len(kind):
-                wanted = max(fewest, int(len(kind) / _SHRINKAGE))
+            if count > p.STALLED * len(kind):
+                wanted = max(fewest, int(len(kind) / p.SHRINKAGE))
                 label, count = neighbour_clusters(level, kind, wanted, style, self._generator)
-            yield _SECONDS_PER_LEVEL + len(level.members) * _SECONDS_PER_PIN
-            if count > _STALLED * len(kind):
+            yield _SECONDS_PER_LEVEL + len(level.members) * _SECONDS_PER_CONNECTION
+            if count > p.STALLED * len(kind):
                 break
-            levels.append(merged(level, label, count, self._keep_inner))
+            levels.append(contract(level, label, count, self._keep_inner))
             labels.append(label)
             kind = per_cluster(kind, label, count)
         return Hierarchy(levels, labels)

@@ -1,1 +1,1 @@
-"""Fast refinement of two blocks under weight limits."""
+"""Multilevel FM and flow-based refinement: two blocks at a time, under weight limits."""

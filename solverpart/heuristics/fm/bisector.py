@@ -1,47 +1,49 @@
-"""V-cycles for two blocks. They honour weights and fixed elements, and no other limit."""
+"""Multilevel bisection, as in hMETIS: FM on each level, and then flows on the finest.
+
+It honours weights and fixed elements, and no other limit.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.coarsening.hierarchy import Coarsener
 from solverpart.heuristics.coarsening.level import Level
-from solverpart.heuristics.fm.flows import recut
-from solverpart.heuristics.fm.refining import refined
+from solverpart.heuristics.fm.flows import refine_by_flows
+from solverpart.heuristics.fm.passes import refine_by_fm
 from solverpart.heuristics.outcome import Outcome
-from solverpart.model.arrays import Flag, Ints
+from solverpart.model.arrays import Ints
+from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Work
-
-_STARTS = 8
-_COARSEST = (20, 300)  # elements
-_LEEWAY = 0.05  # of the total weight: the most by which a coarse level's window is widened at will
 
 
 class Bisector:
     """Minimises the weight of the cut nets, with `least` and `most` as block x resource."""
 
     def __init__(
-        self, finest: Level, least: Ints, most: Ints, generator: np.random.Generator, flag: Flag
+        self, finest: Level, least: Ints, most: Ints, generator: np.random.Generator, budget: Budget
     ) -> None:
-        self._generator, self._flag = generator, flag
+        self._generator, self._flag = generator, budget.flag
         finest = finest._replace(external=np.zeros_like(finest.external))
         self._coarsener = Coarsener(finest, False, generator)
         self._totals = finest.weights.sum(axis=0)
         self._least = np.maximum(least[1], self._totals - most[0])
         self._most = np.minimum(most[1], self._totals - least[0])
 
-    def create(self, guides: Sequence[Ints] = ()) -> Work[Outcome]:
-        """The best of a few starts on the coarsest level, refined. Clusters follow the guides."""
+    def from_scratch(self, guides: Sequence[Ints] = ()) -> Work[Outcome]:
+        """Refine the best of a few random starts. No cluster straddles a cut of the `guides`."""
         return self._cycle(None, guides)
 
-    def refine(self, start: Ints, others: Sequence[Ints] = ()) -> Work[Outcome]:
+    def vcycle(self, start: Ints, others: Sequence[Ints] = ()) -> Work[Outcome]:
+        """Refine `start`; its differences from the `others` move as wholes."""
         return self._cycle(start, [start, *others])
 
     def _cycle(self, start: Ints | None, solutions: Sequence[Ints]) -> Work[Outcome]:
         generator, finest = self._generator, self._coarsener.finest
-        fewest = min(np.exp(generator.uniform(*np.log(_COARSEST))), len(finest.fixed) / 4 + 8)
+        fewest = min(np.exp(generator.uniform(*np.log(p.FM_COARSEST))), len(finest.fixed) / 4 + 8)
         hierarchy = yield from self._coarsener.hierarchy(int(fewest), solutions)
-        leeway = max(generator.uniform(-_LEEWAY, _LEEWAY), 0)
+        leeway = max(generator.uniform(-p.FM_LEEWAY, p.FM_LEEWAY), 0)
 
         def refine(level: Level, *starts: Ints) -> Work[Outcome]:
             """A coarse level gets a wider window: its clusters may not fit the true one."""
@@ -51,27 +53,29 @@ class Bisector:
                 fading = (len(hierarchy.levels[-1].fixed) / len(level.fixed)) ** 0.5
                 wider = wider.clip(0) + (leeway * fading * self._totals).astype(np.int64)
             window = (self._least - wider, self._most + wider)
-            return refined(level, window, starts, generator, self._flag)
+            return refine_by_fm(level, window, starts, generator, self._flag)
 
         coarsest = hierarchy.levels[-1]
         if start is None:
-            starts = [self._random_start(len(coarsest.fixed), n) for n in range(_STARTS)]
+            starts = [self._random_start(len(coarsest.fixed), n) for n in range(p.FM_STARTS)]
         else:
             starts = [hierarchy.on_coarsest(start)]
         outcome = yield from refine(coarsest, *starts)
         outcome = yield from hierarchy.uncoarsen(outcome, refine)
         while len(self._totals) == 1 and not outcome.excess:
             window = (self._least, self._most)
-            flowed = yield from recut(finest, window, outcome.assignment, generator, self._flag)
+            flowed = yield from refine_by_flows(
+                finest, window, outcome.assignment, generator, self._flag
+            )
             if flowed is None:
                 break
             before, outcome = outcome.cost, (yield from refine(finest, flowed.assignment))
-            if outcome.cost >= before * 0.99:
+            if outcome.cost >= before * (1 - p.FLOW_GAIN):
                 break
         return outcome
 
     def _random_start(self, size: int, number: int) -> Ints:
-        """Mostly one element alone, from which the passes grow its block."""
+        """Mostly one element alone, from which FM grows its block."""
         if number % 4 == 3:
             return self._generator.integers(2, size=size)
         start = np.full(size, number % 2)

@@ -1,4 +1,8 @@
-"""The kernel of FlowCutter (Hamann and Strasser), which seeks a balanced minimum cut."""
+"""FlowCutter (Hamann and Strasser): incremental maximum flows, until a minimum cut is balanced.
+
+While neither minimum cut is balanced, the side that lacks more weight gains a terminal (piercing).
+It prefers elements that open no augmenting path, and takes several of those at once.
+"""
 
 from typing import NamedTuple
 
@@ -17,21 +21,21 @@ class Network(NamedTuple):
     arc_start: Indices
     head: Indices
     reverse: Indices
-    room: Ints  # 2 x arc: what it, and what its reverse, can still carry
+    residual: Ints  # 2 x arc: what it, and what its reverse, can still carry
     weight: Ints  # by node
-    leaning: Ints  # by element: its distance from the old cut, negative on side 0
+    depth: Ints  # by element: its distance from the old cut, negative on side 0
 
 
-class Cutter(NamedTuple):
+class Search(NamedTuple):
     """Each side reaches its terminals, and the free nodes that have a `distance` from them."""
 
     owner: Indices  # a side, or FREE
     distance: Indices  # side x node
     reached: Indices  # side x place
-    rim: Indices  # side x place: the terminals that may have other neighbours
+    frontier: Indices  # side x place: the terminals that may have other neighbours
     reached_count: Ints
-    rim_count: Ints
-    owned_weight: Ints
+    frontier_size: Ints
+    terminal_weight: Ints
     reached_weight: Ints
     next_arc: Indices
     path: Indices
@@ -40,62 +44,70 @@ class Cutter(NamedTuple):
 
 
 @subroutine
-def _explore(network: Network, cutter: Cutter, side: int, first_rim: int) -> None:
-    """Extend what the side reaches from its rim; if from all of it, start afresh."""
-    distance, reached, room = cutter.distance[side], cutter.reached[side], network.room[side]
-    count, weight = cutter.reached_count[side], cutter.reached_weight[side]
-    if first_rim == 0:
+def _explore(network: Network, search: Search, side: int, first_terminal: int) -> None:
+    """Extend what the side reaches from its frontier; if from all of it, start afresh."""
+    distance, reached, residual = (
+        search.distance[side],
+        search.reached[side],
+        network.residual[side],
+    )
+    count, weight = search.reached_count[side], search.reached_weight[side]
+    if first_terminal == 0:
         for place in range(count):
             distance[reached[place]] = 0
         count = weight = 0
-    rim_end, first = cutter.rim_count[side], count
-    place = first_rim
-    while place < rim_end + count - first:
-        on_rim = place < rim_end
-        node = cutter.rim[side, place] if on_rim else reached[first + place - rim_end]
-        further = 1 if on_rim else distance[node] + 1
+    terminals, first = search.frontier_size[side], count
+    place = first_terminal
+    while place < terminals + count - first:
+        is_terminal = place < terminals
+        node = search.frontier[side, place] if is_terminal else reached[first + place - terminals]
+        further = 1 if is_terminal else distance[node] + 1
         place += 1
-        cutter.work[0] += 2 + network.arc_start[node + 1] - network.arc_start[node]
+        search.work[0] += 2 + network.arc_start[node + 1] - network.arc_start[node]
         for arc in range(network.arc_start[node], network.arc_start[node + 1]):
             head = network.head[arc]
-            if room[arc] > 0 and distance[head] == 0 and cutter.owner[head] == FREE:
+            if residual[arc] > 0 and distance[head] == 0 and search.owner[head] == FREE:
                 distance[head], reached[count] = further, head
-                cutter.next_arc[head] = network.arc_start[head]
+                search.next_arc[head] = network.arc_start[head]
                 count += 1
                 weight += network.weight[head]
-    cutter.reached_count[side], cutter.reached_weight[side] = count, weight
+    search.reached_count[side], search.reached_weight[side] = count, weight
 
 
 @inlined
-def _augment(network: Network, cutter: Cutter, side: int, origin: int) -> int:
+def _augment(network: Network, search: Search, side: int, origin: int) -> int:
     """Send flow from one terminal down the other side's distances, as far as they lead."""
-    distance, room, back = cutter.distance[1 - side], network.room[side], network.room[1 - side]
-    cutter.next_arc[origin] = network.arc_start[origin]
+    distance, residual, back = (
+        search.distance[1 - side],
+        network.residual[side],
+        network.residual[1 - side],
+    )
+    search.next_arc[origin] = network.arc_start[origin]
     sent = depth = 0
     while depth >= 0:
-        node = network.head[cutter.path[depth - 1]] if depth else origin
-        if cutter.owner[node] == 1 - side:
+        node = network.head[search.path[depth - 1]] if depth else origin
+        if search.owner[node] == 1 - side:
             amount = UNLIMITED
             for step in range(depth):
-                amount = min(amount, room[cutter.path[step]])
+                amount = min(amount, residual[search.path[step]])
             for step in range(depth):
-                arc = cutter.path[step]
-                room[arc] -= amount
+                arc = search.path[step]
+                residual[arc] -= amount
                 back[arc] += amount
-                room[network.reverse[arc]] += amount
+                residual[network.reverse[arc]] += amount
                 back[network.reverse[arc]] -= amount
             sent, depth = sent + amount, 0
             continue
         depth -= 1
-        for arc in range(cutter.next_arc[node], network.arc_start[node + 1]):
+        for arc in range(search.next_arc[node], network.arc_start[node + 1]):
             head = network.head[arc]
-            cutter.next_arc[node] = arc
-            cutter.work[0] += 1
+            search.next_arc[node] = arc
+            search.work[0] += 1
             nearer = distance[head] > 0 and (node == origin or distance[head] < distance[node])
-            if room[arc] > 0 and (
-                cutter.owner[head] == 1 - side or (nearer and cutter.owner[head] == FREE)
+            if residual[arc] > 0 and (
+                search.owner[head] == 1 - side or (nearer and search.owner[head] == FREE)
             ):
-                cutter.path[depth + 1] = arc
+                search.path[depth + 1] = arc
                 depth += 2
                 break
         else:
@@ -104,90 +116,89 @@ def _augment(network: Network, cutter: Cutter, side: int, origin: int) -> int:
 
 
 @inlined
-def _own(network: Network, cutter: Cutter, side: int, node: int) -> None:
-    cutter.owner[node], cutter.rim[side, cutter.rim_count[side]] = side, node
-    cutter.rim_count[side] += 1
-    cutter.owned_weight[side] += network.weight[node]
+def _make_terminal(network: Network, search: Search, side: int, node: int) -> None:
+    search.owner[node], search.frontier[side, search.frontier_size[side]] = side, node
+    search.frontier_size[side] += 1
+    search.terminal_weight[side] += network.weight[node]
 
 
 @inlined
-def _pierce(network: Network, cutter: Cutter, side: int, deficit: int) -> tuple[int, bool]:
-    """Own all that the side reaches, and an element beyond its cut; several, if they are free.
+def _pierce(network: Network, search: Search, side: int, deficit: int) -> tuple[int, bool]:
+    """Make terminals of all that the side reaches, and of one or more elements beyond its cut.
 
-    Returns where they start in its rim, and whether the flow will rise.
+    Returns where they start in its frontier, and whether the flow will rise.
     """
-    for place in range(cutter.reached_count[side]):
-        _own(network, cutter, side, cutter.reached[side, place])
-    cutter.reached_count[side] = cutter.reached_weight[side] = 0
+    for place in range(search.reached_count[side]):
+        _make_terminal(network, search, side, search.reached[side, place])
+    search.reached_count[side] = search.reached_weight[side] = 0
     kept = options = 0
-    for place in range(cutter.rim_count[side]):
-        node, exposed = cutter.rim[side, place], False
-        cutter.work[0] += network.arc_start[node + 1] - network.arc_start[node]
+    for place in range(search.frontier_size[side]):
+        node, exposed = search.frontier[side, place], False
+        search.work[0] += network.arc_start[node + 1] - network.arc_start[node]
         for arc in range(network.arc_start[node], network.arc_start[node + 1]):
             head = network.head[arc]
-            exposed |= cutter.owner[head] != side
+            exposed |= search.owner[head] != side
             if (
-                cutter.owner[head] == FREE
-                and head < len(network.leaning)
-                and options < len(cutter.path)
+                search.owner[head] == FREE
+                and head < len(network.depth)
+                and options < len(search.path)
             ):
-                cutter.path[options] = head
+                search.path[options] = head
                 options += 1
-        cutter.rim[side, kept] = node
+        search.frontier[side, kept] = node
         kept += exposed
-    cutter.rim_count[side] = kept
-    chosen, highest, enough = 0, -UNLIMITED, cutter.owned_weight[side] + deficit // 4
+    search.frontier_size[side] = kept
+    chosen, highest, enough = 0, -UNLIMITED, search.terminal_weight[side] + deficit // 4
     for place in range(options):
-        element = cutter.path[place]
-        if cutter.distance[1 - side, element]:
-            score = network.leaning[element] * (2 * side - 1) * 64 + random_below(cutter.random, 96)
+        element = search.path[place]
+        if search.distance[1 - side, element]:
+            score = network.depth[element] * (2 * side - 1) * 64 + random_below(search.random, 96)
             if score > highest:
                 chosen, highest = element, score
-        elif cutter.owner[element] == FREE and cutter.owned_weight[side] <= enough:
-            _own(network, cutter, side, element)
-    rises = cutter.rim_count[side] == kept and chosen > 0
+        elif search.owner[element] == FREE and search.terminal_weight[side] <= enough:
+            _make_terminal(network, search, side, element)
+    rises = search.frontier_size[side] == kept and chosen > 0
     if rises:
-        _own(network, cutter, side, chosen)
+        _make_terminal(network, search, side, chosen)
     return kept, rises
 
 
 @kernel
 def balanced_cut(
-    network: Network, cutter: Cutter, most: Ints, limit: int, work_limit: int, flag: Flag
+    network: Network, search: Search, most: Ints, limit: int, work_limit: int, flag: Flag
 ) -> tuple[int, int]:
-    """A side whose reach is a block of a cut of at most `limit`, and that cut. -1 if none is found.
+    """Find a cut of at most `limit`.
 
-    While neither minimum cut is balanced, the side that lacks more gains a terminal.
+    Returns the side whose reach is one block of it, or -1, and the flow.
     """
     total = 0
-    for element in range(len(network.leaning)):
+    for element in range(len(network.depth)):
         total += network.weight[element]
     for side in range(2):
-        _own(network, cutter, side, side)
-    flow = side = first = 0
-    afresh = int(np.int64(0))  # a literal would compile `_explore` once more
+        _make_terminal(network, search, side, side)
+    flow = side = first = afresh = int(np.int64(0))  # a literal would compile each callee again
     rises = True
-    while flow <= limit and cutter.work[0] < work_limit and not stopped(flag):
+    while flow <= limit and search.work[0] < work_limit and not stopped(flag):
         if rises:
             if first == 0:
-                _explore(network, cutter, 1 - side, first)
+                _explore(network, search, 1 - side, first)
             sent = 0
-            for place in range(first, cutter.rim_count[side]):
-                sent += _augment(network, cutter, side, cutter.rim[side, place])
+            for place in range(first, search.frontier_size[side]):
+                sent += _augment(network, search, side, search.frontier[side, place])
             flow += sent
-            _explore(network, cutter, 1 - side, afresh)
+            _explore(network, search, 1 - side, afresh)
             if sent:
                 continue
-        _explore(network, cutter, side, first)
+        _explore(network, search, side, first)
         deficit = -UNLIMITED
         for one in range(2):
-            weight = cutter.owned_weight[one] + cutter.reached_weight[one]
+            weight = search.terminal_weight[one] + search.reached_weight[one]
             lack = total - most[1 - one] - weight
             if lack <= 0 and weight <= most[one]:
                 return one, flow
             if lack > deficit:
                 side, deficit = one, lack
-        first, rises = _pierce(network, cutter, side, deficit)
-        if first == cutter.rim_count[side]:
+        first, rises = _pierce(network, search, side, deficit)
+        if first == search.frontier_size[side]:
             break
     return -1, flow

@@ -1,65 +1,69 @@
-"""Refinement by maximum flows in a band around the cut (Gottesbüren, Hamann, Schlag and Wagner)."""
+"""Flow-based refinement (Gottesbüren, Hamann, Schlag and Wagner), on the finest level alone.
+
+All but a band around the cut is contracted into two terminals, and FlowCutter seeks a balanced
+minimum cut in the Lawler network of what is left.
+"""
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.contraction import indices, merged
-from solverpart.heuristics.coarsening.level import Level
-from solverpart.heuristics.fm.flow_cutter import FREE, Cutter, Network, balanced_cut
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.coarsening.contraction import contract
+from solverpart.heuristics.coarsening.level import Level, indices
+from solverpart.heuristics.fm.flow_cutter import FREE, Network, Search, balanced_cut
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Ints, ints, starts_of
 from solverpart.runtime.kernel import kernel
 from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 8e-9
-_SECONDS_PER_PIN = 6e-8
-_BAND = (0.15, 0.8)  # the share of each side that may move
-_WORK_PER_ARC = 60
+_SECONDS_PER_CONNECTION = 6e-8
 
 
 def cut_weights(level: Level, sides: Ints) -> Ints:
     """For each net, its weight if it is cut."""
-    held = np.diff(starts_of(sides[level.members])[level.net_start])
-    return ints(level.net_weight * ((held > 0) & (held < level.net_size)))
+    inside = np.diff(starts_of(sides[level.members])[level.net_start])
+    return ints(level.net_weight * ((inside > 0) & (inside < level.net_size)))
 
 
-def recut(
+def refine_by_flows(
     level: Level, window: tuple[Ints, Ints], sides: Ints, generator: np.random.Generator, flag: Flag
 ) -> Work[Outcome | None]:
-    """Sides that are within the window and cut no more, if it finds any. For one resource."""
+    """Find sides within the window that cut no more, or return None. For one resource."""
     weight, cut = level.weights[:, 0], cut_weights(level, sides)
     total, heavy = int(weight.sum()), int(weight @ sides)
-    band = np.exp(generator.uniform(*np.log(_BAND)))
+    band = np.exp(generator.uniform(*np.log(p.FLOW_BAND)))
     room = ints(np.array([total - heavy, heavy]) * band)
     depth, queue = np.zeros(len(sides), dtype=np.int64), np.empty(len(cut), dtype=np.int64)
     seeds = generator.permutation(np.flatnonzero(cut))
     queue[: len(seeds)] = seeds
-    _measure_band(level, sides, room, ints(cut > 0), queue, len(seeds), depth)
+    _grow_band(level, sides, room, ints(cut > 0), queue, len(seeds), depth)
     inside = depth > 0
     label = indices(np.where(inside, np.cumsum(inside) + 1, sides))
-    region = merged(level, label, int(inside.sum()) + 2, keep_inner=False)
+    region = contract(level, label, int(inside.sum()) + 2, keep_inner=False)
     network, certain = _network(region, ((2 * sides - 1) * depth)[inside])
-    cutter = _cutter(len(network.weight), generator)
+    search = _new_search(len(network.weight), generator)
     most, limit = ints([total - window[0][0], window[1][0]]), int(cut.sum()) - certain
-    side, flow = balanced_cut(network, cutter, most, limit, _WORK_PER_ARC * len(network.head), flag)
-    pins = len(level.members) + len(network.head)
-    yield 4e-4 + pins * _SECONDS_PER_PIN + float(cutter.work[0]) * _SECONDS_PER_WORK
+    work_limit = p.FLOW_WORK_PER_ARC * len(network.head)
+    side, flow = balanced_cut(network, search, most, limit, work_limit, flag)
+    connections = len(level.members) + len(network.head)
+    yield 4e-4 + connections * _SECONDS_PER_CONNECTION + float(search.work[0]) * _SECONDS_PER_WORK
     if side < 0:
         return None
-    reached = (cutter.owner == side) | ((cutter.owner == FREE) & (cutter.distance[side] > 0))
+    reached = (search.owner == side) | ((search.owner == FREE) & (search.distance[side] > 0))
     return Outcome(0.0, flow + certain, ints(reached[label] == side))
 
 
 @kernel
-def _measure_band(
+def _grow_band(
     level: Level, sides: Ints, room: Ints, net_depth: Ints, queue: Ints, count: int, depth: Ints
 ) -> None:
-    """Breadth first from the queued nets, while each side has room. The rest keeps depth 0."""
+    """Search breadth first from the queued nets, while each side has room. Fills `depth`."""
     place = 0
     while place < count:
         net = queue[place]
         place += 1
-        for pin in range(level.net_start[net], level.net_start[net + 1]):
-            element = level.members[pin]
+        for connection in range(level.net_start[net], level.net_start[net + 1]):
+            element = level.members[connection]
             weight, side = level.weights[element, 0], sides[element]
             if depth[element] == 0 and level.fixed[element] < 0 and weight <= room[side]:
                 depth[element] = net_depth[net]
@@ -71,14 +75,14 @@ def _measure_band(
                         count += 1
 
 
-def _network(region: Level, leaning: Ints) -> tuple[Network, int]:
-    """Lawler's network, and the weight of the nets that it leaves out as they join both sides."""
-    size, pin_nets = len(region.fixed), np.repeat(np.arange(len(region.net_size)), region.net_size)
-    certain = np.bincount(pin_nets[region.members < 2], minlength=len(region.net_size)) == 2
+def _network(region: Level, depth: Ints) -> tuple[Network, int]:
+    """The Lawler network, and the weight of the nets left out of it as they join both sides."""
+    size, net_of = len(region.fixed), np.repeat(np.arange(len(region.net_size)), region.net_size)
+    certain = np.bincount(net_of[region.members < 2], minlength=len(region.net_size)) == 2
     edges = np.flatnonzero(~certain & (region.net_size == 2))
     large = ~certain & (region.net_size > 2)
     entry = size + 2 * (np.cumsum(large) - 1)  # each large net's first node; its exit follows
-    members, entries = region.members[large[pin_nets]], entry[pin_nets[large[pin_nets]]]
+    members, entries = region.members[large[net_of]], entry[net_of[large[net_of]]]
     ends = region.net_start[edges]
     tails = np.concatenate([region.members[ends], entry[large], members, entries + 1])
     heads = np.concatenate([region.members[ends + 1], entry[large] + 1, entries, members])
@@ -99,20 +103,20 @@ def _network(region: Level, leaning: Ints) -> tuple[Network, int]:
         np.roll(place, arc_count // 2)[order],
         np.stack([np.r_[forward, backward][order], np.r_[backward, forward][order]]),
         np.pad(region.weights[:, 0], (0, node_count - size)),
-        np.pad(leaning, (2, 0)),
+        np.pad(depth, (2, 0)),
     )
     return network, int(region.net_weight[certain].sum())
 
 
-def _cutter(node_count: int, generator: np.random.Generator) -> Cutter:
-    return Cutter(
+def _new_search(node_count: int, generator: np.random.Generator) -> Search:
+    return Search(
         owner=np.full(node_count, FREE, dtype=np.uint32),
         distance=np.zeros((2, node_count), dtype=np.uint32),
         reached=np.empty((2, node_count), dtype=np.uint32),
-        rim=np.empty((2, node_count), dtype=np.uint32),
+        frontier=np.empty((2, node_count), dtype=np.uint32),
         reached_count=np.zeros(2, dtype=np.int64),
-        rim_count=np.zeros(2, dtype=np.int64),
-        owned_weight=np.zeros(2, dtype=np.int64),
+        frontier_size=np.zeros(2, dtype=np.int64),
+        terminal_weight=np.zeros(2, dtype=np.int64),
         reached_weight=np.zeros(2, dtype=np.int64),
         next_arc=np.empty(node_count, dtype=np.uint32),
         path=np.empty(2 * node_count, dtype=np.uint32),

@@ -1,4 +1,4 @@
-"""Two binary heaps of elements, greatest key first, in which a key can change."""
+"""FM's queues: two addressable max-heaps, as weighted gains are too large for buckets."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ class Heaps(NamedTuple):
 
 
 @subroutine
-def _settle(
+def _sift(
     elements: Indices, keys: Floats, place: Ints, size: int, hole: int, element: int, key: float
 ) -> None:
     while hole > 1 and keys[hole >> 1] < key:
@@ -45,13 +45,14 @@ def put(heaps: Heaps, heap: int, element: int, key: float) -> None:
         heaps.sizes[heap] += 1
         hole = heaps.sizes[heap]
     size = heaps.sizes[heap]
-    _settle(heaps.elements[heap], heaps.keys[heap], heaps.place, size, hole, element, key)
+    _sift(heaps.elements[heap], heaps.keys[heap], heaps.place, size, hole, element, key)
 
 
 @inlined
 def lock_top(heaps: Heaps, heap: int) -> None:
+    """Remove the greatest element for the rest of the pass."""
     elements, keys, size = heaps.elements[heap], heaps.keys[heap], heaps.sizes[heap]
     top, last = elements[1], elements[size]
     heaps.sizes[heap] -= 1
-    _settle(elements, keys, heaps.place, size - 1, min(size, 1), last, keys[size])
+    _sift(elements, keys, heaps.place, size - 1, min(size, 1), last, keys[size])
     heaps.place[top] = LOCKED

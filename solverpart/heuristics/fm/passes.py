@@ -1,12 +1,24 @@
-"""The passes of Fiduccia and Mattheyses (1982)."""
+"""FM refinement of a bisection (Fiduccia and Mattheyses, 1982).
 
+A pass moves the element of greatest gain, each at most once, and then goes back to its best state.
+Here a pass starts from the boundary and stops early, there may be several resources, and a start
+outside the weight window moves towards it.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from solverpart.heuristics.coarsening.level import Indices, Level
-from solverpart.heuristics.fm.heaps import ABSENT, LOCKED, Heaps, lock_top, put
-from solverpart.model.arrays import Flag, Floats, Ints
-from solverpart.runtime.kernel import inlined, kernel, random_unit, stopped, subroutine
+import numpy as np
 
+from solverpart.heuristics.coarsening.level import Indices, Level, indices, with_fixed
+from solverpart.heuristics.fm.heaps import ABSENT, LOCKED, Heaps, lock_top, put
+from solverpart.heuristics.outcome import Outcome
+from solverpart.model.arrays import Flag, Floats, Ints, ints
+from solverpart.runtime.kernel import inlined, kernel, random_unit, stopped, subroutine
+from solverpart.runtime.portfolio import Work
+
+_SECONDS_PER_WORK = 2e-8
+_SECONDS_PER_CALL = 1e-4
 _OVERSHOOT = 3.0  # in mean element weights: how far one move may go beyond the window
 _RECENCY = 1e-8  # among equal gains, the one that changed last goes first
 
@@ -19,11 +31,48 @@ class Sides(NamedTuple):
     most: Ints
     scale: Floats  # by resource: 1 over the mean element weight
     weight: Ints  # of side 1
-    held: Indices  # net x side
+    inside: Indices  # net x side
     gain: Ints
     moved: Indices
     work: Ints
     random: Ints
+
+
+def refine_by_fm(
+    level: Level,
+    window: tuple[Ints, Ints],
+    starts: Sequence[Ints],
+    generator: np.random.Generator,
+    flag: Flag,
+) -> Work[Outcome]:
+    """Refine each start, and return the best. `window` has block 1's least and most weight."""
+    size = len(level.fixed)
+    scale = 1 / np.maximum(level.weights.sum(axis=0) / size, 1)
+    heaps = Heaps(
+        np.empty((2, size + 1), dtype=np.uint32),
+        np.empty((2, size + 1)),
+        np.zeros(2, dtype=np.int64),
+        np.empty(size, dtype=np.int64),
+    )
+    outcomes, work = [], 0
+    for start in starts:
+        sides = Sides(
+            indices(with_fixed(level, start)),
+            *window,
+            scale,
+            weight=np.empty(len(scale), dtype=np.int64),
+            inside=np.empty((len(level.net_size), 2), dtype=np.uint32),
+            gain=np.empty(size, dtype=np.int64),
+            moved=np.empty(size, dtype=np.uint32),
+            work=np.zeros(1, dtype=np.int64),
+            random=generator.integers(1 << 62, size=1),
+        )
+        patience = min(200 + size // 100, 20 + size // 5)
+        excess, cut = _run_passes(level, sides, heaps, patience, flag)
+        outcomes.append(Outcome(excess, cut, ints(sides.side)))
+        work += int(sides.work[0]) + len(level.members)
+    yield _SECONDS_PER_CALL * len(starts) + work * _SECONDS_PER_WORK
+    return min(outcomes, key=lambda outcome: outcome.rank)
 
 
 @inlined
@@ -39,18 +88,18 @@ def _imbalance(level: Level, sides: Sides, element: int, sign: int) -> tuple[flo
 
 
 @subroutine
-def _flip(level: Level, sides: Sides, heaps: Heaps, element: int, queue: bool) -> None:
+def _flip(level: Level, sides: Sides, heaps: Heaps, element: int, queue: np.bool_) -> None:
     """Move an element across, and update the gains; with `queue`, also the heaps."""
     source = sides.side[element]
     target = source ^ 1
     sides.side[element] = target
     for resource in range(len(sides.weight)):
         sides.weight[resource] += (1 if target else -1) * level.weights[element, resource]
-    for pin in range(level.element_start[element], level.element_start[element + 1]):
-        net = level.nets[pin]
-        sides.held[net, source] -= 1
-        left, there = sides.held[net, source], sides.held[net, target]
-        sides.held[net, target] += 1
+    for connection in range(level.element_start[element], level.element_start[element + 1]):
+        net = level.nets[connection]
+        sides.inside[net, source] -= 1
+        left, there = sides.inside[net, source], sides.inside[net, target]
+        sides.inside[net, target] += 1
         sides.work[0] += 1
         if left > 1 and there > 1:
             continue
@@ -63,7 +112,7 @@ def _flip(level: Level, sides: Sides, heaps: Heaps, element: int, queue: bool) -
                 sides.gain[member] += change
                 sides.work[0] += 2
                 if queue and heaps.place[member] != LOCKED:
-                    recency = min(sides.work[0] * _RECENCY, 0.4) + 0.5 * (change > 0)
+                    recency = min(sides.work[0] * _RECENCY, 0.4) + (0.5 if change > 0 else 0.0)
                     put(heaps, sides.side[member], member, sides.gain[member] + recency)
     sides.gain[element] = -sides.gain[element]
 
@@ -77,15 +126,15 @@ def _count(level: Level, sides: Sides) -> int:
             sides.weight[resource] += level.weights[element, resource] * (sides.side[element] == 1)
     for net in range(len(level.net_size)):
         count = 0
-        for pin in range(level.net_start[net], level.net_start[net + 1]):
-            count += sides.side[level.members[pin]] == 1
-        sides.held[net, 0], sides.held[net, 1] = level.net_size[net] - count, count
+        for connection in range(level.net_start[net], level.net_start[net + 1]):
+            count += sides.side[level.members[connection]] == 1
+        sides.inside[net, 0], sides.inside[net, 1] = level.net_size[net] - count, count
         cut += level.net_weight[net] * (0 < count < level.net_size[net])
     for element in range(len(sides.side)):
         side, gain = sides.side[element], 0
-        for pin in range(level.element_start[element], level.element_start[element + 1]):
-            net = level.nets[pin]
-            alone, uncut = sides.held[net, side] == 1, sides.held[net, side ^ 1] == 0
+        for connection in range(level.element_start[element], level.element_start[element + 1]):
+            net = level.nets[connection]
+            alone, uncut = sides.inside[net, side] == 1, sides.inside[net, side ^ 1] == 0
             gain += level.net_weight[net] * (alone - uncut)
         sides.gain[element] = gain
     return cut
@@ -99,9 +148,9 @@ def _fill_heaps(level: Level, sides: Sides, heaps: Heaps, everything: bool) -> N
         heaps.place[element] = ABSENT if level.fixed[element] < 0 else LOCKED
         sides.moved[element] = everything or sides.gain[element] >= 0
     for net in range(len(level.net_size)):
-        if sides.held[net, 0] and sides.held[net, 1]:
-            for pin in range(level.net_start[net], level.net_start[net + 1]):
-                sides.moved[level.members[pin]] = 1
+        if sides.inside[net, 0] and sides.inside[net, 1]:
+            for connection in range(level.net_start[net], level.net_start[net + 1]):
+                sides.moved[level.members[connection]] = 1
     for index in range(len(sides.side)):
         if sides.moved[index] and heaps.place[index] == ABSENT:
             sides.moved[index] = index
@@ -110,25 +159,25 @@ def _fill_heaps(level: Level, sides: Sides, heaps: Heaps, everything: bool) -> N
 
 
 @kernel
-def refine_sides(
+def _run_passes(
     level: Level, sides: Sides, heaps: Heaps, patience: int, flag: Flag
 ) -> tuple[float, int]:
     """Improve `sides.side` in place. Returns how far it is outside the window, and its cut.
 
-    A pass moves the element of greatest gain, each at most once, until `patience` moves bring
-    nothing; then it goes back to its best state. Outside the window, it moves towards it.
+    A pass ends after `patience` moves without a gain.
     """
+    zero = int(np.int64(0))  # a literal would compile each callee once more
     cut, failures = _count(level, sides), 0
-    outside, off_middle = _imbalance(level, sides, 0, 0)
+    outside, off_middle = _imbalance(level, sides, zero, zero)
     while failures < 2 and not stopped(flag):
         _fill_heaps(level, sides, heaps, outside > 0 and failures > 0)
         before, best, count, kept = (outside, cut), (outside, cut, off_middle), 0, 0
         while count - kept < patience:
-            chosen, top = -1, -1e300
+            chosen, top = zero - 1, -1e300
             for side in range(2):
                 if heaps.sizes[side]:
                     after = _imbalance(level, sides, heaps.elements[side, 1], 1 - 2 * side)[0]
-                    key = heaps.keys[side, 1] - 1e18 * (after > outside > 0)
+                    key = heaps.keys[side, 1] - (1e18 if after > outside > 0 else 0.0)
                     if key > top:
                         chosen, top = side, key
             if chosen < 0:
@@ -139,13 +188,13 @@ def refine_sides(
             if after > max(outside, _OVERSHOOT):
                 continue
             cut, outside = cut - sides.gain[element], after
-            _flip(level, sides, heaps, element, patience > 0)
+            _flip(level, sides, heaps, element, np.bool_(True))
             sides.moved[count] = element
             count += 1
             if (outside, cut, off_middle) < best:
                 best, kept = (outside, cut, off_middle), count
         for place in range(count - 1, kept - 1, -1):
-            _flip(level, sides, heaps, sides.moved[place], patience < 0)
+            _flip(level, sides, heaps, sides.moved[place], np.bool_(False))
         outside, cut, off_middle = best
         failures = 0 if (outside, cut) < before else failures + 1
         sides.work[0] += len(sides.side) + len(level.net_size)

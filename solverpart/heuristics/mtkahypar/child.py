@@ -16,18 +16,18 @@ _POLL_SECONDS = 0.02
 
 
 class Child:
-    """Runs `worker.py`, and sends it `greeting` first.
+    """Runs `worker.py`, and sends it `hypergraph` first.
 
     One thread starts the process and does all the talking, since a pipe can block. Linux kills
     the process when that thread ends, however it ends.
     """
 
-    def __init__(self, greeting: object, threads: int) -> None:
+    def __init__(self, hypergraph: object, threads: int) -> None:
         self.alive = True
         self.process: subprocess.Popen[bytes] | None = None
         self._requests: SimpleQueue[object] = SimpleQueue()
         self._answers: SimpleQueue[Any] = SimpleQueue()
-        self._thread = threading.Thread(target=self._talk, args=(greeting, threads), daemon=True)
+        self._thread = threading.Thread(target=self._talk, args=(hypergraph, threads), daemon=True)
         self._thread.start()
 
     def ask(self, request: object, budget: Budget) -> Any:
@@ -45,7 +45,7 @@ class Child:
         if self.process:
             self.process.kill()
 
-    def _talk(self, greeting: object, threads: int) -> None:
+    def _talk(self, hypergraph: object, threads: int) -> None:
         command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(threads)]
         try:
             with (
@@ -60,7 +60,7 @@ class Child:
                 ) as self.process,
             ):
                 assert self.process.stdin and self.process.stdout
-                pickle.dump(greeting, self.process.stdin)
+                pickle.dump(hypergraph, self.process.stdin)
                 while (request := self._requests.get()) is not None and self.alive:
                     pickle.dump(request, self.process.stdin)
                     self.process.stdin.flush()

@@ -2,8 +2,8 @@
 
 from contextlib import closing
 
-from solverpart.heuristics.annealing.schedules import COLD, REPAIR, for_split
-from solverpart.heuristics.annealing.vcycles import Cycles
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.model.errors import warn
@@ -12,9 +12,6 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Work, run_steps
 from solverpart.runtime.settings import Settings
-
-_RUNS = 4
-_REPAIRS = 3
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -27,21 +24,21 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 def _steps(instance: Instance, budget: Budget, best: Incumbent, partitioner: Partitioner) -> Steps:
     """A pack tries rising counts until one fits, and then falling ones until one does not."""
     generator = budget.generator()
-    cycles = Cycles(instance, budget, generator)
+    annealer = MultilevelAnnealer(instance, budget, generator)
 
     def attempt(block_count: int) -> Work[bool]:
         start = yield from partitioner.partition(block_count, generator)
         if start is None:
             start = greedy_assignment(instance, budget) % block_count
-        outcome = yield from cycles.polish(start, REPAIR)
-        for _ in range(_REPAIRS):
+        outcome = yield from annealer.polish(start, p.REPAIR)
+        for _ in range(p.MTKAHYPAR_REPAIRS):
             if outcome.excess:
-                heat = for_split(instance, generator) if instance.k else COLD
-                outcome = yield from cycles.refine(outcome.assignment, heat)
+                schedule = annealer.random_schedule() if instance.k else p.COLD
+                outcome = yield from annealer.vcycle(outcome.assignment, schedule)
         return best.offer(outcome.assignment, "multilevel")
 
     if instance.k is not None:
-        for _ in range(_RUNS):
+        for _ in range(p.MTKAHYPAR_RUNS):
             yield from attempt(instance.k)
         return
     count = max(best.bound, 1)

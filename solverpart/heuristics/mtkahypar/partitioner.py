@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.mtkahypar.child import Child
 from solverpart.model.arrays import Floats, Ints, ints, only_nets
 from solverpart.model.instance import Instance
@@ -9,8 +10,7 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Work
 
 _GREATEST_TOTAL = 1 << 29
-_SECONDS_PER_PIN = 1e-5
-_PACK_IMBALANCE = 1.25
+_SECONDS_PER_CONNECTION = 1e-5
 
 
 class Partitioner:
@@ -20,9 +20,9 @@ class Partitioner:
         self._instance, self._budget, self._threads = instance, budget, threads
         self._graph = instance.graph
         rounds = np.log2(instance.k or 16) + 1
-        self.seconds = 0.05 + float(len(self._graph.members) * rounds) * _SECONDS_PER_PIN
-        self._rates = _exchange_rates(instance.tables(1).weights)
-        self._weights = ints(np.rint(instance.tables(1).weights @ self._rates))
+        self.seconds = 0.05 + float(len(self._graph.members) * rounds) * _SECONDS_PER_CONNECTION
+        self._scales = _resource_scales(instance.tables(1).weights)
+        self._weights = ints(np.rint(instance.tables(1).weights @ self._scales))
         if not self._weights.any():
             self._weights += 1
         self._child: Child | None = None
@@ -32,18 +32,18 @@ class Partitioner:
         return self._child is not None and not self._child.alive
 
     def partition(self, block_count: int, generator: np.random.Generator) -> Work[Ints | None]:
-        """One run of the quality preset. None if the library cannot give a partition."""
+        """Run the quality preset once. None if the library cannot give a partition."""
         if (
             not 1 < block_count < self._instance.size
             or len(self._graph.members) == self._instance.net_count
         ):
             return None
-        self._child = self._child or Child(self._greeting(), self._threads)
+        self._child = self._child or Child(self._hypergraph(), self._threads)
         by_nets = "km1" if "max-nets" in self._instance.features else "pins"
         objective = by_nets if self._instance.k is None else self._instance.objective
-        goal = {"cut": "CUT", "km1": "KM1"}.get(objective, "SOED")
+        metric = {"cut": "CUT", "km1": "KM1"}.get(objective, "SOED")
         seed = int(generator.integers(1 << 30))
-        answer = self._child.ask((goal, self._caps(block_count), seed), self._budget)
+        answer = self._child.ask((metric, self._caps(block_count), seed), self._budget)
         yield self.seconds
         return None if answer is None else ints(answer)
 
@@ -51,7 +51,7 @@ class Partitioner:
         if self._child:
             self._child.close()
 
-    def _greeting(self) -> object:
+    def _hypergraph(self) -> object:
         graph = only_nets(self._graph, np.diff(self._graph.net_start) > 1)
         fixed = self._instance.fixed
         total = float(graph.net_weight.astype(float) @ np.diff(graph.net_start))
@@ -63,9 +63,9 @@ class Partitioner:
     def _caps(self, block_count: int) -> list[int]:
         tables, total = self._instance.tables(block_count), int(self._weights.sum())
         spare = tables.weights.sum(axis=0) - tables.min_weight.sum(axis=0)
-        caps = np.minimum(tables.max_weight, tables.min_weight + spare) @ self._rates
+        caps = np.minimum(tables.max_weight, tables.min_weight + spare) @ self._scales
         if self._instance.k is None:
-            even = 1 + _PACK_IMBALANCE * total / block_count
+            even = 1 + p.MTKAHYPAR_PACK_IMBALANCE * total / block_count
             caps = np.minimum(caps, even) if caps.any() else caps + even
         caps = np.floor(caps).clip(1, min(total, 3 * _GREATEST_TOTAL // 2))
         if not total <= caps.sum() < 3 * _GREATEST_TOTAL:  # the library refuses, or overflows
@@ -73,7 +73,7 @@ class Partitioner:
         return [int(cap) for cap in caps]
 
 
-def _exchange_rates(weights: Ints) -> Floats:
+def _resource_scales(weights: Ints) -> Floats:
     """What a unit of each resource weighs: all count equally, and the sum fits."""
     totals = weights.sum(axis=0)
     each = min(int(totals.max()), _GREATEST_TOTAL // len(totals))

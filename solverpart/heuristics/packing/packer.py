@@ -1,12 +1,19 @@
-"""Take blocks out of the best pack, again and again, in the ways that suit its limits."""
+"""Iterated block elimination, with the repairs that suit a pack's limits.
+
+The effort of a repair follows the restart sequence of Luby, Sinclair and Zuckerman. A pack of many
+blocks also gets large neighbourhood search, with the same repairs.
+"""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from solverpart.heuristics import parameters as p
+from solverpart.heuristics.outcome import Pool
 from solverpart.heuristics.pacing import luby
-from solverpart.heuristics.packing.elimination import Attempts, Pool, Way
+from solverpart.heuristics.packing.elimination import Eliminator
 from solverpart.heuristics.packing.regions import region_of, region_seconds
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict
@@ -15,17 +22,17 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
-_MANY_BLOCKS = 60
-_REGION_BLOCKS = (8, 30)
-_MOST_CELLS = 4_000_000  # in a table of elements or nets by blocks
-_LEAST_EFFORT = 1 / 8
+# All that each repair honours. Any other limit gets annealing alone.
+_BY_BINS = {"max-weight", "several resources", "apart"}
+_BY_NET_SETS = {"max-nets"}
+_BY_TABU = _BY_BINS | {"max-nets"}
 
 
 @dataclass(eq=False)
-class Tactic(Task):
-    """Its effort rises while it fails, and it takes out more blocks at once while it succeeds."""
+class Operator(Task):
+    """A repair whose effort rises while it fails. While it succeeds, it takes on more blocks."""
 
-    way: Way = "annealing"
+    repair: str
     regional: bool = False
     fewer: int = 1
     failures: int = 0
@@ -33,10 +40,10 @@ class Tactic(Task):
     @property
     def effort(self) -> float:
         if self.regional:
-            return min(_LEAST_EFFORT * (1 + self.failures / 10), luby(self.failures + 1))
-        return _LEAST_EFFORT * 2**self.failures if self.failures < 3 else luby(self.failures - 2)
+            return min(p.LEAST_EFFORT * (1 + self.failures / 10), luby(self.failures + 1))
+        return p.LEAST_EFFORT * 2**self.failures if self.failures < 3 else luby(self.failures - 2)
 
-    def learn(self, succeeded: bool) -> None:
+    def adapt(self, succeeded: bool) -> None:
         if succeeded:
             self.fewer *= 1 if self.failures or self.regional else 2
             self.failures = self.failures // 2 if self.regional else min(self.failures, 4) * 2 // 3
@@ -46,19 +53,20 @@ class Tactic(Task):
             self.failures += 1
 
 
-def suitable_ways(instance: Instance) -> dict[Way, float]:
-    """With their shares of the time."""
-    features = instance.features - {"several resources"}
-    if features & {"max-pins", "allowed"}:
+def suitable_repairs(instance: Instance) -> Mapping[str, float]:
+    """The repairs that honour the instance's limits, with their shares of the time."""
+    features, size = instance.features, instance.size
+    if not features <= _BY_TABU:
         return {"annealing": 1}
-    if "max-nets" not in features:
+    if features <= _BY_BINS:
         if "max-weight" not in features:
-            return {"ejection": 1}
-        return {"tabu": 1, "ejection": 0.7 if "apart" in features else 0.2}
-    by_annealing = 0.1 if instance.size <= 200 else 2
-    if features == {"max-nets"} and instance.size * (instance.size + instance.net_count) < 2e7:
-        return {"ejection": 1, "tabu": 1, "annealing": by_annealing}
-    return {"tabu": 1, "annealing": max(by_annealing, 0.5)}
+            return p.COLOURING_SHARES
+        return p.CONFLICT_SHARES if "apart" in features else p.BIN_PACKING_SHARES
+    if features <= _BY_NET_SETS and size * (size + instance.net_count) < p.NET_SET_CELLS:
+        return p.SMALL_PAGINATION_SHARES if size <= p.SMALL_PAGINATION else p.CIRCUIT_SHARES
+    if size <= p.SMALL_PAGINATION:
+        return p.SMALL_CIRCUIT_SHARES
+    return {name: share for name, share in p.CIRCUIT_SHARES.items() if name != "ejection"}
 
 
 class Packer:
@@ -73,62 +81,70 @@ class Packer:
         self._instance, self._budget, self._best = instance, budget, best
         self._generator = generator
         self._pool: Pool = deque(maxlen=0) if pool is None else pool
-        self._attempts = Attempts(instance, budget, generator, self._pool)
+        self._eliminator = Eliminator(instance, budget, generator, self._pool)
         self._overhead = region_seconds(instance)
 
-    def search(self, ways: dict[Way, float]) -> Steps:
-        """It ends only with a single block."""
+    def search(self, shares: Mapping[str, float]) -> Steps:
+        """Offer ever smaller packs. It ends only at a single block."""
         best = self._best
         if best.hint is not None and len(np.unique(best.hint)) < best.cutoff:
-            best.offer((yield from self._attempts.mended(best.hint, 1)), "annealing")
+            best.offer((yield from self._eliminator.repair(best.hint, 1)), "annealing")
         yield from self._find_any()
-        leap = max((best.cutoff - best.bound) // 5, 1)
-        whole = [Tactic(way, share, way=way, fewer=leap) for way, share in ways.items()]
-        regional = [
-            Tactic("regions", share, way=way, regional=True)
-            for way, share in ways.items()
-            if way != "ejection"
+        fewer = max((best.cutoff - best.bound) // 5, 1)
+        whole = [
+            Operator(repair, share, repair=repair, fewer=fewer) for repair, share in shares.items()
         ]
-        tactic = None
+        regional = [
+            Operator("regions", share, repair=repair, regional=True)
+            for repair, share in shares.items()
+            if repair != "ejection"
+        ]
+        operator: Operator | None = None
         while best.solution is not None and best.cutoff > 1:
             solution = renumbered(best.solution)
             count = int(solution.max()) + 1
-            tables_fit = count * (self._instance.size + self._instance.net_count) <= _MOST_CELLS
-            tactics = [one for one in whole if tables_fit or one.way != "tabu"]
-            tactics += regional if count > _MANY_BLOCKS or not tables_fit else []
-            tactics = [one for one in tactics if self._budget.roster.allows(f"packing/{one.name}")]
-            if not tactics:
+            tables_fit = count * (self._instance.size + self._instance.net_count) <= p.TABU_CELLS
+            operators = [one for one in whole if tables_fit or one.repair != "tabu"]
+            operators += regional if count > p.REGIONS_ABOVE or not tables_fit else []
+            operators = [
+                one for one in operators if self._budget.roster.allows(f"packing/{one.name}")
+            ]
+            if not operators:
                 return
-            tactic = tactic if tactic in tactics else next_due(tactics)
-            assert tactic is not None
-            state = yield from tactic.charged(self._attempt(tactic, solution, count))
-            self._pool.append(state)
-            best.offer(state, tactic.way)
-            tactic.learn(best.cutoff < count)
-            tactic = tactic if best.cutoff < count else None
+            if operator is None or operator not in operators:
+                operator = next_due(operators)
+            found = yield from operator.charged(self._attempt(operator, solution, count))
+            self._pool.append(found)
+            best.offer(found, operator.repair)
+            operator.adapt(best.cutoff < count)
+            operator = operator if best.cutoff < count else None
 
     def _find_any(self) -> Steps:
-        """Under a pin limit, small blocks can be as invalid as large ones: so try all counts."""
+        """Find a first pack. Under a pin limit small blocks can be invalid too: try all counts."""
         size, count, rounds = self._instance.size, max(self._best.bound, 1), 1
         while self._best.solution is None:
-            state = yield from self._attempts.created(count, luby(rounds) / 4)
-            self._pool.append(state)
-            self._best.offer(state, "annealing")
+            found = yield from self._eliminator.from_scratch(count, luby(rounds) / 4)
+            self._pool.append(found)
+            self._best.offer(found, "annealing")
             count += 1 + count // 4
             if count > min(size, max(self._best.bound, 1) * 4 * luby(rounds) + 4):
                 count, rounds = max(self._best.bound, 1), rounds + 1
 
-    def _attempt(self, tactic: Tactic, solution: Ints, count: int) -> Work[Ints]:
+    def _attempt(self, operator: Operator, solution: Ints, count: int) -> Work[Ints]:
         yield self._overhead
-        if not tactic.regional:
-            fewer = min(tactic.fewer, max(min(count // 4, count - self._best.bound), 1))
-            return (yield from self._attempts.shrunk(tactic.way, solution, fewer, tactic.effort))
-        blocks = int(self._generator.integers(*_REGION_BLOCKS))
+        if not operator.regional:
+            fewer = min(operator.fewer, max(min(count // 4, count - self._best.bound), 1))
+            return (
+                yield from self._eliminator.eliminate(
+                    operator.repair, solution, fewer, operator.effort
+                )
+            )
+        blocks = int(self._generator.integers(*p.REGION_BLOCKS))
         elements = region_of(self._instance, solution, blocks, self._generator)
         part = restrict(self._instance, elements)
-        attempts = Attempts(part, self._budget, self._generator, deque(maxlen=0))
-        state = yield from attempts.shrunk(
-            tactic.way, renumbered(solution[elements]), 1, tactic.effort
+        eliminator = Eliminator(part, self._budget, self._generator, deque(maxlen=0))
+        found = yield from eliminator.eliminate(
+            operator.repair, renumbered(solution[elements]), 1, operator.effort
         )
-        solution[elements] = count + state
+        solution[elements] = count + found
         return renumbered(solution)

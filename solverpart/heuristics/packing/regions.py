@@ -1,16 +1,15 @@
-"""A few blocks of a large pack, to be packed anew by themselves."""
+"""Neighbourhoods for large neighbourhood search: a few blocks of a pack, to be packed anew."""
 
 import numpy as np
 
-from solverpart.heuristics.packing.elimination import lightest_first
-from solverpart.model.arrays import Ints, row_numbers
+from solverpart.model.arrays import Ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 
 _SECONDS_PER_ENTRY = 1.5e-7
 
 
 def region_seconds(instance: Instance) -> float:
-    """An estimate of the time to cut out a region, or to check a solution."""
+    """The deterministic time to cut out a region, or to check a solution."""
     entries = instance.size + len(instance.graph.members) + len(instance.apart) // 10
     return 3e-4 + entries * _SECONDS_PER_ENTRY
 
@@ -22,11 +21,18 @@ def region_of(
     order, graph = lightest_first(instance, solution, generator), instance.graph
     inside = np.zeros(len(order), dtype=np.bool_)
     inside[order[int(len(order) * generator.random() ** 3)]] = True
-    pin_nets, pin_blocks = row_numbers(graph.net_start), solution[graph.members]
+    nets, blocks = row_numbers(graph.net_start), solution[graph.members]
     lightness = 1e-3 / (1 + np.argsort(order) * generator.random(len(order)))
     for count in (block_count // 3, 2 * block_count // 3, block_count):
-        share = np.bincount(pin_nets, inside[pin_blocks]) / np.diff(graph.net_start) ** 2
-        pull = np.bincount(pin_blocks, share[pin_nets], len(order)) + lightness
-        pull = np.where(inside, np.inf, pull * generator.uniform(1, 3, len(order)))
-        inside[np.argsort(-pull)[: max(count, 1)]] = True
+        share = np.bincount(nets, inside[blocks]) / np.diff(graph.net_start) ** 2
+        affinity = np.bincount(blocks, share[nets], len(order)) + lightness
+        affinity = np.where(inside, np.inf, affinity * generator.uniform(1, 3, len(order)))
+        inside[np.argsort(-affinity)[: max(count, 1)]] = True
     return np.flatnonzero(inside[solution])
+
+
+def lightest_first(instance: Instance, solution: Ints, generator: np.random.Generator) -> Ints:
+    """Order the blocks by weight, with noise. They must run from 0 without a gap."""
+    weights, count = instance.tables(1).weights, int(solution.max()) + 1
+    shares = sums_by(solution, weights, count) / np.maximum(weights.sum(axis=0), 1)
+    return np.argsort((shares.sum(axis=1) + 1e-12) * generator.uniform(1, 1.5, count))

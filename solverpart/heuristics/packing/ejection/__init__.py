@@ -1,1 +1,1 @@
-"""Packs with every block valid and a few elements left out, which push their way in."""
+"""Ejection search: every block stays valid, and elements left out get in by ejecting others."""

@@ -1,10 +1,17 @@
-"""Ejection under weight limits and apart pairs."""
+"""Guided ejection search under weight limits and apart pairs (after Nagata and Bräysy, 2009).
+
+Each step inserts one or two of the elements left out, where the penalties of those ejected least
+exceed their own. An element's penalty grows while it is out, so the hard ones come to stay.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.model.arrays import Flag, Floats, Ints
+from solverpart.heuristics.coarsening.contraction import common_classes, conflict_classes
+from solverpart.heuristics.counters import Counters, counters
+from solverpart.model.arrays import Flag, Floats, Ints, sums_by
+from solverpart.model.instance import Instance
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import (
     inlined,
@@ -15,7 +22,6 @@ from solverpart.runtime.kernel import (
     subroutine,
 )
 
-STEP, LEFT_OUT, WORK = range(3)  # the entries of `Bins.totals`
 _MOST_PAIRED = 12  # members of a block that are tried two at a time
 _NEVER = 1e300
 
@@ -29,23 +35,60 @@ class Bins(NamedTuple):
     room: Ints  # block x resource
     left_out: Ints
     kind: Ints  # elements of one kind are alike, so none ejects another
-    price: Floats
-    growth: Floats  # what a step outside adds to each price
-    safe_until: Ints  # the step from which an element may be ejected again
-    rival_of: Ints  # the last trial in which an element was a conflicting of those coming in
+    penalty: Floats
+    growth: Floats  # what a step outside adds to each penalty
+    tabu_until: Ints  # the step from which an element may be ejected again
+    conflict_mark: Ints  # the last trial in which an element conflicted with those coming in
     loss: Floats  # work space, by block
     lack: Ints  # work space, by resource
     options: Ints  # work space
-    totals: Ints
+    total: Counters
     random: Ints
     weighted: bool
     tenure: int
-    trials: int
+    trials: int  # elements that each step tries to insert
+
+
+def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -> Bins:
+    tables, size, block_count = instance.tables(1), instance.size, int(start.max()) + 1
+    order = np.argsort(start, kind="stable")
+    outside, inside = np.split(order, [np.count_nonzero(start < 0)])
+    first, following = np.full(block_count, -1), np.full(size, -1)
+    leads = np.diff(start[inside], prepend=-1) != 0
+    first[start[inside[leads]]] = inside[leads]
+    following[inside[:-1]] = np.where(leads[1:], -1, inside[1:])
+    weighted = "max-weight" in instance.features
+    penalty = np.ones(size)
+    if weighted:
+        penalty = (tables.weights / np.maximum(tables.max_weight, 1)).sum(axis=1)
+        penalty = penalty / max(penalty.mean(), 1e-12) + 1e-3
+    total = counters("step", "left_out", "work")
+    total.left_out = len(outside)
+    return Bins(
+        block_of=start.copy(),
+        first=first,
+        following=following,
+        room=tables.max_weight - sums_by(start[inside], tables.weights[inside], block_count),
+        left_out=order,
+        kind=common_classes(conflict_classes(tables.conflict_start), *tables.weights.T),
+        penalty=penalty,
+        growth=penalty * (0.2 if weighted else 10 ** generator.uniform(-3.5, -1)),
+        tabu_until=np.zeros(size, dtype=np.int64),
+        conflict_mark=np.zeros(size, dtype=np.int64),
+        loss=np.zeros(block_count + 1),
+        lack=np.zeros(tables.weights.shape[1], dtype=np.int64),
+        options=np.zeros(size, dtype=np.int64),
+        total=total,
+        random=generator.integers(1 << 62, size=1),
+        weighted=weighted,
+        tenure=5 if weighted else int(generator.integers(8, 30)),
+        trials=int(generator.integers(2, 4)),
+    )
 
 
 @subroutine
 def _put(tables: Tables, bins: Bins, element: int, block: int) -> None:
-    """Into a block from outside, or with block -1 out of its own."""
+    """Insert an element that is left out; or, with block -1, eject one."""
     source = bins.block_of[element]
     bins.block_of[element] = block
     for resource in range(len(bins.lack)):
@@ -53,13 +96,13 @@ def _put(tables: Tables, bins: Bins, element: int, block: int) -> None:
         bins.room[max(source, block), resource] += weight if block < 0 else -weight
     if block >= 0:
         bins.following[element], bins.first[block] = bins.first[block], element
-        place = bins.totals[LEFT_OUT] = bins.totals[LEFT_OUT] - 1
+        place = bins.total.left_out = bins.total.left_out - 1
         while bins.left_out[place] != element:
             place -= 1
-        bins.left_out[place] = bins.left_out[bins.totals[LEFT_OUT]]
+        bins.left_out[place] = bins.left_out[bins.total.left_out]
         return
-    bins.left_out[bins.totals[LEFT_OUT]] = element
-    bins.totals[LEFT_OUT] += 1
+    bins.left_out[bins.total.left_out] = element
+    bins.total.left_out += 1
     before = bins.first[source]
     if before == element:
         bins.first[source] = bins.following[element]
@@ -71,39 +114,39 @@ def _put(tables: Tables, bins: Bins, element: int, block: int) -> None:
 
 @inlined
 def _cost(bins: Bins, element: int) -> float:
-    safe = bins.safe_until[element] > bins.totals[STEP]
-    return float(bins.price[element] * (1e6 if safe else 1.0))
+    is_tabu = bins.tabu_until[element] > bins.total.step
+    return float(bins.penalty[element] * (1e6 if is_tabu else 1.0))
 
 
 @inlined
 def _mark_conflicts(tables: Tables, bins: Bins, element: int, trial: int) -> None:
     for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-        conflicting = np.uint64(tables.conflicts[place])
-        if bins.rival_of[conflicting] != trial:
-            bins.rival_of[conflicting] = trial
-            bins.loss[bins.block_of[conflicting]] += _cost(bins, int(conflicting))
-    bins.totals[WORK] += tables.conflict_start[element + 1] - tables.conflict_start[element]
+        other = np.uint64(tables.conflicts[place])
+        if bins.conflict_mark[other] != trial:
+            bins.conflict_mark[other] = trial
+            bins.loss[bins.block_of[other]] += _cost(bins, int(other))
+    bins.total.work += tables.conflict_start[element + 1] - tables.conflict_start[element]
 
 
 @inlined
 def _make_room(
     tables: Tables, bins: Bins, block: int, element: int, mate: int, trial: int, bound: float
 ) -> tuple[float, int, int]:
-    """The cheapest one or two members that must go besides the conflicts, if below the bound."""
+    """Find the cheapest one or two members that must go besides those in conflict."""
     weights, lack, count = tables.weights, bins.lack, 0
     for resource in range(len(lack)):
         coming = weights[element, resource] + (weights[mate, resource] if mate >= 0 else 0)
         lack[resource] = coming - bins.room[block, resource]
     member = bins.first[block]
     while member >= 0:
-        if bins.rival_of[member] == trial:
+        if bins.conflict_mark[member] == trial:
             for resource in range(len(lack)):
                 lack[resource] -= weights[member, resource]
         elif _cost(bins, member) < bound and bins.kind[member] != bins.kind[element]:
             bins.options[count] = member
             count += 1
         member = bins.following[member]
-        bins.totals[WORK] += 2
+        bins.total.work += 2
     fits = True
     for resource in range(len(lack)):
         fits &= lack[resource] <= 0
@@ -119,37 +162,33 @@ def _make_room(
                 enough &= weights[one, resource] + pair * weights[other, resource] >= lack[resource]
             if enough and cost < least:
                 least, chosen, second = cost, one, other
-            bins.totals[WORK] += 2
+            bins.total.work += 2
             if enough and not pair:
                 break
     return least, chosen, second
 
 
 @kernel
-def fill_bins(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
-    """Go on until no element is left out.
-
-    Each step puts in one or two at the least net price of those that they eject. Elements grow
-    dearer while outside, so the hard ones come to stay (after Nagata and Bräysy, 2009).
-    """
-    block_count, totals, outside = len(bins.first), bins.totals, int(np.int64(-1))
-    while totals[LEFT_OUT] and totals[WORK] < work_limit and not stopped(flag):
-        totals[STEP] += 1
+def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
+    """Go on until no element is left out."""
+    block_count, total, outside = len(bins.first), bins.total, int(np.int64(-1))
+    while total.left_out and total.work < work_limit and not stopped(flag):
+        total.step += 1
         least, choice = _NEVER, (outside, outside, outside, outside, outside)
-        offset = random_below(bins.random, totals[LEFT_OUT])
-        for number in range(min(bins.trials, totals[LEFT_OUT]) + bins.weighted):
-            trial = totals[STEP] * (bins.trials + 2) + number
-            element, mate = bins.left_out[(offset + number) % totals[LEFT_OUT]], outside
+        offset = random_below(bins.random, total.left_out)
+        for number in range(min(bins.trials, total.left_out) + bins.weighted):
+            trial = total.step * (bins.trials + 2) + number
+            element, mate = bins.left_out[(offset + number) % total.left_out], outside
             for block in range(block_count):
                 bins.loss[block] = 0
             _mark_conflicts(tables, bins, element, trial)
-            gain = bins.price[element]
-            if number == min(bins.trials, totals[LEFT_OUT]):
-                mate = bins.left_out[random_below(bins.random, totals[LEFT_OUT])]
-                if mate == element or bins.rival_of[mate] == trial:
+            gain = bins.penalty[element]
+            if number == min(bins.trials, total.left_out):
+                mate = bins.left_out[random_below(bins.random, total.left_out)]
+                if mate == element or bins.conflict_mark[mate] == trial:
                     break
                 _mark_conflicts(tables, bins, mate, trial)
-                gain += bins.price[mate]
+                gain += bins.penalty[mate]
             block = random_below(bins.random, block_count)
             for _ in range(block_count):
                 block = block + 1 if block + 1 < block_count else 0
@@ -161,7 +200,7 @@ def fill_bins(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
                     cost += more
                 if cost < least:
                     least, choice = cost, (element, mate, block, one, other)
-            totals[WORK] += block_count + 5
+            total.work += block_count + 5
 
         element, mate, block, one, other = choice
         if element < 0:  # it needs more than two out of the way
@@ -171,15 +210,15 @@ def fill_bins(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
                 _put(tables, bins, ejected, outside)
         for coming in (element, mate):
             if coming >= 0:
-                _push_in(tables, bins, coming, block)
-        for place in range(totals[LEFT_OUT]):
+                _insert(tables, bins, coming, block)
+        for place in range(total.left_out):
             element = bins.left_out[place]
-            bins.price[element] += bins.growth[element] * (0.5 + random_unit(bins.random))
-        totals[WORK] += 10 + totals[LEFT_OUT]
+            bins.penalty[element] += bins.growth[element] * (0.5 + random_unit(bins.random))
+        total.work += 10 + total.left_out
 
 
 @inlined
-def _push_in(tables: Tables, bins: Bins, element: int, block: int) -> None:
+def _insert(tables: Tables, bins: Bins, element: int, block: int) -> None:
     outside = int(np.int64(-1))  # a literal would compile `_put` once more
     for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
         if bins.block_of[tables.conflicts[place]] == block:
@@ -191,4 +230,4 @@ def _push_in(tables: Tables, bins: Bins, element: int, block: int) -> None:
         ):
             _put(tables, bins, bins.first[block], outside)
     _put(tables, bins, element, block)
-    bins.safe_until[element] = bins.totals[STEP] + 2 + random_below(bins.random, bins.tenure)
+    bins.tabu_until[element] = bins.total.step + 2 + random_below(bins.random, bins.tenure)

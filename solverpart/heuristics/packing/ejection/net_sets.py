@@ -1,13 +1,18 @@
-"""Ejection under a net limit alone, where a block is a set of nets.
+"""Ejection search under a net limit alone, with row weighting (Gao, Yao, Weise and Li, 2015).
 
-It holds every element whose nets it has, so blocks overlap. Only an element that no other block
-holds is lost with a net, which lets a block change in ways that moves of elements cannot see.
+A block is a set of nets and holds every element whose nets it has, so blocks overlap, as in a set
+cover. Only an element that no other block holds is lost with a net, which lets a block change in
+ways that moves of elements cannot see. An element's penalty grows while it is left out.
 """
 
 from typing import NamedTuple
 
-from solverpart.heuristics.coarsening.level import Indices, Level
-from solverpart.model.arrays import Flag, Floats, Ints
+import numpy as np
+
+from solverpart.heuristics.coarsening.level import Indices, Level, indices
+from solverpart.heuristics.counters import Counters, counters
+from solverpart.model.arrays import Flag, Floats, Ints, grouped, row_numbers, sums_by
+from solverpart.model.instance import Instance
 from solverpart.runtime.kernel import (
     inlined,
     kernel,
@@ -17,10 +22,8 @@ from solverpart.runtime.kernel import (
     subroutine,
 )
 
-STEP, LEFT_OUT, WORK = range(3)  # the entries of `Pages.totals`
 
-
-class Pages(NamedTuple):
+class NetSets(NamedTuple):
     """Block b has the nets `listed[b, :length[b]]`, and lacks `missing[b, v]` of element v's."""
 
     listed: Indices
@@ -30,144 +33,182 @@ class Pages(NamedTuple):
     missing: Indices
     holders: Ints  # by element: how many blocks hold it
     holder_sum: Ints  # and the sum of their numbers
-    price: Floats
-    growth: float  # what a step outside adds to a price
-    safe_until: Ints  # the step from which an element may be ejected again
+    penalty: Floats
+    growth: float  # what a step outside adds to a penalty
+    tabu_until: Ints  # the step from which an element may be ejected again
     first: Ints  # work space: by block, a linked list of those that it alone holds
     following: Ints
     at_stake: Ints  # work space, by element: the trial in which it still counts
-    worth: Floats  # work space, by net: the price of those at stake on it
+    worth: Floats  # work space, by net: the penalty of those at stake on it
     drops: Indices  # work space: the nets to drop in this trial, and in the best one
-    totals: Ints
+    total: Counters
     random: Ints
 
 
+def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -> NetSets:
+    graph, size = instance.graph, instance.size
+    block_count, elements = int(start.max()) + 1, row_numbers(graph.element_start)
+    placed = start[elements] >= 0
+    net_start, nets = grouped(start[elements[placed]], graph.nets[placed], block_count)
+    blocks = row_numbers(net_start)
+    listed = np.zeros((block_count, instance.net_count), dtype=np.uint32)
+    listed[blocks, np.arange(len(nets)) - net_start[blocks]] = nets
+    has = np.zeros((block_count + 1, instance.net_count), dtype=np.uint32)
+    has[blocks, nets] = 1
+    missing = indices([np.bincount(elements, 1 - row[graph.nets], size) for row in has[:-1]])
+    total = counters("step", "left_out", "work")
+    total.left_out = 1  # each step counts them afresh
+    return NetSets(
+        listed=listed,
+        length=np.diff(net_start),
+        room=instance.max_nets - sums_by(blocks, graph.net_weight[nets], block_count),
+        has=has,
+        missing=missing,
+        holders=(missing == 0).sum(axis=0),
+        holder_sum=np.arange(block_count) @ (missing == 0),
+        penalty=np.ones(size),
+        growth=10 ** generator.uniform(-2, -0.5),
+        tabu_until=np.zeros(size, dtype=np.int64),
+        first=np.zeros(block_count + 1, dtype=np.int64),
+        following=np.zeros(size, dtype=np.int64),
+        at_stake=np.zeros(size, dtype=np.int64),
+        worth=np.zeros(instance.net_count),
+        drops=np.zeros((2, instance.net_count), dtype=np.uint32),
+        total=total,
+        random=generator.integers(1 << 62, size=1),
+    )
+
+
+def assignment(sets: NetSets) -> Ints:
+    """A block that holds each element, or -1."""
+    return np.where(sets.holders > 0, sets.missing.argmin(axis=0), -1)
+
+
 @subroutine
-def _toggle(level: Level, pages: Pages, block: int, net: int) -> None:
+def _toggle(level: Level, sets: NetSets, block: int, net: int) -> None:
     """Add the net to the block, or take it out."""
-    adding = not pages.has[block, net]
-    pages.has[block, net], sign = adding, 1 if adding else -1
+    adding = not sets.has[block, net]
+    sets.has[block, net], sign = adding, 1 if adding else -1
     if adding:
-        pages.listed[block, pages.length[block]] = net
+        sets.listed[block, sets.length[block]] = net
     else:
         place = 0
-        while pages.listed[block, place] != net:
+        while sets.listed[block, place] != net:
             place += 1
-        pages.listed[block, place] = pages.listed[block, pages.length[block] - 1]
-    pages.length[block] += sign
-    pages.room[block] -= sign * level.net_weight[net]
-    for pin in range(level.net_start[net], level.net_start[net + 1]):
-        element = level.members[pin]
-        if pages.missing[block, element] == adding:
-            pages.holders[element] += sign
-            pages.holder_sum[element] += sign * block
-        pages.missing[block, element] -= sign
-    pages.totals[WORK] += level.net_size[net]
+        sets.listed[block, place] = sets.listed[block, sets.length[block] - 1]
+    sets.length[block] += sign
+    sets.room[block] -= sign * level.net_weight[net]
+    for connection in range(level.net_start[net], level.net_start[net + 1]):
+        element = level.members[connection]
+        if sets.missing[block, element] == adding:
+            sets.holders[element] += sign
+            sets.holder_sum[element] += sign * block
+        sets.missing[block, element] -= sign
+    sets.total.work += level.net_size[net]
 
 
 @inlined
-def _stake(level: Level, pages: Pages, element: int, sign: int) -> float:
-    safe = pages.safe_until[element] > pages.totals[STEP] and pages.holders[element] > 0
-    price = pages.price[element] * (1000.0 if safe else 1.0)
-    for pin in range(level.element_start[element], level.element_start[element + 1]):
-        pages.worth[level.nets[pin]] += sign * price
-    pages.totals[WORK] += level.element_start[element + 1] - level.element_start[element]
-    return float(price)
+def _weigh(level: Level, sets: NetSets, element: int, sign: int) -> float:
+    """Add the element's penalty to the worth of its nets, or take it off. Returns it."""
+    is_tabu = sets.tabu_until[element] > sets.total.step and sets.holders[element] > 0
+    penalty = sets.penalty[element] * (1000.0 if is_tabu else 1.0)
+    for connection in range(level.element_start[element], level.element_start[element + 1]):
+        sets.worth[level.nets[connection]] += sign * penalty
+    sets.total.work += level.element_start[element + 1] - level.element_start[element]
+    return float(penalty)
 
 
 @inlined
-def _try(
-    level: Level, pages: Pages, element: int, block: int, trial: int, bound: float
+def _drop_nets(
+    level: Level, sets: NetSets, element: int, block: int, trial: int, bound: float
 ) -> tuple[float, int]:
     """Drop the nets of least worth until the element fits. Returns the net loss and their count."""
-    lack, loss, count, length = -pages.room[block], 0.0, 0, pages.length[block]
+    lack, loss, count, length = -sets.room[block], 0.0, 0, sets.length[block]
     for place in range(length):
-        pages.worth[pages.listed[block, place]] = 0
-    for pin in range(level.element_start[element], level.element_start[element + 1]):
-        net = level.nets[pin]
-        pages.worth[net] = 1e200
-        lack += level.net_weight[net] * (not pages.has[block, net])
-    other = pages.first[-1]  # those left out
+        sets.worth[sets.listed[block, place]] = 0
+    for connection in range(level.element_start[element], level.element_start[element + 1]):
+        net = level.nets[connection]
+        sets.worth[net] = 1e200
+        lack += level.net_weight[net] * (not sets.has[block, net])
+    other = sets.first[-1]  # those left out
     while other >= 0:
         follows = other != element
-        for pin in range(level.element_start[other], level.element_start[other + 1]):
-            net = level.nets[pin]
-            if not follows or not (pages.has[block, net] or pages.has[-1, net]):
+        for connection in range(level.element_start[other], level.element_start[other + 1]):
+            net = level.nets[connection]
+            if not follows or not (sets.has[block, net] or sets.has[-1, net]):
                 follows = False
                 break
         if follows:
-            pages.at_stake[other] = trial
-            loss -= _stake(level, pages, other, 1)
-        other = pages.following[other]
-        pages.totals[WORK] += 3
-    other = pages.first[block]
+            sets.at_stake[other] = trial
+            loss -= _weigh(level, sets, other, 1)
+        other = sets.following[other]
+        sets.total.work += 3
+    other = sets.first[block]
     while other >= 0:
-        pages.at_stake[other] = trial
-        _stake(level, pages, other, 1)
-        other = pages.following[other]
+        sets.at_stake[other] = trial
+        _weigh(level, sets, other, 1)
+        other = sets.following[other]
     while lack > 0:
         least, chosen = 1e199, -1
-        place = random_below(pages.random, length)
+        place = random_below(sets.random, length)
         for _ in range(length):
             place = place + 1 if place + 1 < length else 0
-            net = pages.listed[block, place]
-            if pages.worth[net] < least * level.net_weight[net]:
-                least, chosen = pages.worth[net] / level.net_weight[net], net + 0
+            net = sets.listed[block, place]
+            if sets.worth[net] < least * level.net_weight[net]:
+                least, chosen = sets.worth[net] / level.net_weight[net], net + 0
                 if least < 1e-6:
                     break
-        pages.totals[WORK] += length
-        if chosen < 0 or loss + pages.worth[chosen] >= bound:
+        sets.total.work += length
+        if chosen < 0 or loss + sets.worth[chosen] >= bound:
             return 1e300, 0
-        for pin in range(level.net_start[chosen], level.net_start[chosen + 1] * (least >= 1e-6)):
-            if pages.at_stake[level.members[pin]] == trial:
-                pages.at_stake[level.members[pin]] = 0
-                loss += _stake(level, pages, level.members[pin] + 0, -1)
-        pages.worth[chosen], pages.drops[0, count] = 1e200, chosen
+        if least >= 1e-6:
+            for connection in range(level.net_start[chosen], level.net_start[chosen + 1]):
+                if sets.at_stake[level.members[connection]] == trial:
+                    sets.at_stake[level.members[connection]] = 0
+                    loss += _weigh(level, sets, level.members[connection] + 0, -1)
+        sets.worth[chosen], sets.drops[0, count] = 1e200, chosen
         lack, count = lack - level.net_weight[chosen], count + 1
     return loss, count
 
 
 @kernel
-def fill_pages(level: Level, pages: Pages, work_limit: int, flag: Flag) -> None:
-    """Go on until every element is held.
-
-    Each step puts one that is left out into the block that loses least by it. Elements grow
-    dearer while outside, as in row weighting for set covers (Gao, Yao, Weise and Li, 2015).
-    """
-    block_count, totals = len(pages.length), pages.totals
-    while totals[WORK] < work_limit and not stopped(flag):
-        totals[STEP] += 1
+def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> None:
+    """Put a random element that is left out into the block that loses least, until all are in."""
+    block_count, total = len(sets.length), sets.total
+    zero = int(np.int64(0))  # a literal would compile each callee once more
+    while total.work < work_limit and not stopped(flag):
+        total.step += 1
         for block in range(block_count + 1):
-            pages.first[block] = -1
-        element = totals[LEFT_OUT] = 0
-        for other in range(len(pages.holders)):
-            if pages.holders[other] < 2:
-                owner = pages.holder_sum[other] if pages.holders[other] else block_count
-                pages.following[other], pages.first[owner] = pages.first[owner], other
-            if pages.holders[other] == 0:
-                pages.price[other] += pages.growth * (0.5 + random_unit(pages.random))
-                totals[LEFT_OUT] += 1
-                element = other if random_below(pages.random, totals[LEFT_OUT]) == 0 else element
-        totals[WORK] += 2 * len(pages.holders)
-        if totals[LEFT_OUT] == 0:
+            sets.first[block] = -1
+        element = total.left_out = zero
+        for other in range(len(sets.holders)):
+            if sets.holders[other] < 2:
+                owner = sets.holder_sum[other] if sets.holders[other] else block_count
+                sets.following[other], sets.first[owner] = sets.first[owner], other
+            if sets.holders[other] == 0:
+                sets.penalty[other] += sets.growth * (0.5 + random_unit(sets.random))
+                total.left_out += 1
+                element = other if random_below(sets.random, total.left_out) == 0 else element
+        total.work += 2 * len(sets.holders)
+        if total.left_out == 0:
             return
-        first_pin, end_pin = level.element_start[element], level.element_start[element + 1]
-        for pin in range(first_pin, end_pin):
-            pages.has[block_count, level.nets[pin]] = 1
-        least, chosen, dropped = 1e299, -1, 0
-        block = random_below(pages.random, block_count)
+        first, end = level.element_start[element], level.element_start[element + 1]
+        for connection in range(first, end):
+            sets.has[block_count, level.nets[connection]] = 1
+        least, chosen, dropped = 1e299, zero - 1, 0
+        block = random_below(sets.random, block_count)
         for _ in range(block_count):
             block = block + 1 if block + 1 < block_count else 0
-            trial = totals[STEP] * block_count + block
-            loss, count = _try(level, pages, element, block, trial, least)
+            trial = total.step * block_count + block
+            loss, count = _drop_nets(level, sets, element, block, trial, least)
             if loss < least:
                 least, chosen, dropped = loss, block, count
                 for place in range(count):
-                    pages.drops[1, place] = pages.drops[0, place]
+                    sets.drops[1, place] = sets.drops[0, place]
         for place in range(dropped):
-            _toggle(level, pages, chosen, pages.drops[1, place])
-        for pin in range(first_pin, end_pin):
-            pages.has[block_count, level.nets[pin]] = 0
-            if chosen >= 0 and not pages.has[chosen, level.nets[pin]]:
-                _toggle(level, pages, chosen, level.nets[pin])
-        pages.safe_until[element] = totals[STEP] + 1 + random_below(pages.random, 4)
+            _toggle(level, sets, chosen, sets.drops[1, place])
+        for connection in range(first, end):
+            sets.has[block_count, level.nets[connection]] = 0
+            if chosen >= 0 and not sets.has[chosen, level.nets[connection]]:
+                _toggle(level, sets, chosen, level.nets[connection])
+        sets.tabu_until[element] = total.step + 1 + random_below(sets.random, 4)

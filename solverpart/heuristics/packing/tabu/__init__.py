@@ -1,1 +1,0 @@
-"""Tabu search for packs without a pin limit."""
