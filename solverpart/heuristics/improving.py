@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.memetic import MemeticSearch
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
@@ -29,7 +30,7 @@ def small_steps(
 ) -> Steps:
     """The same without batching. Stream 0 is that of R0, which is too short for Mt-KaHyPar."""
     generator = budget.generator(stream)
-    if best.solution is None:
+    if best.solution is None and (instance.k is None or instance.size <= p.HUGE):
         best.offer(greedy_assignment(instance, budget), "greedy")
     if instance.k is None:
         packer = Packer(instance, budget, best, generator, pool)

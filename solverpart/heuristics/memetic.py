@@ -74,6 +74,11 @@ class MemeticSearch:
                 yield from self._restart()
                 restarted = improved = generation
 
+    def first_split(self) -> Steps:
+        """Offer one split by multilevel FM."""
+        outcome = yield from self._fm() if self._k == 2 else self._recursive()
+        self._admit(outcome, "bisection")
+
     def _operators(
         self, shares: Mapping[str, p.Shares], partitioner: Partitioner | None
     ) -> Iterator[Operator]:
@@ -90,8 +95,8 @@ class MemeticSearch:
         delays = {}
         if is_large and shares is not p.ANNEALING_SHARES:
             delays["annealing"] = len(instance.graph.members) * p.ANNEALING_DELAY_PER_CONNECTION
-        if self._k > p.RECURSION_DELAYED_ABOVE:
-            delays["recursive"] = p.RECURSION_DELAY
+        if instance.size > p.HUGE or self._k > p.MANY_BLOCKS:  # refine the incumbent first
+            delays["fm"] = delays["fm-guided"] = delays["recursive"] = p.SCRATCH_DELAY
         if partitioner:
             known["mtkahypar"] = "multilevel", partial(self._mtkahypar, partitioner)
             delays["mtkahypar"] = partitioner.seconds if self._k == 2 else p.MTKAHYPAR_DELAY

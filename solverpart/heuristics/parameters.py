@@ -11,11 +11,12 @@ from typing import NamedTuple
 PARTS = {
     "evolution/annealing": "a new split by multilevel annealing",
     "evolution/annealing-crossover": "recombination by a V-cycle of annealing",
-    "evolution/fm": "a new bisection by multilevel FM and flows",
-    "evolution/fm-crossover": "recombination by a V-cycle of FM and flows",
+    "evolution/fm": "a new bisection by multilevel FM",
+    "evolution/fm-crossover": "recombination by a V-cycle of FM",
     "evolution/fm-guided": "a new bisection, coarsened along the population's cuts",
+    "evolution/flows": "flow-based refinement after each V-cycle of FM",
     "evolution/recursive": "a new split by recursive bisection",
-    "evolution/pairs": "FM and flows on pairs of blocks",
+    "evolution/pairs": "multilevel FM on pairs of blocks",
     "evolution/mtkahypar": "a new split by Mt-KaHyPar",
     "packing/annealing": "repair by multilevel annealing",
     "packing/tabu": "repair by tabu search",
@@ -25,11 +26,15 @@ PARTS = {
 
 TINY = 12  # up to here, any exact method is done before the annealer has loaded
 LARGE = 1500  # beyond this, annealing from scratch no longer competes with multilevel FM
+HUGE = 100_000  # beyond this, one V-cycle takes seconds
 BATCH_SECONDS = 0.05  # of one turn in the portfolio
 
 # R0 runs for so long for each element, up to a limit, and for each connection.
 R0_SECONDS_PER_ELEMENT, R0_ELEMENT_SECONDS = 4e-4, 0.15
 R0_SECONDS_PER_CONNECTION = 1e-6
+
+# Greedy growing compares work / connections candidates for each place, but within this range.
+GREEDY_WORK, GREEDY_CANDIDATES = 100_000_000, (10, 400)
 
 # The methods `annealing` and `multilevel`
 ANNEALING_SECONDS = 0.05  # times the square root of the size
@@ -66,7 +71,7 @@ ANNEALING_SHARES = {"annealing": Shares(0.5, 0.5), "annealing-crossover": Shares
 # Slow operators start as if they had already run for so long.
 ANNEALING_DELAY_PER_CONNECTION = 2e-6  # on a large circuit
 MTKAHYPAR_DELAY = 0.01  # in a bisection, it is the length of one call instead
-RECURSION_DELAY, RECURSION_DELAYED_ABOVE = 1e-3, 32  # blocks
+SCRATCH_DELAY, MANY_BLOCKS = 1e-3, 32  # multilevel FM, on a huge circuit or with more blocks
 
 POPULATION = 10
 SIMILARITY = 0.1  # members that differ in less than this share of their cut nets count as one
@@ -86,7 +91,7 @@ FM_COARSEST = (20, 300)  # clusters
 # FM and flows
 FM_STARTS = 8  # on the coarsest level
 FM_LEEWAY = 0.05  # of the total weight: the most by which coarse levels may widen the window
-FLOW_BAND = (0.15, 0.8)  # the share of each side that may move
+FLOW_BAND = (0.15, 0.8)  # the share of each side that may move, but about HUGE elements at most
 FLOW_GAIN = 0.01  # the share of the cut that a round of flows must save for another to follow
 FLOW_WORK_PER_ARC = 60
 

@@ -3,14 +3,22 @@
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.greedy import greedy_assignment
 from solverpart.heuristics.improving import small_steps
+from solverpart.heuristics.memetic import MemeticSearch
 from solverpart.heuristics.pacing import spend
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import run_steps
 
 
 def find_start(instance: Instance, budget: Budget, best: Incumbent) -> None:
-    """Offer solutions for a deterministic time that depends on the size alone, so it repeats."""
+    """Offer solutions for a deterministic time that depends on the size alone, so it repeats.
+
+    A huge split gets one run of multilevel FM instead, which is better than greedy and no slower.
+    """
+    if instance.k is not None and instance.size > p.HUGE:
+        run_steps(MemeticSearch(instance, budget, best, budget.generator()).first_split(), budget)
+        return
     best.offer(greedy_assignment(instance, budget), "greedy")
     if instance.size > p.TINY and not best.settled:
         seconds = min(instance.size * p.R0_SECONDS_PER_ELEMENT, p.R0_ELEMENT_SECONDS)

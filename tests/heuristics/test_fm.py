@@ -30,7 +30,7 @@ def test_every_level_values_a_solution_alike(objective, generator):
     )
     instance = instance_of(problem)
     solution = np.arange(240) % 3
-    coarsener = Coarsener(finest_level(instance), True, generator)
+    coarsener = Coarsener(finest_level(instance), True, generator, FLAG)
     hierarchy = finished(coarsener.hierarchy(12, [solution]))
     form = formulate(instance, 3)
     coarse = finished(measure(hierarchy.levels[-1], form, hierarchy.on_coarsest(solution)))

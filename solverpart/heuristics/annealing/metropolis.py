@@ -63,7 +63,7 @@ def run_rounds(
         temperature = cooling.temperature[0] * cooling.ratio**progress
         proposals = cooling.proposals if number >= 0 else 2 * len(cooling.uphill)
         state.total.work += proposals * _WORK_OF_PROPOSAL
-        samples = np.int64(0)
+        samples = 0
         for _ in range(proposals):
             if _is_best(form, state):
                 _save(form, state)
@@ -78,7 +78,7 @@ def run_rounds(
                     cooling.uphill[samples] = rise
                     samples += 1
                 continue
-            source = state.block_of[move.group[0]]
+            source = int(np.int64(state.block_of[move.group[0]]))
             draw = random_below(state.random, len(cooling.allowances))
             allowance = temperature * cooling.allowances[draw] - rise
             if allowance < 0 and state.violations[source] + state.violations[target] == 0:
@@ -90,11 +90,9 @@ def run_rounds(
             if allowance < 0:
                 continue
             for place in range(count + (partner >= 0)):
-                back = place == count
-                mover = partner if back else move.group[place]
-                move_element(
-                    level, state, mover, target if back else source, source if back else target
-                )
+                is_partner = place == count
+                mover = partner if is_partner else move.group[place]
+                move_element(level, state, mover, source if is_partner else target)
             for side in range(2):
                 block = target if side else source
                 for measure in range(state.used.shape[1]):
@@ -103,7 +101,7 @@ def run_rounds(
             state.total.cost += rise
             state.total.work += _WORK_OF_PROPOSAL * (count + 1)
         if number < 0:
-            _calibrate(state, cooling, int(samples))
+            _calibrate(state, cooling, samples)
         else:
             _adapt_penalties(form, state, cooling, progress)
     if _is_best(form, state):
@@ -167,10 +165,8 @@ def _calibrate(state: State, cooling: Cooling, samples: int) -> None:
 @subroutine
 def _adapt_penalties(form: Formulation, state: State, cooling: Cooling, progress: float) -> None:
     tolerance = 0.55 * (1 - progress)  # the share of rounds in which a limit may be broken
-    up, down = (
-        math.exp(cooling.adaptation * (1 - tolerance)),
-        math.exp(-cooling.adaptation * tolerance),
-    )
+    up = math.exp(cooling.adaptation * (1 - tolerance))
+    down = math.exp(-cooling.adaptation * tolerance)
     floor, ceiling = cooling.penalty_range
     for measure in form.limited:
         first = cooling.temperature[0] * cooling.first_penalty[measure]

@@ -115,9 +115,9 @@ def _list_as_cut(state: State, net: int) -> None:
 
 
 @inlined
-def move_element(level: Level, state: State, element: int, source: int, target: int) -> None:
+def move_element(level: Level, state: State, element: int, target: int) -> None:
     """Move one element. The caller updates `used`."""
-    state.block_of[element] = target
+    source, state.block_of[element] = state.block_of[element], target
     if not state.is_unsaved[element]:
         state.is_unsaved[element] = True
         state.unsaved[state.total.unsaved] = element

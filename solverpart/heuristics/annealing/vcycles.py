@@ -23,7 +23,8 @@ class MultilevelAnnealer:
     def __init__(self, instance: Instance, budget: Budget, generator: np.random.Generator) -> None:
         self._instance, self._generator, self._flag = instance, generator, budget.flag
         self.finest = finest_level(instance)
-        self._coarsener = Coarsener(self.finest, "max-nets" in instance.features, generator)
+        keep_inner = "max-nets" in instance.features
+        self._coarsener = Coarsener(self.finest, keep_inner, generator, budget.flag)
         self._form = formulate(instance, instance.k or 1)
 
     def random_schedule(self) -> p.Schedule:

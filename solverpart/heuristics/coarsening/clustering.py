@@ -9,8 +9,8 @@ import numpy as np
 
 from solverpart.heuristics.coarsening.contraction import common_classes
 from solverpart.heuristics.coarsening.level import Indices, Level, indices
-from solverpart.model.arrays import Floats, Ints, ints, row_numbers, sums_by
-from solverpart.runtime.kernel import kernel, random_below, random_unit
+from solverpart.model.arrays import Flag, Floats, Ints, ints, row_numbers, sums_by
+from solverpart.runtime.kernel import kernel, random_below, random_unit, stopped
 
 _NEIGHBOURS_SAMPLED = 16  # on each net, or a large one would cost its size squared
 
@@ -47,7 +47,7 @@ def random_style(finest: Level, mean_cluster: Floats, generator: np.random.Gener
 
 
 def neighbour_clusters(
-    level: Level, kind: Ints, wanted: int, style: Style, generator: np.random.Generator
+    level: Level, kind: Ints, wanted: int, style: Style, generator: np.random.Generator, flag: Flag
 ) -> tuple[Indices, int]:
     """Label each element with a cluster, and count those. Only elements of one kind merge."""
     size = len(kind)
@@ -64,7 +64,7 @@ def neighbour_clusters(
         rating=np.zeros(size),
         rated=np.empty(size + 1, dtype=np.uint32),
     )
-    return clustering.label, _cluster(level, clustering, wanted, style.evenness)
+    return clustering.label, _cluster(level, clustering, wanted, style.evenness, flag)
 
 
 def net_clusters(
@@ -86,7 +86,9 @@ def net_clusters(
 
 
 @kernel
-def _cluster(level: Level, clustering: _Clustering, wanted: int, evenness: float) -> int:
+def _cluster(
+    level: Level, clustering: _Clustering, wanted: int, evenness: float, flag: Flag
+) -> int:
     """Let each element join its best-rated neighbouring cluster, until `wanted` are left.
 
     Fills `label`, from 0 without a gap, and returns the count.
@@ -94,7 +96,7 @@ def _cluster(level: Level, clustering: _Clustering, wanted: int, evenness: float
     kind, affinity, load, order, random, label, rating, rated = clustering
     count = size = len(label)
     for element in order:
-        if count <= wanted:
+        if count <= wanted or stopped(flag):
             break
         if load[element] < 0:
             continue

@@ -19,7 +19,7 @@ from solverpart.heuristics.coarsening.contraction import (
 )
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.heuristics.outcome import Outcome
-from solverpart.model.arrays import Ints
+from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_CONNECTION = 1.2e-7
@@ -49,8 +49,11 @@ class Hierarchy(NamedTuple):
 class Coarsener:
     """`keep_inner` keeps the nets within a cluster, which only a net limit counts."""
 
-    def __init__(self, finest: Level, keep_inner: bool, generator: np.random.Generator) -> None:
-        self.finest, self._keep_inner, self._generator = finest, keep_inner, generator
+    def __init__(
+        self, finest: Level, keep_inner: bool, generator: np.random.Generator, flag: Flag
+    ) -> None:
+        self.finest, self._keep_inner = finest, keep_inner
+        self._generator, self._flag = generator, flag
         self._rule_classes = rule_classes(finest)
         self._totals = finest.weights.sum(axis=0)
 
@@ -60,16 +63,16 @@ class Coarsener:
         No cluster straddles two blocks of any of the solutions. So each piece in which they
         differ can move as one, as in the crossover of KaHyPar-E.
         """
-        levels, labels = [self.finest], list[Indices]()
+        levels, labels, generator = [self.finest], list[Indices](), self._generator
         kind = common_classes(self._rule_classes, *solutions)
-        style = random_style(self.finest, self._totals / fewest, self._generator)
+        style = random_style(self.finest, self._totals / fewest, generator)
         while len(kind) > 1.3 * fewest:
             level, count = levels[-1], len(kind)
             if style.by_nets and not labels:
-                label, count = net_clusters(level, kind, style, self._generator)
+                label, count = net_clusters(level, kind, style, generator)
             if count > p.STALLED * len(kind):
                 wanted = max(fewest, int(len(kind) / p.SHRINKAGE))
-                label, count = neighbour_clusters(level, kind, wanted, style, self._generator)
+                label, count = neighbour_clusters(level, kind, wanted, style, generator, self._flag)
             yield _SECONDS_PER_LEVEL + len(level.members) * _SECONDS_PER_CONNECTION
             if count > p.STALLED * len(kind):
                 break

@@ -26,8 +26,9 @@ class Bisector:
     ) -> None:
         self._generator, self._flag = generator, budget.flag
         finest = finest._replace(external=np.zeros_like(finest.external))
-        self._coarsener = Coarsener(finest, False, generator)
+        self._coarsener = Coarsener(finest, False, generator, budget.flag)
         self._totals = finest.weights.sum(axis=0)
+        self._has_flows = len(self._totals) == 1 and budget.roster.allows("evolution/flows")
         self._least = np.maximum(least[1], self._totals - most[0])
         self._most = np.minimum(most[1], self._totals - least[0])
 
@@ -62,7 +63,7 @@ class Bisector:
             starts = [hierarchy.on_coarsest(start)]
         outcome = yield from refine(coarsest, *starts)
         outcome = yield from hierarchy.uncoarsen(outcome, refine)
-        while len(self._totals) == 1 and not outcome.excess:
+        while self._has_flows and not outcome.excess:
             window = (self._least, self._most)
             flowed = yield from refine_by_flows(
                 finest, window, outcome.assignment, generator, self._flag

@@ -6,8 +6,6 @@ It prefers elements that open no augmenting path, and takes several of those at 
 
 from typing import NamedTuple
 
-import numpy as np
-
 from solverpart.heuristics.coarsening.level import Indices
 from solverpart.model.arrays import UNLIMITED, Flag, Ints
 from solverpart.runtime.kernel import inlined, kernel, random_below, stopped, subroutine
@@ -46,11 +44,8 @@ class Search(NamedTuple):
 @subroutine
 def _explore(network: Network, search: Search, side: int, first_terminal: int) -> None:
     """Extend what the side reaches from its frontier; if from all of it, start afresh."""
-    distance, reached, residual = (
-        search.distance[side],
-        search.reached[side],
-        network.residual[side],
-    )
+    distance, reached = search.distance[side], search.reached[side]
+    residual = network.residual[side]
     count, weight = search.reached_count[side], search.reached_weight[side]
     if first_terminal == 0:
         for place in range(count):
@@ -74,14 +69,11 @@ def _explore(network: Network, search: Search, side: int, first_terminal: int) -
     search.reached_count[side], search.reached_weight[side] = count, weight
 
 
-@inlined
+@subroutine
 def _augment(network: Network, search: Search, side: int, origin: int) -> int:
     """Send flow from one terminal down the other side's distances, as far as they lead."""
-    distance, residual, back = (
-        search.distance[1 - side],
-        network.residual[side],
-        network.residual[1 - side],
-    )
+    distance = search.distance[1 - side]
+    residual, back = network.residual[side], network.residual[1 - side]
     search.next_arc[origin] = network.arc_start[origin]
     sent = depth = 0
     while depth >= 0:
@@ -122,7 +114,7 @@ def _make_terminal(network: Network, search: Search, side: int, node: int) -> No
     search.terminal_weight[side] += network.weight[node]
 
 
-@inlined
+@subroutine
 def _pierce(network: Network, search: Search, side: int, deficit: int) -> tuple[int, bool]:
     """Make terminals of all that the side reaches, and of one or more elements beyond its cut.
 
@@ -138,11 +130,8 @@ def _pierce(network: Network, search: Search, side: int, deficit: int) -> tuple[
         for arc in range(network.arc_start[node], network.arc_start[node + 1]):
             head = network.head[arc]
             exposed |= search.owner[head] != side
-            if (
-                search.owner[head] == FREE
-                and head < len(network.depth)
-                and options < len(search.path)
-            ):
+            is_free_element = search.owner[head] == FREE and head < len(network.depth)
+            if is_free_element and options < len(search.path):
                 search.path[options] = head
                 options += 1
         search.frontier[side, kept] = node
@@ -176,7 +165,7 @@ def balanced_cut(
         total += network.weight[element]
     for side in range(2):
         _make_terminal(network, search, side, side)
-    flow = side = first = afresh = int(np.int64(0))  # a literal would compile each callee again
+    flow = side = first = 0
     rises = True
     while flow <= limit and search.work[0] < work_limit and not stopped(flag):
         if rises:
@@ -186,7 +175,7 @@ def balanced_cut(
             for place in range(first, search.frontier_size[side]):
                 sent += _augment(network, search, side, search.frontier[side, place])
             flow += sent
-            _explore(network, search, 1 - side, afresh)
+            _explore(network, search, 1 - side, 0)
             if sent:
                 continue
         _explore(network, search, side, first)

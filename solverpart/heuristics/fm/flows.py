@@ -31,7 +31,7 @@ def refine_by_flows(
     """Find sides within the window that cut no more, or return None. For one resource."""
     weight, cut = level.weights[:, 0], cut_weights(level, sides)
     total, heavy = int(weight.sum()), int(weight @ sides)
-    band = np.exp(generator.uniform(*np.log(p.FLOW_BAND)))
+    band = min(np.exp(generator.uniform(*np.log(p.FLOW_BAND))), p.HUGE / len(sides))
     room = ints(np.array([total - heavy, heavy]) * band)
     depth, queue = np.zeros(len(sides), dtype=np.int64), np.empty(len(cut), dtype=np.int64)
     seeds = generator.permutation(np.flatnonzero(cut))
@@ -87,9 +87,8 @@ def _network(region: Level, depth: Ints) -> tuple[Network, int]:
     tails = np.concatenate([region.members[ends], entry[large], members, entries + 1])
     heads = np.concatenate([region.members[ends + 1], entry[large] + 1, entries, members])
     forward, backward = np.full(len(tails), UNLIMITED), np.zeros(len(tails), dtype=np.int64)
-    forward[: len(tails) - 2 * len(members)] = region.net_weight[
-        np.r_[edges, np.flatnonzero(large)]
-    ]
+    capacities = np.r_[region.net_weight[edges], region.net_weight[large]]
+    forward[: len(capacities)] = capacities
     backward[: len(edges)] = region.net_weight[edges]
 
     tails, heads, arc_count = np.r_[tails, heads], np.r_[heads, tails], 2 * len(tails)

@@ -88,7 +88,7 @@ def _imbalance(level: Level, sides: Sides, element: int, sign: int) -> tuple[flo
 
 
 @subroutine
-def _flip(level: Level, sides: Sides, heaps: Heaps, element: int, queue: np.bool_) -> None:
+def _flip(level: Level, sides: Sides, heaps: Heaps, element: int, queue: bool) -> None:
     """Move an element across, and update the gains; with `queue`, also the heaps."""
     source = sides.side[element]
     target = source ^ 1
@@ -166,14 +166,13 @@ def _run_passes(
 
     A pass ends after `patience` moves without a gain.
     """
-    zero = int(np.int64(0))  # a literal would compile each callee once more
     cut, failures = _count(level, sides), 0
-    outside, off_middle = _imbalance(level, sides, zero, zero)
+    outside, off_middle = _imbalance(level, sides, 0, 0)
     while failures < 2 and not stopped(flag):
         _fill_heaps(level, sides, heaps, outside > 0 and failures > 0)
         before, best, count, kept = (outside, cut), (outside, cut, off_middle), 0, 0
-        while count - kept < patience:
-            chosen, top = zero - 1, -1e300
+        while count - kept < patience and not stopped(flag):
+            chosen, top = -1, -1e300
             for side in range(2):
                 if heaps.sizes[side]:
                     after = _imbalance(level, sides, heaps.elements[side, 1], 1 - 2 * side)[0]
@@ -188,13 +187,13 @@ def _run_passes(
             if after > max(outside, _OVERSHOOT):
                 continue
             cut, outside = cut - sides.gain[element], after
-            _flip(level, sides, heaps, element, np.bool_(True))
+            _flip(level, sides, heaps, element, queue=True)
             sides.moved[count] = element
             count += 1
             if (outside, cut, off_middle) < best:
                 best, kept = (outside, cut, off_middle), count
         for place in range(count - 1, kept - 1, -1):
-            _flip(level, sides, heaps, sides.moved[place], np.bool_(False))
+            _flip(level, sides, heaps, sides.moved[place], queue=False)
         outside, cut, off_middle = best
         failures = 0 if (outside, cut) < before else failures + 1
         sides.work[0] += len(sides.side) + len(level.net_size)

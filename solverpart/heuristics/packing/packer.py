@@ -45,7 +45,8 @@ class Operator(Task):
 
     def adapt(self, succeeded: bool) -> None:
         if succeeded:
-            self.fewer *= 1 if self.failures or self.regional else 2
+            if not (self.failures or self.regional):
+                self.fewer *= 2
             self.failures = self.failures // 2 if self.regional else min(self.failures, 4) * 2 // 3
         elif self.fewer > 1:
             self.fewer = max(self.fewer // 4, 1)
@@ -91,14 +92,13 @@ class Packer:
             best.offer((yield from self._eliminator.repair(best.hint, 1)), "annealing")
         yield from self._find_any()
         fewer = max((best.cutoff - best.bound) // 5, 1)
-        whole = [
-            Operator(repair, share, repair=repair, fewer=fewer) for repair, share in shares.items()
-        ]
+        whole = [Operator(name, share, name, fewer=fewer) for name, share in shares.items()]
         regional = [
-            Operator("regions", share, repair=repair, regional=True)
-            for repair, share in shares.items()
-            if repair != "ejection"
+            Operator("regions", share, name, regional=True)
+            for name, share in shares.items()
+            if name != "ejection"
         ]
+        allows = self._budget.roster.allows
         operator: Operator | None = None
         while best.solution is not None and best.cutoff > 1:
             solution = renumbered(best.solution)
@@ -106,9 +106,7 @@ class Packer:
             tables_fit = count * (self._instance.size + self._instance.net_count) <= p.TABU_CELLS
             operators = [one for one in whole if tables_fit or one.repair != "tabu"]
             operators += regional if count > p.REGIONS_ABOVE or not tables_fit else []
-            operators = [
-                one for one in operators if self._budget.roster.allows(f"packing/{one.name}")
-            ]
+            operators = [one for one in operators if allows(f"packing/{one.name}")]
             if not operators:
                 return
             if operator is None or operator not in operators:
@@ -132,19 +130,14 @@ class Packer:
 
     def _attempt(self, operator: Operator, solution: Ints, count: int) -> Work[Ints]:
         yield self._overhead
+        repair, effort = operator.repair, operator.effort
         if not operator.regional:
             fewer = min(operator.fewer, max(min(count // 4, count - self._best.bound), 1))
-            return (
-                yield from self._eliminator.eliminate(
-                    operator.repair, solution, fewer, operator.effort
-                )
-            )
+            return (yield from self._eliminator.eliminate(repair, solution, fewer, effort))
         blocks = int(self._generator.integers(*p.REGION_BLOCKS))
         elements = region_of(self._instance, solution, blocks, self._generator)
         part = restrict(self._instance, elements)
         eliminator = Eliminator(part, self._budget, self._generator, deque(maxlen=0))
-        found = yield from eliminator.eliminate(
-            operator.repair, renumbered(solution[elements]), 1, operator.effort
-        )
+        found = yield from eliminator.eliminate(repair, renumbered(solution[elements]), 1, effort)
         solution[elements] = count + found
         return renumbered(solution)

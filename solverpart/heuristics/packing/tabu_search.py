@@ -245,7 +245,7 @@ def _run(graph: Hypergraph, rules: Rules, search: Search, work_limit: int, flag:
     """Make the best move that is not tabu, until every block is valid. Says whether it is."""
     if search.total.step == 0:
         for element in range(len(search.block_of)):
-            _count(graph, rules, search, element, int(np.int64(1)))
+            _count(graph, rules, search, element, 1)
         search.total.step = 1
     while search.total.work < work_limit and not stopped(flag):
         search.total.step += 1

@@ -171,14 +171,14 @@ def _make_room(
 @kernel
 def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
     """Go on until no element is left out."""
-    block_count, total, outside = len(bins.first), bins.total, int(np.int64(-1))
+    block_count, total = len(bins.first), bins.total
     while total.left_out and total.work < work_limit and not stopped(flag):
         total.step += 1
-        least, choice = _NEVER, (outside, outside, outside, outside, outside)
+        least, choice = _NEVER, (-1, -1, -1, -1, -1)
         offset = random_below(bins.random, total.left_out)
         for number in range(min(bins.trials, total.left_out) + bins.weighted):
             trial = total.step * (bins.trials + 2) + number
-            element, mate = bins.left_out[(offset + number) % total.left_out], outside
+            element, mate = bins.left_out[(offset + number) % total.left_out], -1
             for block in range(block_count):
                 bins.loss[block] = 0
             _mark_conflicts(tables, bins, element, trial)
@@ -192,7 +192,7 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
             block = random_below(bins.random, block_count)
             for _ in range(block_count):
                 block = block + 1 if block + 1 < block_count else 0
-                cost, one, other = bins.loss[block] - gain, outside, outside
+                cost, one, other = bins.loss[block] - gain, -1, -1
                 if bins.weighted and cost < least:
                     more, one, other = _make_room(
                         tables, bins, block, element, mate, trial, least - cost
@@ -207,7 +207,7 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
             element, block = bins.left_out[offset], random_below(bins.random, block_count)
         for ejected in (one, other):
             if ejected >= 0 and bins.block_of[ejected] >= 0:
-                _put(tables, bins, ejected, outside)
+                _put(tables, bins, ejected, -1)
         for coming in (element, mate):
             if coming >= 0:
                 _insert(tables, bins, coming, block)
@@ -219,15 +219,14 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
 
 @inlined
 def _insert(tables: Tables, bins: Bins, element: int, block: int) -> None:
-    outside = int(np.int64(-1))  # a literal would compile `_put` once more
     for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
         if bins.block_of[tables.conflicts[place]] == block:
-            _put(tables, bins, tables.conflicts[place], outside)
+            _put(tables, bins, tables.conflicts[place], -1)
     for resource in range(len(bins.lack)):
         while (
             bins.room[block, resource] < tables.weights[element, resource]
             and bins.first[block] >= 0
         ):
-            _put(tables, bins, bins.first[block], outside)
+            _put(tables, bins, bins.first[block], -1)
     _put(tables, bins, element, block)
     bins.tabu_until[element] = bins.total.step + 2 + random_below(bins.random, bins.tenure)

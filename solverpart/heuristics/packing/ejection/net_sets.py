@@ -175,12 +175,11 @@ def _drop_nets(
 def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> None:
     """Put a random element that is left out into the block that loses least, until all are in."""
     block_count, total = len(sets.length), sets.total
-    zero = int(np.int64(0))  # a literal would compile each callee once more
     while total.work < work_limit and not stopped(flag):
         total.step += 1
         for block in range(block_count + 1):
             sets.first[block] = -1
-        element = total.left_out = zero
+        element = total.left_out = 0
         for other in range(len(sets.holders)):
             if sets.holders[other] < 2:
                 owner = sets.holder_sum[other] if sets.holders[other] else block_count
@@ -195,7 +194,7 @@ def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> None:
         first, end = level.element_start[element], level.element_start[element + 1]
         for connection in range(first, end):
             sets.has[block_count, level.nets[connection]] = 1
-        least, chosen, dropped = 1e299, zero - 1, 0
+        least, chosen, dropped = 1e299, -1, 0
         block = random_below(sets.random, block_count)
         for _ in range(block_count):
             block = block + 1 if block + 1 < block_count else 0
