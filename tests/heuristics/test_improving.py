@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 
 import solverpart as sp
-from solverpart.heuristics import improving
+from solverpart.heuristics import improving, parameters
 from solverpart.heuristics.pacing import luby
 from solverpart.heuristics.packing.packer import Packer, suitable_repairs
+from solverpart.heuristics.start import find_start
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import incumbent_for
 from tests.heuristics.shapes import grid, ring_of_clusters, searched
 from tests.oracle import random_case
 
@@ -97,3 +101,21 @@ def test_bisects_a_grid_and_repeats():
 
 def test_luby_sequence():
     assert [luby(n) for n in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+
+
+def test_an_unknown_limit_gets_neither_tabu_nor_ejection():
+    plain = instance_of(sp.Pack(grid(3, 3), max_weight=4))
+    connected = instance_of(sp.Pack(grid(3, 3), max_weight=4, connected=True))
+    assert {"tabu", "ejection"} <= set(suitable_repairs(plain))
+    assert set(suitable_repairs(connected)) == {"annealing"}
+
+
+@pytest.mark.parametrize("k", [2, 3])
+def test_a_huge_split_starts_from_multilevel_fm(k, monkeypatch):
+    monkeypatch.setattr(parameters, "HUGE", 100)
+    instance, budget = instance_of(sp.Split(ring_of_clusters(6, 40), k)), Budget()
+    best = incumbent_for(instance, budget)
+    finders = []
+    best.observers.append(lambda is_solution: finders.append(best.found_by))
+    find_start(instance, budget, best)
+    assert (set(finders), best.objective) == ({"bisection"}, k)

@@ -1,19 +1,24 @@
 """Block elimination: dissolve light blocks of a valid pack, and repair the rest by local search."""
 
 from functools import cached_property
+from types import ModuleType
 
 import numpy as np
 
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
+from solverpart.heuristics.coarsening.level import finest_level
 from solverpart.heuristics.outcome import Outcome, Pool
-from solverpart.heuristics.packing.ejection.search import insert_by_ejection
+from solverpart.heuristics.packing import tabu_search
+from solverpart.heuristics.packing.ejection import bins, net_sets
 from solverpart.heuristics.packing.regions import lightest_first
-from solverpart.heuristics.packing.tabu_search import repair_by_tabu
 from solverpart.model.arrays import Ints, ints, renumbered
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Work
+
+_SECONDS_PER_CALL = 3e-4
+_WORK_PER_SLICE = 10_000_000
 
 
 class Eliminator:
@@ -40,17 +45,14 @@ class Eliminator:
         rank = np.argsort(lightest_first(instance, solution, generator))
         partial = ints(np.maximum(rank - fewer, -1)[solution])  # -1 in the dissolved blocks
         block_count = int(partial.max()) + 1
-        seconds = p.REPAIR_SECONDS * effort * min(instance.size / 50, 1)
         if repair == "ejection":
-            found = yield from insert_by_ejection(
-                instance, partial, seconds, self._budget, generator
-            )
+            engine = net_sets if "max-nets" in instance.features else bins
+            found = yield from self._search(engine, partial, effort)
             return np.where(found < 0, block_count + np.cumsum(found < 0) - 1, found)
         if repair == "tabu":
-            start = np.where(
-                partial < 0, generator.integers(block_count, size=len(partial)), partial
-            )
-            return (yield from repair_by_tabu(instance, start, seconds, self._budget, generator))
+            scattered = generator.integers(block_count, size=len(partial))
+            start = np.where(partial < 0, scattered, partial)
+            return (yield from self._search(tabu_search, start, effort))
         merged_into = generator.integers(block_count, size=len(rank))
         start = np.where(partial < 0, merged_into[solution], partial)
         return (yield from self._anneal(start, effort))
@@ -63,6 +65,19 @@ class Eliminator:
         """Anneal any assignment, with no more blocks than it has."""
         outcome = yield from self._annealer.polish(renumbered(start), self._scaled(p.COLD, effort))
         return (yield from self._iterate(outcome, effort)).assignment
+
+    def _search(self, engine: ModuleType, start: Ints, effort: float) -> Work[Ints]:
+        """Run a tabu or ejection search in slices. Returns its last state, with -1 if left out."""
+        instance, budget = self._instance, self._budget
+        level, state = finest_level(instance), engine.new_state(instance, start, self._generator)
+        seconds = p.REPAIR_SECONDS * effort * min(instance.size / 50, 1)
+        work_left, is_valid = int(seconds / engine.SECONDS_PER_WORK) + 1, False
+        while work_left > 0 and not is_valid and not budget.expired:
+            state.total.work = 0
+            is_valid = engine.run(level, state, min(work_left, _WORK_PER_SLICE), budget.flag)
+            work_left -= int(state.total.work)
+            yield _SECONDS_PER_CALL + float(state.total.work) * engine.SECONDS_PER_WORK
+        return ints(state.block_of)
 
     def _anneal(self, start: Ints, effort: float) -> Work[Ints]:
         """Anneal from the start or from scratch; if that fails, cross with the nearest miss."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.heuristics.coarsening.contraction import common_classes, conflict_classes
+from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.counters import Counters, counters
 from solverpart.model.arrays import Flag, Floats, Ints, sums_by
 from solverpart.model.instance import Instance
-from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import (
     inlined,
     kernel,
@@ -22,6 +22,7 @@ from solverpart.runtime.kernel import (
     subroutine,
 )
 
+SECONDS_PER_WORK = 6e-9
 _MOST_PAIRED = 12  # members of a block that are tried two at a time
 _NEVER = 1e300
 
@@ -87,12 +88,12 @@ def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -
 
 
 @subroutine
-def _put(tables: Tables, bins: Bins, element: int, block: int) -> None:
+def _put(level: Level, bins: Bins, element: int, block: int) -> None:
     """Insert an element that is left out; or, with block -1, eject one."""
     source = bins.block_of[element]
     bins.block_of[element] = block
     for resource in range(len(bins.lack)):
-        weight = tables.weights[element, resource]
+        weight = level.weights[element, resource]
         bins.room[max(source, block), resource] += weight if block < 0 else -weight
     if block >= 0:
         bins.following[element], bins.first[block] = bins.first[block], element
@@ -119,21 +120,21 @@ def _cost(bins: Bins, element: int) -> float:
 
 
 @inlined
-def _mark_conflicts(tables: Tables, bins: Bins, element: int, trial: int) -> None:
-    for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-        other = np.uint64(tables.conflicts[place])
+def _mark_conflicts(level: Level, bins: Bins, element: int, trial: int) -> None:
+    for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
+        other = np.uint64(level.conflicts[place])
         if bins.conflict_mark[other] != trial:
             bins.conflict_mark[other] = trial
             bins.loss[bins.block_of[other]] += _cost(bins, int(other))
-    bins.total.work += tables.conflict_start[element + 1] - tables.conflict_start[element]
+    bins.total.work += level.conflict_start[element + 1] - level.conflict_start[element]
 
 
 @inlined
 def _make_room(
-    tables: Tables, bins: Bins, block: int, element: int, mate: int, trial: int, bound: float
+    level: Level, bins: Bins, block: int, element: int, mate: int, trial: int, bound: float
 ) -> tuple[float, int, int]:
     """Find the cheapest one or two members that must go besides those in conflict."""
-    weights, lack, count = tables.weights, bins.lack, 0
+    weights, lack, count = level.weights, bins.lack, 0
     for resource in range(len(lack)):
         coming = weights[element, resource] + (weights[mate, resource] if mate >= 0 else 0)
         lack[resource] = coming - bins.room[block, resource]
@@ -169,8 +170,8 @@ def _make_room(
 
 
 @kernel
-def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
-    """Go on until no element is left out."""
+def run(level: Level, bins: Bins, work_limit: int, flag: Flag) -> bool:
+    """Go on until no element is left out. Says whether none is."""
     block_count, total = len(bins.first), bins.total
     while total.left_out and total.work < work_limit and not stopped(flag):
         total.step += 1
@@ -181,13 +182,13 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
             element, mate = bins.left_out[(offset + number) % total.left_out], -1
             for block in range(block_count):
                 bins.loss[block] = 0
-            _mark_conflicts(tables, bins, element, trial)
+            _mark_conflicts(level, bins, element, trial)
             gain = bins.penalty[element]
             if number == min(bins.trials, total.left_out):
                 mate = bins.left_out[random_below(bins.random, total.left_out)]
                 if mate == element or bins.conflict_mark[mate] == trial:
                     break
-                _mark_conflicts(tables, bins, mate, trial)
+                _mark_conflicts(level, bins, mate, trial)
                 gain += bins.penalty[mate]
             block = random_below(bins.random, block_count)
             for _ in range(block_count):
@@ -195,7 +196,7 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
                 cost, one, other = bins.loss[block] - gain, -1, -1
                 if bins.weighted and cost < least:
                     more, one, other = _make_room(
-                        tables, bins, block, element, mate, trial, least - cost
+                        level, bins, block, element, mate, trial, least - cost
                     )
                     cost += more
                 if cost < least:
@@ -207,26 +208,26 @@ def run(tables: Tables, bins: Bins, work_limit: int, flag: Flag) -> None:
             element, block = bins.left_out[offset], random_below(bins.random, block_count)
         for ejected in (one, other):
             if ejected >= 0 and bins.block_of[ejected] >= 0:
-                _put(tables, bins, ejected, -1)
+                _put(level, bins, ejected, -1)
         for coming in (element, mate):
             if coming >= 0:
-                _insert(tables, bins, coming, block)
+                _insert(level, bins, coming, block)
         for place in range(total.left_out):
             element = bins.left_out[place]
             bins.penalty[element] += bins.growth[element] * (0.5 + random_unit(bins.random))
         total.work += 10 + total.left_out
+    return bool(total.left_out == 0)
 
 
 @inlined
-def _insert(tables: Tables, bins: Bins, element: int, block: int) -> None:
-    for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-        if bins.block_of[tables.conflicts[place]] == block:
-            _put(tables, bins, tables.conflicts[place], -1)
+def _insert(level: Level, bins: Bins, element: int, block: int) -> None:
+    for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
+        if bins.block_of[level.conflicts[place]] == block:
+            _put(level, bins, level.conflicts[place], -1)
     for resource in range(len(bins.lack)):
         while (
-            bins.room[block, resource] < tables.weights[element, resource]
-            and bins.first[block] >= 0
+            bins.room[block, resource] < level.weights[element, resource] and bins.first[block] >= 0
         ):
-            _put(tables, bins, bins.first[block], -1)
-    _put(tables, bins, element, block)
+            _put(level, bins, bins.first[block], -1)
+    _put(level, bins, element, block)
     bins.tabu_until[element] = bins.total.step + 2 + random_below(bins.random, bins.tenure)

@@ -22,6 +22,8 @@ from solverpart.runtime.kernel import (
     subroutine,
 )
 
+SECONDS_PER_WORK = 6e-9
+
 
 class NetSets(NamedTuple):
     """Block b has the nets `listed[b, :length[b]]`, and lacks `missing[b, v]` of element v's."""
@@ -44,6 +46,11 @@ class NetSets(NamedTuple):
     total: Counters
     random: Ints
 
+    @property
+    def block_of(self) -> Ints:
+        """A block that holds each element, or -1."""
+        return np.where(self.holders > 0, self.missing.argmin(axis=0), -1)
+
 
 def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -> NetSets:
     graph, size = instance.graph, instance.size
@@ -56,8 +63,6 @@ def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -
     has = np.zeros((block_count + 1, instance.net_count), dtype=np.uint32)
     has[blocks, nets] = 1
     missing = indices([np.bincount(elements, 1 - row[graph.nets], size) for row in has[:-1]])
-    total = counters("step", "left_out", "work")
-    total.left_out = 1  # each step counts them afresh
     return NetSets(
         listed=listed,
         length=np.diff(net_start),
@@ -74,14 +79,9 @@ def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -
         at_stake=np.zeros(size, dtype=np.int64),
         worth=np.zeros(instance.net_count),
         drops=np.zeros((2, instance.net_count), dtype=np.uint32),
-        total=total,
+        total=counters("step", "work"),
         random=generator.integers(1 << 62, size=1),
     )
-
-
-def assignment(sets: NetSets) -> Ints:
-    """A block that holds each element, or -1."""
-    return np.where(sets.holders > 0, sets.missing.argmin(axis=0), -1)
 
 
 @subroutine
@@ -172,25 +172,25 @@ def _drop_nets(
 
 
 @kernel
-def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> None:
-    """Put a random element that is left out into the block that loses least, until all are in."""
+def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> bool:
+    """Insert random elements, each where it loses least. Says whether none is left out."""
     block_count, total = len(sets.length), sets.total
     while total.work < work_limit and not stopped(flag):
         total.step += 1
         for block in range(block_count + 1):
             sets.first[block] = -1
-        element = total.left_out = 0
+        element = left_out = 0
         for other in range(len(sets.holders)):
             if sets.holders[other] < 2:
                 owner = sets.holder_sum[other] if sets.holders[other] else block_count
                 sets.following[other], sets.first[owner] = sets.first[owner], other
             if sets.holders[other] == 0:
                 sets.penalty[other] += sets.growth * (0.5 + random_unit(sets.random))
-                total.left_out += 1
-                element = other if random_below(sets.random, total.left_out) == 0 else element
+                left_out += 1
+                element = other if random_below(sets.random, left_out) == 0 else element
         total.work += 2 * len(sets.holders)
-        if total.left_out == 0:
-            return
+        if left_out == 0:
+            return True
         first, end = level.element_start[element], level.element_start[element + 1]
         for connection in range(first, end):
             sets.has[block_count, level.nets[connection]] = 1
@@ -211,3 +211,4 @@ def run(level: Level, sets: NetSets, work_limit: int, flag: Flag) -> None:
             if chosen >= 0 and not sets.has[chosen, level.nets[connection]]:
                 _toggle(level, sets, chosen, level.nets[connection])
         sets.tabu_until[element] = total.step + 1 + random_below(sets.random, 4)
+    return False
