@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PIN_COUNTS = (1_000_000, 10_000_000)
+CONNECTIONS = (1_000_000, 10_000_000)
 
 # Each file is read by a fresh process, so that the figures include the imports and nothing else.
 _MEASURE = """
@@ -21,11 +21,11 @@ print(len(circuit.elements), seconds, peak * (1 if sys.platform == "darwin" else
 """
 
 
-def generate(path: Path, pin_count: int) -> None:
-    """Nets of 2 to 6 pins, one element for every 4 pins, and no locality to help a sort."""
+def generate(path: Path, connections: int) -> None:
+    """Nets of 2 to 6 elements, 4 connections an element, and no locality to help a sort."""
     import numpy as np
 
-    rng, size = np.random.default_rng(0), pin_count // 4
+    rng, size = np.random.default_rng(0), connections // 4
     with path.open("w") as stream:
         stream.write(f"{size} {size}\n")
         for width in range(2, 7):
@@ -35,18 +35,18 @@ def generate(path: Path, pin_count: int) -> None:
 
 
 def main() -> None:
-    print("| pins | elements | file (MB) | seconds | peak memory (MB) |")
+    print("| connections | elements | file (MB) | seconds | peak memory (MB) |")
     print("|---:|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
-        for pin_count in PIN_COUNTS:
+        for connections in CONNECTIONS:
             path = Path(folder, "large.hgr")
             with ProcessPoolExecutor(1) as pool:  # a child inherits its parent's peak memory
-                pool.submit(generate, path, pin_count).result()
+                pool.submit(generate, path, connections).result()
             command = [sys.executable, "-c", _MEASURE, str(path)]
             output = subprocess.check_output(command, cwd=ROOT, text=True)
             size, seconds, peak = map(float, output.split())
             cells = f"{size:,.0f} | {path.stat().st_size / 1e6:.0f} | {seconds:.2f}"
-            print(f"| {pin_count:,} | {cells} | {peak / 1e6:.0f} |", flush=True)
+            print(f"| {connections:,} | {cells} | {peak / 1e6:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

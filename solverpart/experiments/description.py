@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from solverpart.experiments.cases import (
     PLANTED,
@@ -16,35 +16,56 @@ from solverpart.experiments.cases import (
     problem_digest,
 )
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.fields import (
-    combinations,
-    one_or_many,
-    positive,
-    seeds_of,
-    table_of,
-    text_of,
-)
+from solverpart.experiments.fields import combinations, positive, seeds_of
 from solverpart.experiments.generators.families import family_named, generated
 from solverpart.experiments.generators.sketch import Generated
 from solverpart.experiments.known import add_known
 from solverpart.experiments.methods.builtin import builtin
 from solverpart.experiments.methods.contender import Allowance, Contender
 from solverpart.experiments.methods.listing import contenders_of, matching_files
+from solverpart.formats.documents import table_of, toml_in
 from solverpart.formats.reading import read
 from solverpart.formats.rules import read_rules
+from solverpart.formats.schema import Many, Record, Table, Text, checked, validated, version
 from solverpart.formats.scp import read_matrix
 from solverpart.formats.text import load, plain_name
-from solverpart.formats.toml import toml_in
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import whole
 
 EXPERIMENT_FORMAT = 1
-_KEYS = (
-    *("format", "title", "problem", "instances", "instance_format", "generate", "rules", "library"),
-    *("limits", "grid", "methods", "seeds", "time_limit", "memory_limit", "workers"),
-    *("reference", "reference_time_limit", "known"),
-)
+
+
+class _File(Table, title="an experiment"):
+    """A value of type `object` is checked by the function that `compare` uses for it too."""
+
+    format: Annotated[int, version(EXPERIMENT_FORMAT)] = EXPERIMENT_FORMAT
+    title: Text | None = None
+    problem: object = None
+    instances: Many[Text] = []
+    instance_format: Text | None = None
+    generate: Many[dict[str, Any]] = []
+    rules: Text | None = None
+    library: Text | None = None
+    limits: dict[str, Any] = {}
+    grid: dict[str, Any] = {}
+    methods: Many[object] = []
+    seeds: object = 1
+    time_limit: object = 10
+    memory_limit: object = None
+    workers: object = 1
+    reference: object = "auto"
+    reference_time_limit: Annotated[float, checked(positive)] = 60.0
+    known: Text | None = None
+
+
+class _Batch(Record):
+    """A [[generate]] table, without the parameters of its family."""
+
+    family: Text
+    name: Text | None = None
+    count: Annotated[int, checked(whole, least=1)] = 1
+    seed: Annotated[int, checked(whole)] = 0
 
 
 class _Input(NamedTuple):
@@ -59,43 +80,41 @@ def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path
     """The experiment, and the files that its instances and optima come from."""
     source, folder = load(path), Path(path).parent
     with source.blamed():
-        file = table_of(toml_in(source), "an experiment", _KEYS)
-        if whole(file.get("format", 1), "format", least=1) > EXPERIMENT_FORMAT:
-            raise InputError(f"format {file['format']} needs a later release of solverpart")
-        kind = _kind(file.get("problem"))
-        limits = table_of(file.get("limits", {}), f"[limits] of a {kind}", limit_names(kind))
-        grid = table_of(file.get("grid", {}), f"[grid] of a {kind}", limit_names(kind))
+        file = validated(_File, toml_in(source), toml=source)
+        kind = _kind(file.problem)
+        limits = table_of(file.limits, f"[limits] of a {kind}", limit_names(kind))
+        grid = table_of(file.grid, f"[grid] of a {kind}", limit_names(kind))
         for key in limits.keys() & grid.keys():
             raise InputError(f"{key} is in both [limits] and [grid]")
         terms: dict[str, Any] = {
-            "title": text_of(file.get("title", plain_name(path).stem), "title"),
-            "contenders": contenders_of(one_or_many(file.get("methods", [])), folder),
-            "seeds": seeds_of(file.get("seeds", 1)),
-            "allowance": allowance_of(
-                file.get("time_limit", 10), file.get("memory_limit"), file.get("workers", 1)
-            ),
-            "reference": reference_of(file.get("reference", "auto")),
-            "reference_time_limit": positive(
-                file.get("reference_time_limit", 60), "reference_time_limit"
-            ),
+            "title": file.title or plain_name(path).stem,
+            "contenders": contenders_of(file.methods, folder),
+            "seeds": seeds_of(file.seeds),
+            "allowance": allowance_of(file.time_limit, file.memory_limit, file.workers),
+            "reference": reference_of(file.reference),
+            "reference_time_limit": file.reference_time_limit,
         }
-        limits |= _named_files(file, kind, folder)
-        patterns = [text_of(one, "instances") for one in one_or_many(file.get("instances", []))]
-        names = list(
-            dict.fromkeys(name for one in patterns for name in matching_files(one, folder))
-        )
-        are_matrices = kind == "cover" and "library" not in limits
-        inputs = list(_read(names, folder, file.get("instance_format"), are_matrices))
-        for table in one_or_many(file.get("generate", [])):
-            inputs += _generate(table_of(table, "[[generate]]"), kind)
+        if file.rules if kind == "cover" else file.library:
+            raise InputError(
+                f"{'rules' if kind == 'cover' else 'library'} does not go with a {kind}"
+            )
+        if file.rules:
+            limits["rules"] = read_rules(folder / file.rules)
+        if file.library:
+            limits["library"] = folder / file.library
+        found = (name for pattern in file.instances for name in matching_files(pattern, folder))
+        names, are_matrices = list(dict.fromkeys(found)), kind == "cover" and not file.library
+        inputs = list(_read(names, folder, file.instance_format, are_matrices))
+        for index, table in enumerate(file.generate):
+            inputs += _generate(table, f"generate[{index}]", kind)
         cases = [
             _case(kind, one, limits | chosen, label)
             for one in inputs
             for chosen, label in combinations(grid)
         ]
-        if "known" in file:
-            names.append(text_of(file["known"], "known"))
-            add_known(folder / names[-1], cases, limit_names(kind))
+        if file.known:
+            names.append(file.known)
+            add_known(folder / file.known, cases, limit_names(kind))
         return Experiment(cases=cases, varied=list(grid), **terms), [folder / n for n in names]
 
 
@@ -107,7 +126,7 @@ def allowance_of(time_limit: object, memory_limit: object, workers: object) -> A
 def reference_of(method: object) -> Contender | None:
     if method in (None, False, "none"):
         return None
-    return builtin("reference", text_of(method, "reference"), {})
+    return builtin("reference", validated(Text, method, "reference"), {})
 
 
 def _kind(problem: object) -> str:
@@ -119,17 +138,6 @@ def _kind(problem: object) -> str:
     raise InputError(
         f"problem must be {wanted}, not {problem!r}{suggestion(str(problem), PROBLEMS)}"
     )
-
-
-def _named_files(file: Mapping[str, Any], kind: str, folder: Path) -> dict[str, Any]:
-    """The arguments of the problem that come from files of their own."""
-    key, other = ("library", "rules") if kind == "cover" else ("rules", "library")
-    if other in file:
-        raise InputError(f"{other} does not go with a {kind}")
-    if key not in file:
-        return {}
-    path = folder / text_of(file[key], key)
-    return {key: path if kind == "cover" else read_rules(path)}
 
 
 def _read(
@@ -145,20 +153,19 @@ def _read(
         )
 
 
-def _generate(table: dict[str, Any], kind: str) -> Iterator[_Input]:
-    if "family" not in table:
-        raise InputError("[[generate]] needs a family")
-    family = family_named(text_of(table["family"], "family"))
-    keys = ["family", "name", "count", "seed", *family.defaults]
+def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
+    family = family_named(validated(_Batch, table, where).family)
+    keys = [*_Batch.model_fields, *family.defaults]
     table = table_of(table, f"[[generate]] of family {family.name}", keys)
+    batch = validated(_Batch, table, where)  # now with its keys in one spelling
     if family.problem not in (None, kind) or kind == "cover":
         raise InputError(f"family {family.name} makes no instances for a {kind}")
-    prefix = text_of(table.get("name", family.name), "name")
-    first, count = whole(table.get("seed", 0), "seed"), whole(table.get("count", 1), "count", 1)
     for parameters, label in combinations({k: table[k] for k in family.defaults if k in table}):
-        for seed in range(first, first + count):
+        for seed in range(batch.seed, batch.seed + batch.count):
             made = generated(family, parameters, seed)
-            yield _Input((f"{prefix}-{seed}{label}",), made.sketch.circuit(), made)
+            yield _Input(
+                (f"{batch.name or family.name}-{seed}{label}",), made.sketch.circuit(), made
+            )
 
 
 def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> Case:

@@ -1,44 +1,16 @@
-"""Checks for the tables and values that describe an experiment."""
+"""Values that an experiment file shares with `compare` and the command line."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solverpart.model.errors import InputError, suggestion
+from solverpart.formats.documents import one_or_many
+from solverpart.formats.documents import table_of as table_of
+from solverpart.model.errors import InputError
 from solverpart.model.quantities import exact, whole
 
 _MOST_SEEDS = 1_000_000
 _LARGEST = 10**9
-
-
-def table_of(value: object, where: str, keys: Sequence[str] | None = None) -> dict[str, Any]:
-    """A table that has only the given keys. In those, case and "-" for "_" do not matter."""
-    if not isinstance(value, Mapping):
-        raise InputError(f"{where} must be a table, not {value!r}")
-    if keys is None:
-        return dict(value)
-    table = {}
-    for written, item in value.items():
-        key = str(written).lower().replace("-", "_")
-        if key not in keys:
-            raise InputError(
-                f"unknown key {written!r} in {where}{suggestion(key, keys)}; "
-                f"the keys are: {', '.join(keys)}"
-            )
-        if key in table:
-            raise InputError(f"{where} has {key} twice, in two spellings")
-        table[key] = item
-    return table
-
-
-def one_or_many(value: object) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
-
-
-def text_of(value: object, what: str) -> str:
-    if not isinstance(value, str) or not value or "\0" in value:
-        raise InputError(f"{what} must be text in quotes, not {value!r}")
-    return value
 
 
 def positive(value: object, what: str) -> float:

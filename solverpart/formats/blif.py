@@ -84,8 +84,8 @@ def _add(module: Module, word: str, rest: list[str], line: int) -> None:
     elif word == ".latch" and 2 <= len(rest) <= 5:
         names = {"D": rest[0], "Q": rest[1]}
         names |= {"C": rest[3]} if len(rest) > 3 and rest[3].upper() != "NIL" else {}
-        pins = {port: [module.signal(name)] for port, name in names.items()}
-        module.cells.append(Cell(rest[1], "LATCH", pins, {"Q"}, line, module=NO_MODULE))
+        connections = {port: [module.signal(name)] for port, name in names.items()}
+        module.cells.append(Cell(rest[1], "LATCH", connections, {"Q"}, line, module=NO_MODULE))
     elif word in _INSTANCES and rest:
         module.cells.append(_instance(module, word, rest, line))
     elif word in (".conn", ".barbuf") and len(rest) == 2:
@@ -102,20 +102,20 @@ def _add(module: Module, word: str, rest: list[str], line: int) -> None:
 
 def _instance(module: Module, word: str, rest: list[str], line: int) -> Cell:
     kind, *pairs = re.sub(r" ?= ?", "=", " ".join(rest)).split()
-    pins: dict[str, list[int]] = {}
+    connections: dict[str, list[int]] = {}
     for pair in pairs:
         port, equals, name = pair.partition("=")
         if not equals and word == ".mlatch":  # the clock follows the pairs, then the first value
-            if pair.upper() != "NIL" and "" not in pins and pair not in ("0", "1", "2", "3"):
-                pins[""] = [module.signal(pair)]
-        elif not port or not equals or port in pins:
+            if pair.upper() != "NIL" and "" not in connections and pair not in ("0", "1", "2", "3"):
+                connections[""] = [module.signal(pair)]
+        elif not port or not equals or port in connections:
             raise InputError(f"expected PORT=SIGNAL, once for each port, but found {quoted(pair)}")
         else:
             is_open = not name or (name == "unconn" and name not in module.ports)
-            pins[port] = [OPEN if is_open else module.signal(name)]
+            connections[port] = [OPEN if is_open else module.signal(name)]
     # The last pair of a library gate is its output.
-    outputs = None if word == ".subckt" else [port for port in pins if port][-1:]
-    return Cell("", kind, pins, outputs, line)
+    outputs = None if word == ".subckt" else [port for port in connections if port][-1:]
+    return Cell("", kind, connections, outputs, line)
 
 
 def _table(
@@ -136,8 +136,11 @@ def _table(
     else:
         truth = _truth_table(count, rows)
         kind = f"LUT{count}:{truth:x}" if count else f"CONST{truth}"
-    pins = {"I": [module.signal(name) for name in names[:-1]], "O": [module.signal(names[-1])]}
-    return Cell(names[-1], kind, pins, {"O"}, line, module=NO_MODULE)
+    connections = {
+        "I": [module.signal(name) for name in names[:-1]],
+        "O": [module.signal(names[-1])],
+    }
+    return Cell(names[-1], kind, connections, {"O"}, line, module=NO_MODULE)
 
 
 def _truth_table(count: int, rows: list[str]) -> int:
@@ -160,7 +163,9 @@ def _name_instances(home: Module, modules: dict[str, Module]) -> None:
         if not cell.name:
             inner = modules.get(cell.type)
             outputs = cell.outputs or (inner.outputs if inner and inner.opaque else ())
-            driven = [on[0] for port, on in cell.pins.items() if port in outputs and on[0] != OPEN]
+            driven = [
+                on[0] for port, on in cell.connections.items() if port in outputs and on[0] != OPEN
+            ]
             name = home.names[driven[0]] if driven else f"{cell.type}_{counts[cell.type]}"
             counts[cell.type] += 1
             home.cells[index] = cell._replace(name=name)

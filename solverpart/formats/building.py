@@ -23,7 +23,7 @@ class Builder:
     but 0 in a named resource. A net keeps its driver if it has exactly one.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "") -> None:
         self.elements: dict[str, int] = {}
         self.nets: dict[str, int] = {}
         self.labels: dict[str, dict[int, str]] = {label: {} for label in LABELS}
@@ -33,8 +33,9 @@ class Builder:
         self.drivers: dict[int, int] = {}
         self.conflicts: list[tuple[int, int]] = []
         self.capacity: Number | None = None
-        self._pin_nets: list[int] = []
-        self._pin_elements: list[int] = []
+        self.name = name
+        self._connected_nets: list[int] = []
+        self._connected_elements: list[int] = []
 
     def element(self, name: str) -> int:
         return self.elements.setdefault(name, len(self.elements))
@@ -43,18 +44,22 @@ class Builder:
         return self.nets.setdefault(name, len(self.nets))
 
     def connect(self, net: int, element: int, drives: bool = False) -> None:
-        self._pin_nets.append(net)
-        self._pin_elements.append(element)
+        self._connected_nets.append(net)
+        self._connected_elements.append(element)
         if drives and self.drivers.setdefault(net, element) != element:
             self.drivers[net] = _NOBODY
 
-    def finish(self, name: str = "") -> Netlist:
+    def connect_all(self, net: int, elements: list[int]) -> None:
+        self._connected_nets += [net] * len(elements)
+        self._connected_elements += elements
+
+    def finish(self) -> Netlist:
         elements, nets = tuple(self.elements), tuple(self.nets)
         size, given = len(elements), self.weights or {DEFAULT_RESOURCE: {}}
         sizes.require_at_most(size, sizes.MAX_ELEMENTS, "elements")
         sizes.require_at_most(len(nets), sizes.MAX_NETS, "nets")
         sizes.require_at_most(len(given), sizes.MAX_RESOURCES, "resources")
-        sizes.require_at_most(size * len(given), sizes.MAX_PINS, "weights")
+        sizes.require_at_most(size * len(given), sizes.MAX_CONNECTIONS, "weights")
         weights = {}
         for resource, column in given.items():
             default = int(resource == DEFAULT_RESOURCE and len(given) == 1)
@@ -67,7 +72,7 @@ class Builder:
             lambda e: f"the weight of net {nets[e]}",
         )
         external = [e in self.external for e in range(len(nets))]
-        pins = ints(self._pin_nets), ints(self._pin_elements)
+        connections = ints(self._connected_nets), ints(self._connected_elements)
         types, footprints, paths = (
             tuple(texts.get(v, "") for v in range(size)) if any(texts.values()) else ()
             for texts in self.labels.values()
@@ -77,7 +82,7 @@ class Builder:
         return Netlist(
             elements=elements,
             net_names=nets,
-            graph=hypergraph(size, *pins, net_weight, external),
+            graph=hypergraph(size, *connections, net_weight, external),
             weights=weights,
             net_scale=net_scale,
             drivers=drivers if (drivers >= 0).any() else None,
@@ -86,7 +91,7 @@ class Builder:
             paths=paths,
             capacity=self.capacity,
             conflicts=np.column_stack(np.divmod(conflicts, size)),
-            name=name,
+            name=self.name,
         )
 
 

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 50
 # A spreadsheet runs a cell that starts like a formula, and we skip one that starts like a comment.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#\t\r]")
+# What reading strips, tidies away or refuses; and what would pass for such a cell, once escaped.
+_NEEDS_ESCAPE = re.compile(r"\A\s|\s\Z|[\0-\x08\x0b-\x1f\xa0\u200b\ufeff]|\A'\"")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -88,14 +92,24 @@ def number_in(cell: str, mark: str | None) -> str:
 
 
 def table_text(rows: Iterable[Iterable[str]]) -> str:
-    """CSV in which no cell is a formula: an apostrophe guards it, and `table` takes that off."""
+    """CSV in which no cell is a formula, and from which `table` reads every cell as it was."""
     text = io.StringIO()
-    guarded = (["'" + cell if _NEEDS_GUARD.match(cell) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(guarded)
+    csv.writer(text, lineterminator="\n").writerows(map(_guarded, row) for row in rows)
     return text.getvalue()
 
 
+def _guarded(cell: str) -> str:
+    """An apostrophe keeps a cell text. A JSON string after it holds what CSV would lose."""
+    if _NEEDS_ESCAPE.search(cell):
+        return "'" + json.dumps(cell)
+    return "'" + cell if _NEEDS_GUARD.match(cell) else cell
+
+
 def _unguarded(cell: str) -> str:
+    if cell.startswith("'\""):
+        with suppress(json.JSONDecodeError, UnicodeEncodeError):
+            if _guarded(plain := json.loads(cell[1:])) == cell and plain.encode():
+                return str(plain)
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
 
 

@@ -53,12 +53,12 @@ def detect(source: Source, name: Path) -> str:
         return fitting[0]
     if fitting:
         raise source.error(f"the format is ambiguous: give {_flags(fitting)}")
-    causes = "".join(
-        f"\n  as {format}: {InputError(error.cause, line=error.line)}"
+    causes = "; ".join(
+        f"as {format}: {InputError(error.cause, line=error.line)}"
         for format, error in outcomes.items()
         if isinstance(error, InputError)
     )
-    raise source.error(f"no format fits (a covering matrix needs cover --format scp){causes}")
+    raise source.error(f"no format fits (a covering matrix needs cover --format scp): {causes}")
 
 
 def by_content(source: Source) -> str | None:
@@ -104,6 +104,7 @@ def _first_numbers(source: Source) -> list[str]:
 
 def _json_kind(source: Source) -> str:
     document = json_in(source)
+    source.parsed.append(document)
     keys = document if isinstance(document, dict) else {}
     return "yosys" if "modules" in keys else "hif" if "incidences" in keys else "json"
 

@@ -1,63 +1,54 @@
-"""JSON text to values, and checks of their shape that say where a wrong one stands."""
+"""JSON and TOML text to plain values, with decimals exact, and back to JSON."""
 
 import json
 import re
+import tomllib
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeVar
+from typing import Any
 
 from solverpart.formats import sizes
 from solverpart.formats.text import Source, quoted
 from solverpart.model.errors import InputError, suggestion
 
-T = TypeVar("T")
-_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text", bool: "true or false"}
 _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
 _COMMENT = re.compile(rf"{_STRING}|//.*|/\*[\s\S]*?(?:\*/|\Z)")
 _LAST_COMMA = re.compile(rf"{_STRING}|,(?=\s*[\]}}])")
 
 
 def json_in(source: Source) -> Any:
-    """The file's value, with decimals exact. Comments and a comma after the last item may stay."""
-    if "json" not in source.parsed:
-        with source.blamed():
-            try:
-                try:
-                    source.parsed["json"] = _loads(source.text)
-                except json.JSONDecodeError:
-                    text = _LAST_COMMA.sub(_blanked, _COMMENT.sub(_blanked, source.text))
-                    source.parsed["json"] = _loads(text)
-            except json.JSONDecodeError as error:
-                ended = not error.doc[error.pos :].strip() or error.msg.startswith("Unterminated")
-                cause = "it is cut off" if ended else f"{error.msg} (column {error.colno})"
-                raise InputError(f"not valid JSON: {cause}", line=error.lineno) from None
-    return source.parsed["json"]
+    """The file's value. Comments and a comma after the last item may stay."""
+    if source.parsed:
+        return source.parsed.pop()
+    with source.blamed():
+        try:
+            with suppress(json.JSONDecodeError):
+                return _loads(source.text)
+            return _loads(_LAST_COMMA.sub(_blanked, _COMMENT.sub(_blanked, source.text)))
+        except json.JSONDecodeError as error:
+            ended = not error.doc[error.pos :].strip() or error.msg.startswith("Unterminated")
+            cause = "it is cut off" if ended else f"{error.msg} (column {error.colno})"
+            raise InputError(f"not valid JSON: {cause}", line=error.lineno) from None
 
 
-def expect(value: object, kind: type[T], where: str) -> T:
-    if not isinstance(value, kind):
-        raise InputError(f"{where} must be {_KINDS[kind]}, but is {described(value)}")
-    return value
+def toml_in(source: Source) -> dict[str, Any]:
+    try:
+        return tomllib.loads(source.text, parse_float=Decimal)
+    except RecursionError:
+        raise source.error("the values are nested too deeply") from None
+    except (ValueError, ArithmeticError) as error:
+        cause, _, place = str(error).partition(" (at ")
+        line = re.match(r"line (\d+)", place)
+        number = int(line[1]) if line else source.line_at(len(source.text.rstrip()))
+        raise source.error(f"this is not valid TOML: {cause}", number) from None
 
 
-def optional(record: Mapping[str, Any], key: str, kind: type[T], where: str = "") -> T:
-    """A member's value; an empty one if it is absent or null."""
-    value = record.get(key)
-    return kind() if value is None else expect(value, kind, f"{where}.{key}".lstrip("."))
-
-
-def records(values: list[Any], where: str) -> Iterator[tuple[dict[str, Any], str]]:
-    """Each object of a list, and its place."""
-    for index, value in enumerate(values):
-        place = f"{where}[{index}]"
-        yield expect(value, dict, place), place
-
-
-def name_in(value: object, where: str) -> str:
-    if type(value) is int or (isinstance(value, str) and value):
-        return str(value)
-    raise InputError(f"{where} must be a name or a whole number, but is {described(value)}")
+def lines_with(toml: Source, key: str) -> list[int]:
+    """Where a key or table of this name begins: tomllib keeps no positions."""
+    begins = re.compile(rf"\[*\s*{key.replace('_', '[-_]')}\s*[]=]", re.IGNORECASE).match
+    return [number for number, line in toml.lines() if begins(line)]
 
 
 def table_of(value: object, where: str, keys: Collection[str]) -> dict[str, Any]:
@@ -87,7 +78,7 @@ def described(value: object) -> str:
         return "an object" if isinstance(value, dict) else "a list"
     if isinstance(value, str):
         return quoted(value)
-    return "missing" if value is None else str(value).lower()[:60]
+    return "null" if value is None else str(value).lower()[:60]
 
 
 def json_text(document: Mapping[str, Any]) -> str:

@@ -21,23 +21,24 @@ def parse(source: Source) -> Netlist:
     net_of_row = _net_numbers(rows, net_count, size if code >= 10 else 0)
     end = 1 + len(net_of_row)
 
-    pin_rows, positions = rows.tails(1, end, code % 10)
+    member_rows, positions = rows.tails(1, end, code % 10)
     members = rows.ids(positions, size, "vertex", "vertices")
     del positions
     written = Scaled(np.ones(1, dtype=np.int64))
     if code % 10:
         written = rows.weights(rows.start[1:end], lambda e: f"the weight of net {e + 1}")
+    weights = _vertex_weights(rows, end) if code >= 10 and size else None
+    del rows.values  # building the graph is the peak of memory
     net_weight = np.ones(net_count, dtype=np.int64)
     net_weight[net_of_row] = written.values
-    pin_nets = pin_rows if len(net_of_row) == net_count else net_of_row[pin_rows]
-    graph = hypergraph(size, pin_nets, members, net_weight, np.zeros(net_count, dtype=np.bool_))
+    member_nets = member_rows if len(net_of_row) == net_count else net_of_row[member_rows]
+    graph = hypergraph(size, member_nets, members, net_weight, np.zeros(net_count, dtype=np.bool_))
     if len(graph.members) < len(members):
         kept = np.bincount(row_numbers(graph.net_start), minlength=net_count)[net_of_row]
         repeating = np.flatnonzero(kept < rows.width[1:end] - code % 10)
         nets = some_of(map(str, net_of_row[repeating] + 1))
         cause = f"a vertex counts once on a net, but is repeated on: {nets}"
         source.warn(cause, int(rows.line[1 + repeating[0]]))
-    weights = _vertex_weights(rows, end) if code >= 10 and size else None
     return numbered(size, graph, weights, written.scale)
 
 

@@ -13,13 +13,13 @@ from solverpart.model.errors import InputError, some_of
 from solverpart.model.netlist import Netlist
 
 CONSTANT = 0  # in every module, the signal that stands for all constants
-OPEN = -1  # a pin that is connected to nothing
+OPEN = -1  # a port that is connected to nothing
 NO_MODULE = "\0"  # what a built-in gate instantiates, whatever modules the file names
 _USUAL_OUTPUT = re.compile(r"(?i)(y|z|zn|x|q|qn|qb|q_n|o|out|co|cout|sum)")
 
 
 class Cell(NamedTuple):
-    """An instance. `pins` gives each port's signals, lowest bit first.
+    """An instance. `connections` gives each port's signals, lowest bit first.
 
     `outputs` is None if the file does not tell. `module` is the key of what it instantiates, and
     `path` its place below this module; by default they are its type and its name.
@@ -27,7 +27,7 @@ class Cell(NamedTuple):
 
     name: str
     type: str
-    pins: Mapping[str, list[int]]
+    connections: Mapping[str, list[int]]
     outputs: Collection[str] | None = None
     line: int | None = None
     module: str | None = None
@@ -66,10 +66,10 @@ def top_module(modules: Mapping[str, Module], top: str | None, marked: Iterable[
 
 def flatten(source: Source, modules: Mapping[str, Module], top: str, name: str = "") -> Netlist:
     """One element for each leaf, named by its path. The nets on the top's ports are external."""
-    elements, signals, pins = _flat_size(modules, [top], {})
+    elements, signals, connections = _flat_size(modules, [top], {})
     sizes.require_at_most(elements, sizes.MAX_ELEMENTS, "instances, once flattened,")
     sizes.require_at_most(signals, sizes.MAX_NETS, "signals, once flattened,")
-    sizes.require_at_most(pins, sizes.MAX_PINS, "pins, once flattened,")
+    sizes.require_at_most(connections, sizes.MAX_CONNECTIONS, "connections, once flattened,")
     flat = _Flat(modules)
     flat.expand(modules[top], "")
     if not flat.leaves:
@@ -84,11 +84,11 @@ def _inner(modules: Mapping[str, Module], cell: Cell) -> Module | None:
 def _flat_size(
     modules: Mapping[str, Module], trail: list[str], known: dict[str, tuple[int, int, int]]
 ) -> tuple[int, int, int]:
-    """Instances, signals and pins of the trail's last module, without expanding it."""
+    """Instances, signals and connections of the trail's last module, without expanding it."""
     module = modules[trail[-1]]
-    count, signals, pins = len(module.cells), len(module.names), 0
+    count, signals, connections = len(module.cells), len(module.names), 0
     for cell in module.cells:
-        pins += sum(map(len, cell.pins.values()))
+        connections += sum(map(len, cell.connections.values()))
         if (inner := _inner(modules, cell)) and not inner.opaque:
             key = cell.module or cell.type
             if key in trail:
@@ -96,10 +96,10 @@ def _flat_size(
             sizes.require_at_most(len(trail), sizes.MAX_NESTING, "levels of modules", cell.line)
             if key not in known:
                 known[key] = _flat_size(modules, [*trail, key], known)
-            count, signals, pins = (
-                a + b for a, b in zip((count, signals, pins), known[key], strict=True)
+            count, signals, connections = (
+                a + b for a, b in zip((count, signals, connections), known[key], strict=True)
             )
-    return count, signals, pins
+    return count, signals, connections
 
 
 class _Flat:
@@ -125,7 +125,7 @@ class _Flat:
                 self.leaves.append((cell, prefix, base))
                 continue
             inner_base = self.expand(inner, f"{prefix}{cell.name}.", depth + 1)
-            for port, outside in cell.pins.items():
+            for port, outside in cell.connections.items():
                 if port not in inner.ports:
                     cause = f"{cell.name} connects {port}, which is not a port of {cell.type}"
                     raise InputError(cause, line=cell.line)
@@ -134,7 +134,7 @@ class _Flat:
         return base
 
     def netlist(self, source: Source, top: Module, name: str) -> Netlist:
-        circuit, element_name, net_name = Builder(), Namer(), Namer()
+        circuit, element_name, net_name = Builder(name), Namer(), Namer()
         nets: dict[int, int] = {}
         unsure: set[int] = set()
         inputs = self._roots(bits for port, bits in top.ports.items() if port not in top.outputs)
@@ -145,7 +145,7 @@ class _Flat:
             outputs, inner = cell.outputs, _inner(self.modules, cell)
             if outputs is None and inner:
                 outputs = inner.outputs
-            for port, signals in cell.pins.items():
+            for port, signals in cell.connections.items():
                 drives = port in outputs if outputs is not None else _USUAL_OUTPUT.fullmatch(port)
                 for signal in signals:
                     if signal <= CONSTANT or (root := self._root(base + signal)) == CONSTANT:
@@ -161,7 +161,7 @@ class _Flat:
         loose = [e for root, e in nets.items() if e not in circuit.drivers and root not in excused]
         if loose:
             source.warn(f"nothing drives: {some_of(names[net] for net in loose)}")
-        return circuit.finish(name)
+        return circuit.finish()
 
     def _roots(self, ports: Iterable[list[int]]) -> set[int]:
         return {self._root(signal) for signals in ports for signal in signals if signal > CONSTANT}

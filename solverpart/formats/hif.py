@@ -4,90 +4,125 @@ What the standard has no place for goes into `attrs` and `metadata`, under the n
 """
 
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
 
 from solverpart.formats import native
 from solverpart.formats.building import LABELS, Builder
-from solverpart.formats.documents import (
-    described,
-    expect,
-    json_in,
-    json_text,
-    name_in,
-    optional,
-    records,
-)
+from solverpart.formats.documents import json_in, json_text
+from solverpart.formats.records import element_records, limit_records, net_records
+from solverpart.formats.schema import Id, Record, expecting, validated
 from solverpart.formats.text import Source
 from solverpart.model.errors import InputError
 from solverpart.model.netlist import Netlist
 
 
+class _Metadata(Record):
+    name: object = None
+    solverpart: native.Limits = native.Limits()
+
+
+class _File(Record, title="a HIF file"):
+    """The lists' items are validated one at a time, so that a large file is never held twice."""
+
+    incidences: list[Any]
+    nodes: list[Any] = []
+    edges: list[Any] = []
+    metadata: _Metadata = _Metadata()
+
+
+class _Weighted(Record):
+    weight: object = None
+    attrs: dict[str, Any] = Field(default_factory=dict)
+
+    def given_weight(self) -> object:
+        """Some libraries keep the weight among the attributes."""
+        if self.weight is None and isinstance(self.attrs.get("weight"), int | Decimal | dict):
+            return self.attrs["weight"]
+        return self.weight
+
+
+class _Node(_Weighted):
+    node: Id
+
+
+class _Edge(_Weighted):
+    edge: Id
+
+
+class _Incidence(BaseModel, strict=True):  # no Record, whose search for nulls costs time
+    edge: Id
+    node: Id
+    direction: Annotated[Literal["head", "tail"], expecting("head or tail")] | None = None
+    weight: object = None
+
+
 def parse(source: Source) -> Netlist:
-    document = expect(json_in(source), dict, "a HIF file")
-    incidences = expect(document.get("incidences"), list, "incidences")
-    circuit = Builder()
-    ids: dict[tuple[str, str], object] = {}
+    return _collected(source).finish()  # by then, the document's memory is free
 
-    def name_of(record: dict[str, Any], key: str, where: str) -> str:
-        name = name_in(record.get(key), f"{where}.{key}")
-        if ids.setdefault((key, name), record[key]) != record[key]:
-            raise InputError(f'{where}: both {name} and "{name}" are ids, and would be one {key}')
-        return name
 
-    for record, where in records(optional(document, "nodes", list), "nodes"):
-        element = circuit.element(name_of(record, "node", where))
-        attrs = optional(record, "attrs", dict, where)
-        native.weigh(circuit, element, _weight(record, attrs))
+def _collected(source: Source) -> Builder:
+    document = validated(_File, json_in(source))
+    circuit = Builder(name if isinstance(name := document.metadata.name, str) else "")
+    node_numbers, edge_numbers = _Numbers(circuit.elements), _Numbers(circuit.nets)
+    for index, record in enumerate(document.nodes):
+        node = validated(_Node, record, "nodes", index)
+        element = node_numbers[node.node]
+        native.weigh(circuit, element, node.given_weight())
         for label in LABELS:
-            if isinstance(attrs.get(label), str):
-                circuit.labels[label][element] = attrs[label]
+            if isinstance(node.attrs.get(label), str):
+                circuit.labels[label][element] = node.attrs[label]
     drivers = {}
-    for record, where in records(optional(document, "edges", list), "edges"):
-        net = circuit.net(name_of(record, "edge", where))
-        attrs = optional(record, "attrs", dict, where)
-        if (weight := _weight(record, attrs)) is not None:
-            if net in circuit.net_weights and circuit.net_weights[net] != weight:
-                raise InputError(f"{where}: edge {record['edge']} has two weights")
-            circuit.net_weights[net] = weight
-        if attrs.get("external") is True:
+    for index, record in enumerate(document.edges):
+        edge = validated(_Edge, record, "edges", index)
+        net, weight = edge_numbers[edge.edge], edge.given_weight()
+        if weight is not None and circuit.net_weights.setdefault(net, weight) != weight:
+            raise InputError(f"edges[{index}]: edge {edge.edge} has two weights")
+        if edge.attrs.get("external") is True:
             circuit.external.add(net)
-        drivers[net] = attrs.get("driver")
-    for record, where in records(incidences, "incidences"):
-        net = circuit.net(name_of(record, "edge", where))
-        name, direction = name_of(record, "node", where), record.get("direction")
-        if direction not in (None, "head", "tail"):
-            raise InputError(f"{where}.direction must be head or tail, not {described(direction)}")
-        circuit.connect(net, circuit.element(name), direction == "tail" or drivers.get(net) == name)
-    if any(record.get("weight") not in (None, 1) for record in incidences):
+        drivers[net] = edge.attrs.get("driver")
+    is_weighted = False
+    for index, record in enumerate(document.incidences):
+        incidence = validated(_Incidence, record, "incidences", index)
+        net = edge_numbers[incidence.edge]
+        drives = incidence.direction == "tail" or drivers.get(net) == str(incidence.node)
+        circuit.connect(net, node_numbers[incidence.node], drives)
+        is_weighted |= incidence.weight not in (None, 1)
+    if is_weighted:
         source.warn("the weights of incidences are left out: only nodes and edges weigh")
-    metadata = optional(document, "metadata", dict)
-    native.add_limits(circuit, optional(metadata, "solverpart", dict, "metadata"))
-    return circuit.finish(metadata["name"] if isinstance(metadata.get("name"), str) else "")
+    native.add_limits(circuit, document.metadata.solverpart)
+    return circuit
 
 
 def render(netlist: Netlist) -> str:
-    nets = native.net_records(netlist)
+    nets = net_records(netlist)
     incidences = [{"edge": net["name"], "node": v} for net in nets for v in net.pop("elements")]
     metadata: dict[str, Any] = {"name": netlist.name}
-    if limits := native.limit_records(netlist):
+    if limits := limit_records(netlist):
         metadata["solverpart"] = {"format": native.VERSION, **limits}
     return json_text(
         {
             "network-type": "undirected",
             "metadata": metadata,
-            "nodes": [_record("node", element) for element in native.element_records(netlist)],
+            "nodes": [_record("node", element) for element in element_records(netlist)],
             "edges": [_record("edge", net) for net in nets],
             "incidences": incidences,
         }
     )
 
 
-def _weight(record: dict[str, Any], attrs: dict[str, Any]) -> object:
-    """Some libraries keep the weight among the attributes."""
-    weight, among_attrs = record.get("weight"), attrs.get("weight")
-    if weight is None and isinstance(among_attrs, int | Decimal | dict):
-        return among_attrs
-    return weight
+class _Numbers(dict[str | int, int]):
+    """The number of each id. A new id joins `names`."""
+
+    def __init__(self, names: dict[str, int]) -> None:
+        self.names = names
+
+    def __missing__(self, id: str | int) -> int:
+        if str(id) in self.names:
+            raise InputError(f'both {id} and "{id}" are ids, and would have one name')
+        self[id] = self.names[str(id)] = len(self.names)
+        return self[id]
 
 
 def _record(key: str, attrs: dict[str, Any]) -> dict[str, Any]:

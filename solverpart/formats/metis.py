@@ -82,11 +82,13 @@ def _edges(graph: Hypergraph, size: int) -> tuple[Ints, Ints, Ints]:
     sizes.require_at_most(pairs, sizes.MAX_WRITTEN_EDGES, "edges between the elements of each net")
     net = row_numbers(graph.net_start)
     first_pair = starts_of(width[net])
-    pin = row_numbers(first_pair)
-    partner = graph.net_start[net[pin]] + np.arange(len(pin)) - first_pair[pin]
-    pin, partner = pin[pin != partner], partner[pin != partner]
-    keys, edge = np.unique(graph.members[pin] * size + graph.members[partner], return_inverse=True)
-    return keys // size, keys % size, sums_by(edge, graph.net_weight[net[pin]], len(keys))
+    member = row_numbers(first_pair)
+    partner = graph.net_start[net[member]] + np.arange(len(member)) - first_pair[member]
+    member, partner = member[member != partner], partner[member != partner]
+    keys, edge = np.unique(
+        graph.members[member] * size + graph.members[partner], return_inverse=True
+    )
+    return keys // size, keys % size, sums_by(edge, graph.net_weight[net[member]], len(keys))
 
 
 def _vertex_numbers(rows: Rows, size: int, edge_count: int, skip: int, step: int) -> Ints:

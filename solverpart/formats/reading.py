@@ -1,6 +1,9 @@
 """From a file to a circuit."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from solverpart.formats.detection import detect, other_formats, trial
@@ -25,18 +28,31 @@ def read(
         raise InputError("an scp file is a covering matrix, not a circuit: use cover", path)
     chosen = None if format is None else known(format, FORMATS, "read")
     source, name = load(path), plain_name(path)
-    chosen = chosen or detect(source, name)
-    if top is not None and not TABLE[chosen].nested:
-        raise source.error(f"--top picks a module, but a {chosen} file has none")
-    netlist = _parsed(source, chosen, top)
+    with _collector_paused():
+        chosen = chosen or detect(source, name)
+        netlist = _parsed(source, chosen, top)
     if format is None and chosen == "hgr" and _is_also_metis(source, netlist):
         source.warn("read as hgr, but it is also a valid METIS graph: say which with --format")
     stem = "" if os.fspath(path) == "-" else name.stem
     return circuit_of(replace(netlist, name=netlist.name or stem))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Readers make millions of objects and few cycles: the search for cycles is wasted time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _parsed(source: Source, format: str, top: str | None) -> Netlist:
     entry = TABLE[format]
+    if top is not None and not entry.nested:
+        raise source.error(f"--top picks a module, but a {format} file has none")
     try:
         netlist: Netlist = function(entry.reader)(source, *([top] if entry.nested else []))
     except InputError as error:
@@ -47,7 +63,7 @@ def _parsed(source: Source, format: str, top: str | None) -> Netlist:
 
 
 def _is_also_metis(source: Source, netlist: Netlist) -> bool:
-    """A graph of n vertices and m edges passes for n nets of 2m pins on m vertices."""
+    """A graph of n vertices and m edges passes for n nets of 2m connections on m vertices."""
     is_small = len(netlist.graph.members) < 100_000  # weights change the count, so just try
     plausible = is_small or len(netlist.graph.members) == 2 * len(netlist.elements)
     return plausible and isinstance(trial(source, "metis"), Netlist)

@@ -106,7 +106,9 @@ class Rows:
 
     def tails(self, low: int, high: int, skip: int) -> tuple[Ints, Ints]:
         """For each word of rows low to high - 1, but the first `skip` of each: row - low, place."""
-        self.require_at_most(int(self.start[high] - self.start[low]), sizes.MAX_PINS, "numbers")
+        self.require_at_most(
+            int(self.start[high] - self.start[low]), sizes.MAX_CONNECTIONS, "numbers"
+        )
         row = np.repeat(np.arange(high - low), self.width[low:high] - skip)
         positions = np.arange(len(row)) + (self.start[low] + skip)
         if skip:

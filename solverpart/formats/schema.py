@@ -21,7 +21,8 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, core_schema
 
-from solverpart.formats.documents import described, one_or_many, table_of
+from solverpart.formats.documents import described, lines_with, one_or_many, table_of
+from solverpart.formats.text import Source
 from solverpart.model.errors import InputError
 from solverpart.model.quantities import whole
 
@@ -57,23 +58,21 @@ class Table(BaseModel, strict=True):
         return table_of(value, HERE, cls.model_fields)
 
 
-def validated(shape: type[T], value: object, *place: str | int) -> T:
+def validated(shape: type[T], value: object, *place: str | int, toml: Source | None = None) -> T:
     """The value as a model or other type. `place` holds the keys and indices that lead to it.
 
-    At the top of a file, messages use the model's title. `Source.blamed` adds the file and line.
+    At the top of a file, messages use the model's title. If the value is all of the file `toml`, a
+    fault gets its line. `Source.blamed` adds the file's name.
     """
     try:
         result: T = _validator(shape)(value)  # type: ignore[arg-type]
     except ValidationError as error:
         fault = error.errors()[0]
-        path = path_of(*place, *fault["loc"])
-        raise InputError(_cause(fault).replace(HERE, path or error.title)) from None
+        steps = (f"[{key}]" if isinstance(key, int) else f".{key}" for key in place + fault["loc"])
+        path = "".join(steps).removeprefix(".")
+        line = _line(toml, *fault["loc"]) if toml and fault["loc"] else None
+        raise InputError(_cause(fault).replace(HERE, path or error.title), line=line) from None
     return result
-
-
-def path_of(*place: str | int) -> str:
-    """Such as nets[3].driver."""
-    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).lstrip(".")
 
 
 def expecting(what: str) -> GetPydanticSchema:
@@ -94,6 +93,8 @@ def version(latest: int) -> PlainValidator:
     """An annotation for the key `format`."""
 
     def readable(value: object) -> int:
+        if str(value) in (f"{latest}", f"{latest}.0"):
+            return latest
         if (number := whole(value, HERE, least=1)) > latest:
             raise InputError(f"format {number} needs a later release of solverpart")
         return number
@@ -101,16 +102,11 @@ def version(latest: int) -> PlainValidator:
     return PlainValidator(readable)
 
 
-Name = Annotated[
-    str,
-    Field(min_length=1, strict=True),
-    GetPydanticSchema(
-        lambda text, schema_of: core_schema.union_schema(
-            [schema_of(text), schema_of(Annotated[int, Field(strict=True), AfterValidator(str)])]
-        )
-    ),
-    expecting("a name or a whole number"),
-]
+_Word = Annotated[str, Field(min_length=1)]
+_A_NAME = expecting("a name or a whole number")
+Id = Annotated[_Word | int, _A_NAME]
+_Spelt = _Word | Annotated[int, AfterValidator(str)]
+Name = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(_Spelt)), _A_NAME]
 Text = Annotated[str, Field(pattern=r"^[^\x00]+$"), expecting("text in quotes")]
 Many = Annotated[list[T], BeforeValidator(one_or_many)]  # one item may stand for a list of it
 
@@ -118,6 +114,11 @@ Many = Annotated[list[T], BeforeValidator(one_or_many)]  # one item may stand fo
 @cache
 def _validator(shape: Any) -> Callable[[object], Any]:
     return TypeAdapter(shape).validator.validate_python
+
+
+def _line(toml: Source, key: str | int, index: str | int = 0, *_: object) -> int | None:
+    lines = lines_with(toml, str(key))[: index + 1 if isinstance(index, int) else 1]
+    return lines[-1] if lines else None
 
 
 def _cause(fault: ErrorDetails) -> str:

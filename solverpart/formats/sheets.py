@@ -1,12 +1,13 @@
-"""Circuits as CSV: a row for each pin, net, element or edge, as the header says."""
+"""Circuits as CSV: a row for each connection, net, element or edge, as the header says."""
 
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 from unicodedata import normalize
 
-from solverpart.formats import delimited, native
+from solverpart.formats import delimited
 from solverpart.formats.building import LABELS, Builder, decimal_text, labels_of
+from solverpart.formats.records import net_records
 from solverpart.formats.rows import weight_in
 from solverpart.formats.text import Source, quoted
 from solverpart.model.errors import InputError, some_of
@@ -72,14 +73,14 @@ def parse(source: Source) -> Netlist:
 
 
 def render(netlist: Netlist) -> str:
-    """A row for each element with what describes it, then a row for each pin."""
+    """A row for each element with what describes it, then a row for each connection."""
     described = {
         name if list(netlist.weights) == [DEFAULT_RESOURCE] else _RESOURCE + name: [
             decimal_text(unscaled(value, scale)) for value in values.tolist()
         ]
         for name, (values, scale) in netlist.weights.items()
     } | {label: list(texts) for label, texts in labels_of(netlist).items()}
-    nets = native.net_records(netlist)
+    nets = net_records(netlist)
     keys = [key for key in ("weight", "external", "driver") if any(key in net for net in nets)]
 
     def rows() -> Iterator[list[str]]:
@@ -88,10 +89,10 @@ def render(netlist: Netlist) -> str:
             yield [name, "", *cells, *[""] * len(keys)]
         for net in nets:
             for name in net["elements"]:
-                pin = {"weight": decimal_text(net.get("weight", 1))}
-                pin["external"] = str(int("external" in net))
-                pin["driver"] = str(int(net.get("driver") == name))
-                yield [name, net["name"], *[""] * len(described), *(pin[key] for key in keys)]
+                row = {"weight": decimal_text(net.get("weight", 1))}
+                row["external"] = str(int("external" in net))
+                row["driver"] = str(int(net.get("driver") == name))
+                yield [name, net["name"], *[""] * len(described), *(row[key] for key in keys)]
 
     return delimited.table_text(rows())
 

@@ -7,12 +7,12 @@ from decimal import Decimal
 from pathlib import Path
 
 from solverpart.formats import delimited
-from solverpart.formats.documents import expect, json_in, json_text, name_in
+from solverpart.formats.documents import json_text
 from solverpart.formats.text import Source, load, quoted
 from solverpart.model.errors import InputError
 from solverpart.model.files import write_atomically
 from solverpart.model.problems import MAX_BLOCKS
-from solverpart.model.result import RESULT_FORMAT, Result
+from solverpart.model.result import Result
 
 FilePath = str | os.PathLike[str]
 Placement = tuple[str, int]
@@ -32,8 +32,10 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
     source = load(path)
     with source.blamed():
         if _JSON_OPENING.match(source.text):
-            return _json_blocks(source)
-        placements = _csv_placements(source)
+            from solverpart.formats.results import blocks_in  # pydantic is slow to import
+
+            return blocks_in(source)
+        placements = _csv_placements(source, may_be_blank="" in (elements or ()))
         if placements is None:
             if elements is None:
                 raise InputError("expected a JSON result, or a CSV of element,block")
@@ -85,21 +87,7 @@ def write_cut_nets(result: Result, path: FilePath) -> None:
     write_atomically(path, delimited.table_text(rows))
 
 
-def _json_blocks(source: Source) -> list[list[str]]:
-    blocks = json_in(source)
-    if isinstance(blocks, dict):
-        if str(blocks.get("format", RESULT_FORMAT)) != str(RESULT_FORMAT):
-            raise InputError(f"this release reads results of format {RESULT_FORMAT} only")
-        if blocks.get("status") in ("infeasible", "unknown"):
-            raise InputError(f"the result holds no solution: its status is {blocks['status']}")
-        blocks = blocks.get("blocks")
-    return [
-        [name_in(name, f"an element of block {n}") for name in expect(block, list, f"block {n}")]
-        for n, block in enumerate(expect(blocks, list, "blocks"))
-    ]
-
-
-def _csv_placements(source: Source) -> list[Placement] | None:
+def _csv_placements(source: Source, may_be_blank: bool) -> list[Placement] | None:
     """None if the file is no table."""
     table = delimited.table(source, lambda header: _columns(header) is not None)
     if table is not None and (columns := _columns(table.header)):
@@ -109,8 +97,9 @@ def _csv_placements(source: Source) -> list[Placement] | None:
         pairs = bare
     else:
         return None
-    for line in (line for line, name, _ in pairs if not name):
-        raise source.error("the row names no element", line)
+    for line, name, _ in pairs:
+        if not name and not may_be_blank:
+            raise source.error("the row names no element", line)
     return [(name, _block_in(block, source, line)) for line, name, block in pairs]
 
 

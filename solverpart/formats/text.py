@@ -1,6 +1,6 @@
 """The one way from a file to text: standard input, compression, encodings and line ends."""
 
-import codecs
+import math
 import os
 import re
 import sys
@@ -10,23 +10,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from solverpart.formats.compression import SUFFIXES, limited, require_size, unpacked
+from charset_normalizer import from_bytes
+
+from solverpart.formats import sizes
+from solverpart.formats.compression import SUFFIXES, limited, unpacked
 from solverpart.model.errors import InputError, suggestion, warn
 
-_MARKS = (  # the UTF-32 marks begin like those of UTF-16, so they go first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_BINARY_KINDS = {
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard: unpack it, or use gzip, bzip2, xz or zip",
-    b"7z\xbc\xaf": "a 7-Zip archive: unpack it, or use gzip, bzip2, xz or zip",
-    b"\xd0\xcf\x11\xe0": "an Office document: save it as CSV",
-    b"%PDF-": "a PDF document, not a text file",
-}
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_WESTERN = {"cp1252": "Windows-1252", "latin_1": "Latin-1"}  # the first leaves five bytes undefined
+_CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
+_NOT_TEXT = "this is a binary or damaged file, not text: unpack an archive, or save a sheet as CSV"
 _PLAIN = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\f": " ", "\v": " "})
 
 
@@ -35,16 +27,17 @@ class Source:
     """A file's text, with "\\n" for every line end, and the name that messages give it.
 
     With a list for `held`, warnings go there: a reader on trial must not be heard. `parsed`
-    keeps what detection has already made of the text.
+    hands the reader the JSON value that detection has already made of the text.
     """
 
     name: str
     text: str
     held: list[str] | None = None
-    parsed: dict[str, Any] = field(default_factory=dict, repr=False)
+    parsed: list[Any] = field(default_factory=list, repr=False)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(cause, self.name, line)
+        """On one line, whatever the names in `cause` hold."""
+        return InputError(cause.replace("\n", "\\u000a"), self.name, line)
 
     def warn(self, cause: str, line: int | None = None) -> None:
         message = str(self.error(cause, line))
@@ -77,27 +70,12 @@ def load(path: str | os.PathLike[str], *, allow_empty: bool = False) -> Source:
     """Read a text file, or standard input for "-"."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
-    piped = os.fspath(path) == "-"
-    name = "standard input" if piped else os.fspath(path)
-    try:
-        if piped:
-            data = _standard_input()
-        else:
-            with open(path, "rb") as stream:
-                require_size(os.fstat(stream.fileno()).st_size, name)
-                data = limited(stream, name)
-    except FileNotFoundError:
-        raise InputError(f"no such file{_similar_file(Path(path))}", name) from None
-    except IsADirectoryError:
-        raise InputError("this is a folder, not a file", name) from None
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read: {getattr(error, 'strerror', error)}", name) from None
-    text = decode(unpacked(data, name), name)
-    if not allow_empty and (not text or text.isspace()):
-        raise InputError("the file is empty", name)
-    return Source(name, text)
+    name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
+    with Source(name, "").blamed():
+        source = _decoded(unpacked(_content(path)), name)
+    if not allow_empty and (not source.text or source.text.isspace()):
+        raise source.error("the file is empty")
+    return source
 
 
 def plain_name(path: str | os.PathLike[str]) -> Path:
@@ -111,49 +89,61 @@ def quoted(text: str, most: int = 60) -> str:
     return repr(text if len(text) <= most else text[:most] + "...")
 
 
-def decode(data: bytes, name: str) -> str:
-    """Go by the byte-order mark, else UTF-8, else Windows-1252: detectors garble short files."""
-    for magic, kind in _BINARY_KINDS.items():
-        if data.startswith(magic):
-            raise InputError(f"the file is {kind}", name)
-    if data[257:263] in (b"ustar\0", b"ustar "):
-        raise InputError("the file is a tar archive: unpack it first", name)
-    encoding = next((code for mark, code in _MARKS if data.startswith(mark)), _unmarked_width(data))
-    guessed_at = None
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            cause = f"the file is cut off or damaged: byte {error.start} is not {encoding.upper()}"
-            raise InputError(cause, name) from None
-        guessed_at = data.count(b"\n", 0, error.start) + 1
-        text = data.decode("cp1252", errors="backslashreplace")
-    text = text.rstrip("\x1a")  # DOS marks the end of a file
+def _decoded(data: bytes, name: str) -> Source:
+    """The first encoding that fits: the one that a byte-order mark names, UTF-8, Windows-1252.
+
+    The library's statistics suit prose, and take some valid UTF-8 netlists for other encodings.
+    A sample of one byte turns them off, so UTF-16 without a mark must show by its zero bytes.
+    """
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    is_wide = even + odd > len(data[:400]) / 4
+    unmarked = ["utf_16_le" if odd > even else "utf_16_be"] if is_wide else ["utf_8", *_WESTERN]
+    match = from_bytes(
+        data,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        cp_isolation=["utf_16", "utf_32", *unmarked],
+        preemptive_behaviour=False,
+    ).best()
+    if match is None:
+        raise InputError(_NOT_TEXT)
+    text = str(match).rstrip("\x1a")  # DOS marks the end of a file
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
-        cause = f"this is a binary file, not text (it holds the byte {ord(control[0]):#04x})"
-        raise InputError(cause, name, text.count("\n", 0, control.start()) + 1)
-    if guessed_at:
-        warn(f"{name}, line {guessed_at}: the file is not UTF-8, so it is read as Windows-1252")
-    return text.translate(_PLAIN) if any(chr(code) in text for code in _PLAIN) else text
+    if any(chr(code) in text for code in _PLAIN):
+        text = text.translate(_PLAIN)
+    source = Source(name, text)
+    if controls := [text.index(control) for control in _CONTROLS if control in text]:
+        raise source.error(_NOT_TEXT, source.line_at(min(controls)))
+    if match.encoding in _WESTERN:
+        first = re.search("[^\0-\x7f]", text)
+        cause = f"the file is not UTF-8, so it is read as {_WESTERN[match.encoding]}"
+        source.warn(cause, first and source.line_at(first.start()))
+    return source
 
 
-def _unmarked_width(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero half of nearly every character."""
-    even, odd = data[:400:2], data[1:400:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
-            return encoding
-    return None
+def _content(path: str | os.PathLike[str]) -> bytes:
+    try:
+        if os.fspath(path) == "-":
+            return _standard_input()
+        with open(path, "rb") as stream:
+            sizes.require_at_most(os.fstat(stream.fileno()).st_size, sizes.MAX_BYTES, "bytes")
+            return limited(stream)
+    except FileNotFoundError:
+        raise InputError(f"no such file{_similar_file(Path(path))}") from None
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read: {getattr(error, 'strerror', error)}") from None
 
 
 def _standard_input() -> bytes:
     if sys.stdin is None or sys.stdin.isatty():
-        raise InputError("nothing is piped in", "standard input")
-    if hasattr(sys.stdin, "buffer"):
-        return limited(sys.stdin.buffer, "standard input")
-    return sys.stdin.read().encode()
+        raise InputError("nothing is piped in")
+    return limited(sys.stdin.buffer) if hasattr(sys.stdin, "buffer") else sys.stdin.read().encode()
 
 
 def _similar_file(path: Path) -> str:

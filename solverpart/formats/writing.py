@@ -22,7 +22,7 @@ FORMATS = tuple(name for name, format in TABLE.items() if format.writer)
 def write(circuit: Circuit, path: str | os.PathLike[str], format: str | None = None) -> None:
     """Write to a file, or to standard output for "-". Without `format`, the suffix decides.
 
-    A last suffix of .gz, .bz2, .xz or .zip compresses the file.
+    A last suffix of .gz, .bz2, .xz, .zst or .zip compresses the file.
     """
     format = format or by_suffix(plain_name(path).name)
     if format is None:
@@ -73,10 +73,8 @@ def _lost(netlist: Netlist, format: str) -> Iterator[str]:
 
 
 def _changes(netlist: Netlist, format: str) -> Iterator[str]:
-    if format == "csv":
-        names = (*netlist.elements, *netlist.net_names)
-        if odd := [repr(name) for name in names if name != name.strip() or not name]:
-            yield f"cannot keep names that are empty or have spaces at an end: {some_of(odd)}"
+    if format == "csv" and ("" in netlist.elements or "" in netlist.net_names):
+        yield "cannot keep a name that is empty"
     if format not in ("hgr", "metis"):
         return
     scales = [(f"in {name!r}", scale) for name, (_, scale) in netlist.weights.items()]

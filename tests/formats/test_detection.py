@@ -57,4 +57,4 @@ def test_reading_loads_no_heavy_library(tmp_path):
     code = "import sys, solverpart; solverpart.read(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", code, tmp_path / "a.hgr"]
     loaded = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert not {"numba", "networkx", "pandas", "pyslang", "scipy"} & set(loaded.split())
+    assert not {"numba", "networkx", "pandas", "pydantic", "pyslang", "scipy"} & set(loaded.split())

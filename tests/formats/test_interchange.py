@@ -96,7 +96,7 @@ def test_csv_tells_what_it_leaves_out(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("a.json", '{"format": 2, "nets": []}', "reads format 1: upgrade"),
+        ("a.json", '{"format": 2, "nets": []}', "format 2 needs a later release"),
         ("a.json", '{"nets":\n[["a"', "line 2: not valid JSON: it is cut off"),
         ("a.json", '{"nets": {"n": ["a"], "n": ["b"]}}', "key 'n' stands twice"),
         ("a.json", '{"elements": ["ab"], "nets": [["ab", "abc"]]}', "unknown element 'abc'"),
@@ -107,7 +107,7 @@ def test_csv_tells_what_it_leaves_out(tmp_path):
         ("a.json", '{"elements": ["\\ud800"]}', "surrogate"),
         ("a.json", "[" * 100_000, "nest deeper"),
         ("a.json", '{"capacity": ' + "9" * 5000 + "}", "too many digits"),
-        ("a.hif", '{"incidences": [{"edge": 1}]}', r"incidences\[0\].node .* is missing"),
+        ("a.hif", '{"incidences": [{"edge": 1}]}', r"incidences\[0\].node is missing"),
         ("a.hif", '{"nodes": [{"node": 1}, {"node": "1"}], "incidences": []}', 'both 1 and "1"'),
         ("a.csv", "n1,a\nn1,b", "no header row"),
         ("a.csv", "net,element\nn1,a,b", "line 2: the row has 3 cells"),

@@ -133,7 +133,7 @@ def nested_models(depth, copies):
         ("a.xml", EXAMPLES["a.xml"][:-12], "cut off"),
         ("a.xml", "<export>" + "<a>" * 5000, "levels of tags"),
         ("a.xml", '<!DOCTYPE e [<!ENTITY a "b">]><export>&a;</export>', "entities"),
-        ("a.json", '{"modules": {"m": {"cells": {"c": {}}}}}', "modules.m.cells.c.type must be"),
+        ("a.json", '{"modules": {"m": {"cells": {"c": {}}}}}', "modules.m.cells.c.type is missing"),
         ("a.json", '{"modules": {}}', "holds no module"),
         ("a.blif", ".model m\n.subckt m\n.end", "line 2: module m contains itself"),
         ("a.blif", ".model m\n.names a y\n11 1\n.end", "line 3: expected 1 of"),

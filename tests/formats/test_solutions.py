@@ -1,6 +1,12 @@
+import csv
+import io
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import solverpart as sp
+from solverpart.formats.delimited import table_text
 from solverpart.formats.solutions import read_fixed, read_solution, write_solution
 
 ELEMENTS = ("a", "b", "c")
@@ -48,9 +54,9 @@ def test_every_form_gives_the_same_blocks(read, content):
         ("a,0\nb,left\n", "line 2: expected a block's number"),
         ("gate,side\na,0\n", "line 1: expected the header element,block"),
         ('{"blocks": [["a"', "cut off"),
-        ('{"blocks": ["a"]}', "block 0 must be a list"),
-        ('{"nets": []}', "blocks must be a list, but is missing"),
-        ('{"format": 2, "blocks": []}', "format 1 only"),
+        ('{"blocks": ["a"]}', r"blocks\[0\] must be a list"),
+        ('{"nets": []}', "blocks is missing"),
+        ('{"format": 2, "blocks": []}', "format 2 needs a later release"),
         ('{"status": "unknown", "blocks": []}', "holds no solution"),
     ],
 )
@@ -66,9 +72,30 @@ def test_minus_one_is_free(read):
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".part"])
 def test_odd_names_come_back_and_are_no_formulas(tmp_path, suffix):
-    names = ["=1+1", "'=x", "a,b", 'say "x"', "#PWR", "µ", "007", "element"]
+    names = ["=1+1", "'=x", "a,b", 'say "x"', "#PWR", "µ", "007", "element", ""]
+    names += ["a", "a ", " =a", "a\rx", "a\r\nx", "a\nx", "\0", "a\xa0b", "\ufeffa", '\'"a "']
     problem = sp.Split(sp.Circuit(elements=names), 2)
     result = sp.solve(problem, "greedy", start=[names[:4], names[4:]])
     write_solution(result, path := tmp_path / f"out{suffix}", names)
     assert read_solution(path, names) == [names[:4], names[4:]]
     assert "\n=" not in path.read_text()
+
+
+@given(
+    st.lists(
+        st.text(st.sampled_from(" '\"\\,=#\r\n\ta") | st.characters(codec="utf-8"), min_size=1),
+        min_size=1,
+    )
+)
+def test_any_name_comes_back_from_csv_and_is_text_in_a_spreadsheet(tmp_path_factory, names):
+    path = tmp_path_factory.getbasetemp() / "any.csv"
+    text = table_text([("element", "block"), *((name, "0") for name in names)])
+    path.write_bytes(text.encode())
+    assert read_solution(path, None) == [names]
+    assert not any(
+        cell.lstrip().startswith(tuple("=+-@")) for cell, _ in csv.reader(io.StringIO(text))
+    )
+
+
+def test_a_cell_that_only_resembles_an_escaped_name_stays(read):
+    assert read('element,block\n\'"a",0\n\'"b,0\n') == [['\'"a"', "'\"b"]]

@@ -10,6 +10,8 @@ import pytest
 
 from solverpart import InputError, read
 from solverpart.formats import sizes
+from solverpart.views.overview import overview, overview_in_words
+from solverpart.views.text import printable
 from tests.formats.examples import EXAMPLES, facts, heard, opened
 
 
@@ -50,6 +52,36 @@ def test_windows_1252_is_read_with_a_warning(tmp_path):
     assert "line 2" in warning and "Windows-1252" in warning
 
 
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("name", ["ÄÖÜ", "R€", "™", "Müller", "±5V", "½"])
+def test_names_that_are_unlike_prose_keep_their_letters(tmp_path, name, encoding):
+    for end in ("", "\n"):  # an even number of bytes may pass for UTF-16
+        text = f'{{"nets":[["{name}","{name}b"]]}}{end}'
+        assert opened(tmp_path, "a.json", text.encode(encoding)).elements == (name, f"{name}b")
+
+
+def test_a_comment_in_another_encoding_does_no_harm(tmp_path):
+    content = ("# 回路、加算器\n" + EXAMPLES["a.bench"]).encode("shift_jis")
+    circuit, (warning,) = heard(opened, tmp_path, "a.bench", content)
+    assert circuit.elements == ("t", "y") and "not UTF-8" in warning
+
+
+def test_a_file_that_was_unpacked_may_keep_its_suffix(tmp_path):
+    assert opened(tmp_path, "a.bench.gz", EXAMPLES["a.bench"]).elements == ("t", "y")
+
+
+def test_a_name_forges_no_line(tmp_path):
+    name = "a\nforged\r\u2028"
+    element = {"name": name, "type": name, "weight": {name: 1}}
+    net = {"name": name, "elements": [name, name], "external": True}
+    circuit, (warning,) = heard(opened, tmp_path, "a.json", {"elements": [element], "nets": [net]})
+    for text in (overview_in_words(overview(circuit)), printable(warning)):
+        assert text.count("a\\u000aforged\\u000d\\u2028") == text.count("forged") > 0
+
+
 def test_a_suffix_of_compression_hides_neither_format_nor_name(tmp_path):
     circuit = opened(tmp_path, "Path.HGR.gz", gzip.compress(b"3 4\n1 2\n2 3\n3 4\n"))
     assert (circuit.name, len(circuit.nets)) == ("Path", 3)
@@ -68,10 +100,10 @@ def test_standard_input(monkeypatch):
         (b" \n\n", "is empty"),
         (b"% only this\n", "nothing but comments"),
         (b"\x7fELF\x02\x01\x01\x00", "binary"),
-        (b"1 2\n1 2\n\0\0\0\0", "line 3: this is a binary file"),
-        (gzip.compress(b"1 2\n1 2\n")[:-6], "gzip data is cut off"),
-        ("1 2\n1 2\n".encode("utf-16")[:-1], "cut off"),
-        (b"\x28\xb5\x2f\xfd....", "Zstandard"),
+        (b"50 2\n" + b"1 2\n" * 30 + b"\0\0\0\0", "line 32: this is a binary or damaged file"),
+        (gzip.compress(b"1 2\n1 2\n")[:-6], "compressed data is cut off"),
+        ("1 2\n1 2\n".encode("utf-16")[:-1], "damaged"),
+        (b"\x28\xb5\x2f\xfd....", "cut off or damaged"),
         (zipped(("a", "1"), ("b", "2")), "must hold one file"),
         (zipped(("xl/workbook.xml", "")), "save it as CSV"),
     ],
@@ -93,5 +125,5 @@ def test_missing_files_and_folders(tmp_path):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: zipped(("a", data))])
 def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch, pack):
     monkeypatch.setattr(sizes, "MAX_BYTES", 5_000)
-    with pytest.raises(InputError, match="larger than the limit of 5,000 bytes"):
+    with pytest.raises(InputError, match="than the limit of 5,000"):
         opened(tmp_path, "a.hgr", pack(b"0 4" + b" " * 10_000))

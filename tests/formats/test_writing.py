@@ -7,7 +7,7 @@ from solverpart.formats.writing import write
 from tests.formats.examples import EXAMPLES, facts, heard, opened
 
 
-@pytest.mark.parametrize("target", ["b.json", "b.hif.json", "b.json.gz", "b.hif.zip"])
+@pytest.mark.parametrize("target", ["b.json", "b.hif.json", "b.json.gz", "b.hif.zip", "b.json.zst"])
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_json_and_hif_lose_nothing(tmp_path, name, target):
     circuit = opened(tmp_path, name)
@@ -44,7 +44,7 @@ def test_metis_gets_cliques(capsys):
     assert "cliques" in warnings[0]
 
 
-NAMES = st.text("ab1 ,;|\t\"'=+-@#\\µ\n", min_size=1, max_size=5).filter(lambda s: s == s.strip())
+NAMES = st.text("ab1 ,;|\t\"'=+-@#\\µ\n\r\0\xa0", min_size=1, max_size=5)
 
 
 @settings(max_examples=30)

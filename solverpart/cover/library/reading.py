@@ -3,22 +3,39 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Annotated
 
 from solverpart.cover.library.blocks import Block
+from solverpart.formats.documents import toml_in
 from solverpart.formats.reading import read
+from solverpart.formats.schema import Many, Name, Table, checked, validated, version
 from solverpart.formats.text import load, plain_name
-from solverpart.formats.toml import toml_in
-from solverpart.model.circuit import names_in, netlist_of
+from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, suggestion, warn
 from solverpart.model.quantities import exact, whole
 
 LIBRARY_FORMAT = 1
 SETTINGS_FILE = "library.toml"
 _NOTES = ("readme", "license", "licence", "copying", "thumbs", "desktop")
-_SHARED_KEYS = ("cost", "indivisible", "spare_inputs")
-_BLOCK_KEYS = (*_SHARED_KEYS, "capacity")
+
+
+class _Shared(Table):
+    """What a block's own table may say, or the top of the file for all blocks."""
+
+    cost: Annotated[Fraction, checked(exact)] = Fraction(1)
+    indivisible: Many[Name] = []
+    spare_inputs: Annotated[int, checked(whole)] = 0
+
+
+class _Own(_Shared):
+    capacity: Annotated[int | None, checked(whole)] = None
+
+
+class _Settings(_Shared, title=SETTINGS_FILE):
+    format: Annotated[int, version(LIBRARY_FORMAT)] = LIBRARY_FORMAT
+    blocks: dict[str, _Own] = {}
 
 
 def read_library(folder: str | os.PathLike[str]) -> list[Block]:
@@ -40,9 +57,8 @@ def read_library(folder: str | os.PathLike[str]) -> list[Block]:
     if not settings:
         return list(blocks.values())
     source = load(settings[0], allow_empty=True)
-    document = toml_in(source)
     with source.blamed():
-        return _configured(blocks, document)
+        return _configured(blocks, validated(_Settings, toml_in(source), toml=source))
 
 
 def _is_netlist(path: Path) -> bool:
@@ -51,39 +67,20 @@ def _is_netlist(path: Path) -> bool:
     return not (aside or name == SETTINGS_FILE or name.split(".")[0] in _NOTES or path.is_dir())
 
 
-def _configured(blocks: Mapping[str, Block], document: dict[str, Any]) -> list[Block]:
-    _require_keys(document, ("format", "blocks", *_SHARED_KEYS), "key", SETTINGS_FILE)
-    if (version := whole(document.pop("format", LIBRARY_FORMAT), "format", 1)) > LIBRARY_FORMAT:
-        raise InputError(f"format {version} needs a later release of solverpart")
-    tables = _require_keys(document.pop("blocks", {}), tuple(blocks), "block", "[blocks]")
+def _configured(blocks: Mapping[str, Block], settings: _Settings) -> list[Block]:
+    for name in sorted(settings.blocks.keys() - blocks.keys()):
+        hint = suggestion(name, blocks) or f"; the choices are: {', '.join(blocks)}"
+        raise InputError(f"unknown block {name!r} in [blocks]{hint}")
     configured = []
     for name, block in blocks.items():
-        given = document | _require_keys(
-            tables.get(name, {}), _BLOCK_KEYS, "key", f"[blocks.{name}]"
-        )
-        types, capacity = given.get("indivisible", []), given.get("capacity")
-        configured.append(
-            replace(
-                block,
-                cost=exact(given.get("cost", 1), f"the cost of {name}"),
-                capacity=None if capacity is None else whole(capacity, f"the capacity of {name}"),
-                indivisible=frozenset(
-                    names_in([types] if isinstance(types, str) else types, "indivisible")
-                ),
-                spare_inputs=whole(given.get("spare_inputs", 0), f"spare_inputs of {name}"),
-            )
-        )
+        own = settings.blocks.get(name, _Own())
+        given = {
+            key: getattr(own if key in own.model_fields_set else settings, key)
+            for key in _Shared.model_fields
+        }
+        given["indivisible"] = frozenset(given["indivisible"])
+        configured.append(replace(block, capacity=own.capacity, **given))
     known = {kind for block in configured for kind in netlist_of(block.circuit).types}
     for kind in sorted({kind for block in configured for kind in block.indivisible} - known):
         warn(f"no block has the indivisible type {kind!r}{suggestion(kind, known)}")
     return configured
-
-
-def _require_keys(table: object, keys: tuple[str, ...], noun: str, where: str) -> dict[str, Any]:
-    if not isinstance(table, dict):
-        raise InputError(f"{where} must be a table")
-    for key in table:
-        if key not in keys:
-            hint = suggestion(key, keys) or f"; the choices are: {', '.join(keys)}"
-            raise InputError(f"unknown {noun} {key!r} in {where}{hint}")
-    return table

@@ -108,8 +108,10 @@ class _Body:
                 self._assign(self.wires.of(first) or [], other)
         elif kind == "Instance":
             key, ports = self.modules.add(member), enumerate(member.portConnections)
-            pins = self._pins(name, [(c.port.name or str(i), c.expression) for i, c in ports])
-            cell = Cell(name, member.body.name, pins, None, self.modules.line(member), key)
+            connections = self._connections(
+                name, [(c.port.name or str(i), c.expression) for i, c in ports]
+            )
+            cell = Cell(name, member.body.name, connections, None, self.modules.line(member), key)
             self.module.cells.append(cell)
         elif kind == "PrimitiveInstance":
             self._gate(name, member)
@@ -123,31 +125,33 @@ class _Body:
             return
         name = self.module.names[max(targets, default=0)] or "assign"
         name = name.rpartition("[")[0] or name if len(targets) > 1 else name
-        pins = {"I": self.wires.read_by(expression), "O": targets}
-        self.module.cells.append(Cell(name, "assign", pins, {"O"}, module=NO_MODULE))
+        connections = {"I": self.wires.read_by(expression), "O": targets}
+        self.module.cells.append(Cell(name, "assign", connections, {"O"}, module=NO_MODULE))
 
-    def _pins(self, name: str, connections: list[tuple[str, Any]]) -> dict[str, list[int]]:
-        pins = {}
-        for port, expression in connections:
+    def _connections(self, name: str, expressions: list[tuple[str, Any]]) -> dict[str, list[int]]:
+        connections = {}
+        for port, expression in expressions:
             signals = [] if expression is None else self.wires.of(expression)
             if signals is None:
                 count = expression.type.bitstreamWidth
                 bits = [f"[{bit}]" if count > 1 else "" for bit in range(count)]
                 signals = self.wires.fresh([f"{name}.{port}{bit}" for bit in bits])
                 self._assign(signals, expression)
-            if port in pins:
+            if port in connections:
                 raise InputError(f"port {port} of {name} is connected twice")
-            pins[port] = signals
-        return pins
+            connections[port] = signals
+        return connections
 
     def _gate(self, name: str, gate: Any) -> None:
         """A gate without a name takes that of its output."""
-        kind, connections = gate.primitiveType.name, list(gate.portConnections)
-        pins = self._pins(name or kind, [(str(i), each) for i, each in enumerate(connections)])
-        outputs = [str(i) for i, each in enumerate(connections) if each.kind.name == "Assignment"]
+        kind, terminals = gate.primitiveType.name, list(gate.portConnections)
+        connections = self._connections(
+            name or kind, [(str(i), each) for i, each in enumerate(terminals)]
+        )
+        outputs = [str(i) for i, each in enumerate(terminals) if each.kind.name == "Assignment"]
         if not gate.name and not gate.arrayPath:
-            name = self.module.names[max(pins.get("0", ()), default=0)] or kind
-        self.module.cells.append(Cell(name, kind, pins, outputs, module=NO_MODULE))
+            name = self.module.names[max(connections.get("0", ()), default=0)] or kind
+        self.module.cells.append(Cell(name, kind, connections, outputs, module=NO_MODULE))
 
     def _library_cell(self, name: str, cell: Any) -> None:
         if getattr(cell.syntax, "decl", None) and len(cell.syntax.decl.dimensions):
@@ -161,9 +165,11 @@ class _Body:
             cause = f"the connections of {name} cannot be told without module {cell.definitionName}"
             raise InputError(cause)
         ports = zip(names, values, strict=True)
-        pins = self._pins(name, [(port or str(i), on.expr) for i, (port, on) in enumerate(ports)])
+        connections = self._connections(
+            name, [(port or str(i), on.expr) for i, (port, on) in enumerate(ports)]
+        )
         name = name or cell.definitionName
-        self.module.cells.append(Cell(name, cell.definitionName, pins, module=NO_MODULE))
+        self.module.cells.append(Cell(name, cell.definitionName, connections, module=NO_MODULE))
 
 
 def _members(scope: Any, prefix: str) -> Iterator[tuple[str, Any]]:
