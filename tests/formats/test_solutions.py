@@ -75,9 +75,9 @@ def test_odd_names_come_back_and_are_no_formulas(tmp_path, suffix):
     names = ["=1+1", "'=x", "a,b", 'say "x"', "#PWR", "µ", "007", "element", ""]
     names += ["a", "a ", " =a", "a\rx", "a\r\nx", "a\nx", "\0", "a\xa0b", "\ufeffa", '\'"a "']
     problem = sp.Split(sp.Circuit(elements=names), 2)
-    result = sp.solve(problem, "greedy", start=[names[:4], names[4:]])
+    result = sp.solve(problem, "greedy", start=[names[:9], names[9:]])
     write_solution(result, path := tmp_path / f"out{suffix}", names)
-    assert read_solution(path, names) == [names[:4], names[4:]]
+    assert read_solution(path, names) == [names[:9], names[9:]]
     assert "\n=" not in path.read_text()
 
 
