@@ -20,6 +20,7 @@ COMMANDS = {
     "Check": ("check", "verify"),
     "Look and convert": ("info", "groups", "convert", "export", "methods"),
     "Experiment": ("compare", "hunt", "generate"),
+    "Set up": ("compile",),
 }
 
 

@@ -16,6 +16,12 @@ def now() -> float:
         return (_paused_at if _depth else time.monotonic()) - _paused_total
 
 
+def wait_while_paused() -> None:
+    """Search in that time would be free of charge, and would take a core from the compiler."""
+    while _depth:
+        time.sleep(0.02)
+
+
 def why_paused() -> str:
     """For a display of progress. It is empty while the clock runs."""
     return _reason() if _depth else ""

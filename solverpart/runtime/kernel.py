@@ -8,6 +8,7 @@ its work space from the caller and neither creates nor returns an array.
 import logging
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,8 +18,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from solverpart.model.arrays import Flag, Ints
-from solverpart.runtime import clock
-from solverpart.runtime.kernel_cache import KernelCache
+from solverpart.runtime import clock, kernel_helpers
+from solverpart.runtime.kernel_cache import KernelCache, is_writable
 from solverpart.runtime.kernel_compiler import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -78,10 +79,23 @@ def _compile(dispatcher: Any, argument_types: Iterable[Any]) -> Any:
     _announce()
     clock.pause(_progress)
     try:
+        module, name = dispatcher.py_func.__module__, dispatcher.__name__
+        is_inner_call = global_compiler_lock.is_locked()  # type: ignore[no-untyped-call]
+        if (
+            kernel_helpers.may_start
+            and module.startswith("solverpart.")
+            and not is_inner_call
+            and is_writable()
+        ):
+            kernel_helpers.run(partial(_compile_named, module, name, signature))
         with global_compiler_lock, files.claimed(signature):
             return load_or_compile()
     finally:
         clock.resume()
+
+
+def _compile_named(module: str, name: str, signature: tuple[Any, ...]) -> None:
+    getattr(import_module(module), name).compile(signature)
 
 
 @cache

@@ -51,7 +51,7 @@ class KernelCache(NullCache):
             return
         # Without a writable cache, each run just compiles again.
         with suppress(OSError, RuntimeError, InputError):
-            prepare_folder()
+            _prepare_folder()
             content = dumps(cres._reduce())  # type: ignore[no-untyped-call]
             write_atomically(self._path(sig), hashlib.sha256(content).digest() + content)
 
@@ -79,7 +79,7 @@ class KernelCache(NullCache):
             with suppress(OSError, RuntimeError, ImportError):  # without a lock it only costs time
                 import fcntl
 
-                prepare_folder()
+                _prepare_folder()
                 path = self._path(signature).with_suffix(".lock")
                 fcntl.lockf(claim.enter_context(path.open("wb")), fcntl.LOCK_EX)
                 claim.callback(path.unlink, missing_ok=True)
@@ -108,6 +108,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "solverpart"
 
 
+def is_writable() -> bool:
+    try:
+        _prepare_folder()
+    except (OSError, RuntimeError):
+        return False
+    return os.access(cache_folder(), os.W_OK)
+
+
 @cache
 def bundled_target(host: Target) -> Target | None:
     """What the wheel's kernels were compiled for, if there are any and the host can run them."""
@@ -120,7 +128,7 @@ def bundled_target(host: Target) -> Target | None:
 
 
 @cache
-def prepare_folder() -> None:
+def _prepare_folder() -> None:
     cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     for path in cache_folder().glob("*.kernel"):
         with suppress(OSError):

@@ -1,8 +1,10 @@
 """How far a run has come."""
 
+import time
 from collections.abc import Callable
 
 from solverpart.model.result import gap_between
+from solverpart.runtime import clock
 
 _QUIET_SECONDS = 1.0
 _HEARTBEAT_SECONDS = 10.0
@@ -19,19 +21,30 @@ class Progress:
         self._write, self._live, self._head_start = write, live, head_start
         self._written_at = 0.0
         self._figures: tuple[float | None, float] | None = None
+        self._pause, self._pause_written_at = "", time.monotonic()
 
     def __call__(self, seconds: float, objective: float | None, bound: float) -> None:
+        if pause := clock.why_paused():
+            self._show_pause(pause)
+            return
         seconds += self._head_start
         if self._live:
             due = _QUIET_SECONDS
         else:
             changed = (objective, bound) != self._figures
             due = self._written_at + (_QUIET_SECONDS if changed else _HEARTBEAT_SECONDS)
-        if seconds < due:
+        if seconds < due and not (self._live and self._pause):
             return
         self._written_at, self._figures = seconds, (objective, bound)
+        self._pause = ""
         gap = gap_between(objective, bound)
         self._write(
             f"{seconds:6.1f} s  objective {'-' if objective is None else objective}  "
             f"bound {bound}  gap {'-' if gap is None else format(gap, '.1%')}"
         )
+
+    def _show_pause(self, pause: str) -> None:
+        is_due = self._live or time.monotonic() > self._pause_written_at + _HEARTBEAT_SECONDS
+        if is_due and pause != self._pause:
+            self._pause, self._pause_written_at = pause, time.monotonic()
+            self._write(pause)

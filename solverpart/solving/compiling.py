@@ -1,0 +1,116 @@
+"""Small problems whose solving compiles the kernels, before a real problem needs them.
+
+A kernel is compiled for the types that it is called with, so only a call can tell what to compile.
+"""
+
+import os
+import random
+import tempfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any
+
+import solverpart as sp
+from solverpart.runtime import kernel_helpers
+
+
+def compile_all(processes: int) -> Iterator[tuple[int, int]]:
+    """Yields how many of how many examples are done."""
+    jobs = [partial(solve_examples, name) for name in EXAMPLES]
+    yield 0, len(jobs)
+    for done, _ in enumerate(kernel_helpers.run_all(jobs, processes), 1):
+        yield done, len(jobs)
+
+
+def compiling_ahead(
+    problem: object, features: Collection[str], method: str, cores: int
+) -> AbstractContextManager[None]:
+    """If the run lacks a kernel, its other cores compile those that it will probably need later."""
+    names: list[str] = []
+    if isinstance(problem, sp.Split) and method in ("auto", "flow-packing"):
+        names = ["bisection" if problem.k == 2 else "multiway", "evolution"]
+    elif isinstance(problem, sp.Pack) and method in ("auto", "columns"):
+        if "max-pins" in features:
+            names = ["bisection", "pin pricing", "diving"]
+        elif "max-nets" in features:
+            names = ["subset pricing", "diving"]
+    count = min(cores - 1, len(names))
+    jobs = [partial(solve_examples, *names[first::count]) for first in range(count)]
+    return kernel_helpers.working_ahead(jobs)
+
+
+def solve_examples(*names: str) -> None:
+    for name in names:
+        EXAMPLES[name]()
+
+
+def _nets(size: int, reach: int) -> list[list[int]]:
+    """Each element is on a net with two of the next `reach`, around a ring."""
+    draw = random.Random(0)
+    steps = ([0, *draw.sample(range(1, reach + 1), 2)] for _ in range(size))
+    return [[(first + step) % size for step in net] for first, net in enumerate(steps)]
+
+
+def _circuit(size: int = 60, reach: int = 8) -> "sp.Circuit":
+    return sp.Circuit(_nets(size, reach), external=["1"])
+
+
+def _solve(problem: object, method: str = "auto", **options: Any) -> None:
+    if method == "auto":
+        options = {"work_limit": 0.3} | options
+    sp.solve(problem, method, workers=1, options=options)
+
+
+def _pack_under_pins(only: str, **options: Any) -> None:
+    _solve(sp.Pack(_circuit(), max_weight=16, max_pins=11), only=only, **options)
+
+
+def _pack_under_nets(only: str, **options: Any) -> None:
+    _solve(sp.Pack(_circuit(40, reach=30), max_nets=15), only=only, **options)
+
+
+def _pack_numbers() -> None:
+    draw = random.Random(0)
+    weights = {element: draw.randint(250, 500) for element in range(60)}
+    _solve(sp.Pack(sp.Circuit(weights=weights), max_weight=1000), only="packing")
+
+
+def _list_fragments() -> None:
+    """So many of them that the row pool must be pruned."""
+    problem = sp.Pack(_circuit(450, reach=20), max_weight=8, max_pins=12)
+    _solve(problem, only="fragments", r0=False, work_limit=2)
+
+
+def _exchange_pairs() -> None:
+    for algorithm in "12":
+        _solve(sp.Split(_circuit(), 2), "pairwise-exchange", algorithm=algorithm)
+
+
+def _verify() -> None:
+    from solverpart.proofs.verifying import verify
+
+    circuit = _circuit(30)
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "proof")
+        sp.solve(sp.Split(circuit, 2), workers=1, certificate=path)
+        verify(circuit, path)
+
+
+# The slowest to compile come first. A test checks that together they reach every kernel.
+EXAMPLES: dict[str, Callable[[], None]] = {
+    "bisection": lambda: _solve(sp.Split(_circuit(), 2), only="deepening", r0=False),
+    "evolution": lambda: _solve(sp.Split(_circuit(300, reach=40), 2), only="evolution"),
+    "multiway": lambda: _solve(sp.Split(_circuit(), 3), only="deepening", r0=False),
+    "subset pricing": lambda: _pack_under_nets("branch-and-price", r0=False),
+    "pin pricing": lambda: _pack_under_pins("branch-and-price", r0=False),
+    "diving": lambda: _pack_under_pins("diving,branch-and-price"),
+    "packing": lambda: _pack_under_nets("packing"),
+    "bin packing": _pack_numbers,
+    "fragments": _list_fragments,
+    "spreading": lambda: _solve(sp.Split(_circuit(2000), 3), only="spreading", r0=False),
+    "cover": lambda: _solve(sp.Cover(_nets(200, 90) + _nets(200, 50)), only="lagrangian,weighting"),
+    "pairwise exchange": _exchange_pairs,
+    "minimal groups": lambda: _solve(sp.Split(_circuit(), 3), "minimal-groups"),
+    "proofs": _verify,
+}
