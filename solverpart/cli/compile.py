@@ -10,19 +10,18 @@ from solverpart.model.errors import InputError
 def compile(
     jobs: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="Processes. Default: the cores available, up to 8."),
+        typer.Option(metavar="N", min=1, help="Processes. Default: the cores available."),
     ] = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     json: Json = False,
 ) -> None:
     """Compile every kernel now, so that no later run waits for that."""
     from solverpart.runtime.kernel_cache import cache_folder, is_writable
-    from solverpart.solving.compiling import compile_all
-    from solverpart.solving.solve import default_workers
+    from solverpart.solving.compiling import available_cores, compile_all
 
     if not is_writable():
         raise InputError("the kernel cache is not writable: set SOLVERPART_CACHE to another folder")
-    for done, total in compile_all(jobs or default_workers()):
+    for done, total in compile_all(jobs or available_cores()):
         if not quiet:
             console.tell(f"compiling kernels: {done} of {total} groups done", passing=done < total)
     if json:

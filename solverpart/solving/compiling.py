@@ -15,6 +15,11 @@ import solverpart as sp
 from solverpart.runtime import kernel_helpers
 
 
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
 def compile_all(processes: int) -> Iterator[tuple[int, int]]:
     """Yields how many of how many examples are done."""
     jobs = [partial(solve_examples, name) for name in EXAMPLES]
@@ -24,7 +29,7 @@ def compile_all(processes: int) -> Iterator[tuple[int, int]]:
 
 
 def compiling_ahead(
-    problem: object, features: Collection[str], method: str, cores: int
+    problem: object, features: Collection[str], method: str, workers: int
 ) -> AbstractContextManager[None]:
     """If the run lacks a kernel, its other cores compile those that it will probably need later."""
     names: list[str] = []
@@ -35,7 +40,7 @@ def compiling_ahead(
             names = ["bisection", "pin pricing", "diving"]
         elif "max-nets" in features:
             names = ["subset pricing", "diving"]
-    count = min(cores - 1, len(names))
+    count = min(workers - 1, available_cores() - 1, len(names))
     jobs = [partial(solve_examples, *names[first::count]) for first in range(count)]
     return kernel_helpers.working_ahead(jobs)
 

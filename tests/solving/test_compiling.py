@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -38,13 +39,23 @@ def test_the_examples_reach_every_kernel():
 @pytest.mark.parametrize("limit", ["max-pins", "max-nets", "k=2", "k=3"])
 def test_spare_cores_work_ahead_on_different_examples(monkeypatch, cores, limit):
     monkeypatch.setattr(kernel_helpers, "working_ahead", lambda jobs: jobs)
+    monkeypatch.setattr(compiling, "available_cores", lambda: 4)
     circuit = sp.Circuit([[0, 1], [1, 2]])
     problem = sp.Split(circuit, int(limit[2])) if "=" in limit else sp.Pack(circuit, max_weight=2)
     jobs = compiling.compiling_ahead(problem, {limit}, "auto", cores)
     names = [name for job in jobs for name in job.args]
-    assert min(1, cores - 1) <= len(jobs) < cores
+    assert min(1, cores - 1) <= len(jobs) < min(cores, 4)
     assert len(set(names) & set(compiling.EXAMPLES)) == len(names)
     assert compiling.compiling_ahead(problem, {limit}, "cpsat", cores) == []
+
+
+def test_compile_runs_each_example_and_counts_them(monkeypatch, capsys):
+    done = []
+    monkeypatch.setattr(kernel_helpers, "may_start", False)
+    monkeypatch.setattr(compiling, "EXAMPLES", {name: partial(done.append, name) for name in "ab"})
+    assert run(["compile"]) == 0
+    assert done == ["a", "b"]
+    assert "2 of 2" in capsys.readouterr().err
 
 
 def test_compile_refuses_an_unwritable_cache(tmp_path, monkeypatch, capsys):
