@@ -125,8 +125,42 @@ class Case:
         return max(self.solutions, key=self.value, default=None)
 
 
-def random_case(
-    seed,
+class _Seeded(random.Random):
+    def thinned(self, parts):
+        return list(parts)
+
+
+class _Drawn:
+    """The same calls, each a choice that Hypothesis can lower, 0 being the simplest.
+
+    They go through `st.randoms`, not through nested strategies. Hypothesis fills five runs in six
+    by copying one nested draw over another, which would leave few cases that really differ.
+    """
+
+    def __init__(self, choices):
+        self.randint = choices.randint
+
+    def random(self):
+        """Its simplest value is below no probability, so a limit shrinks to absent."""
+        return (99 - self.randint(0, 99)) / 100
+
+    def randrange(self, stop):
+        return self.randint(0, stop - 1)
+
+    def choice(self, options):
+        return options[self.randrange(len(options))]
+
+    def sample(self, population, count):
+        left = list(population)
+        return [left.pop(self.randrange(len(left))) for _ in range(count)]
+
+    def thinned(self, parts):
+        """Nearly always all. So shrinking can drop any one part, and leave the rest as it is."""
+        return [part for part in parts if self.randint(0, 99)]
+
+
+def _case(
+    rng,
     kind=None,
     without=(),
     ks=(1, 2, 2, 3, 3, 4),
@@ -135,10 +169,10 @@ def random_case(
     most_elements=10,
 ):
     """Any mix of limits, but for those in `without`; tight enough to bind, mostly feasible."""
-    rng = random.Random(seed)
     k = rng.choice(ks) if (kind or rng.choice(["pack", "split"])) == "split" else None
     size = rng.randint(1, 4) if rng.random() < 0.1 else rng.randint(5, {None: 8, 2: 10}.get(k, 7))
     size = min(size, most_elements)
+    number = {v: place for place, v in enumerate(rng.thinned(range(size)) or [0])}
     uses = {
         limit
         for limit in LIMITS
@@ -147,19 +181,24 @@ def random_case(
     }
 
     def some(least, most):
-        return set(rng.sample(range(size), min(size, rng.randint(least, most))))
+        chosen = rng.sample(range(size), min(size, rng.randint(least, most)))
+        return {number[v] for v in chosen if v in number} or {0}
+
+    def several(least, most, make):
+        made = [make() for _ in range(rng.randint(least, most))]
+        return rng.thinned(made) or made[:least]
 
     def each_block(low, high):
         values = [rng.randint(low, max(low, high)) for _ in range(k or 1)]
         return values if "unequal" in uses else values[:1] * len(values)
 
+    def net():
+        return some(1, rng.choice([2, 3, 5])), rng.choice(net_weights), rng.random() < 0.2
+
     resources = ["a", "b"] if "resources" in uses else ["weight"]
     choices, net_weights = rng.choice([[1], [0, 1, 2, 3, 5]]), rng.choice([[1], [0, 1, 1, 2, 3, 7]])
     weights = [{resource: rng.choice(choices) for resource in resources} for _ in range(size)]
-    nets = [
-        (some(1, rng.choice([2, 3, 5])), rng.choice(net_weights), rng.random() < 0.2)
-        for _ in range(rng.randint(0, 2 * size))
-    ]
+    weights, nets = [weights[v] for v in number], several(0, 2 * size, net)
     all_nets = sum(weight for _, weight, _ in nets)
     shares = {r: -(-sum(w[r] for w in weights) // (k or rng.randint(2, 4))) for r in resources}
     limits = {}
@@ -173,21 +212,28 @@ def random_case(
     if "max_pins" in uses:
         limits["max_pins"] = each_block(all_nets // 4, all_nets * 2 // 3 + 1)
     if "apart" in uses:
-        limits["apart"] = [some(2, 2 + (k is None)) for _ in range(rng.randint(1, 3 if k else 8))]
+        limits["apart"] = several(1, 3 if k else 8, lambda: some(2, 2 + (k is None)))
     if "together" in uses:
-        limits["together"] = [some(2, 3) for _ in range(rng.randint(1, 2))]
+        limits["together"] = several(1, 2, lambda: some(2, 3))
     if "allowed" in uses:
-        limits["allowed"] = [some(size // 2 + 1, size) for _ in range(rng.randint(2, 4))]
+        limits["allowed"] = several(2, 4, lambda: some(size // 2 + 1, size))
     if "fix" in uses and k:
         limits["fix"] = {v: rng.randrange(k) for v in some(1, 3)}
+    kept = rng.thinned(limits) + ["max_weight"] * bool(k)  # else a split gets a default one
+    limits = {name: value for name, value in limits.items() if name in kept}
     if connected:
         limits["connected"] = True
     return Case(weights, nets, k, rng.choice(objectives), limits)
 
 
+def random_case(seed, kind=None, **shape):
+    """The same case for the same seed. The arguments are those of `_case`."""
+    return _case(_Seeded(seed), kind, **shape)
+
+
 def cases(kind=None, **shape):
-    """A Hypothesis strategy; the arguments are those of `random_case`."""
-    return st.integers(0, 2**32).map(lambda seed: random_case(seed, kind, **shape))
+    """A Hypothesis strategy whose failures shrink. The arguments are those of `_case`."""
+    return st.randoms().map(lambda choices: _case(_Drawn(choices), kind, **shape))
 
 
 def assert_sound(case, result):
