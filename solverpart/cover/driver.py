@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from solverpart.cover.bounds.root import lagrangian_bound, share_bound
+from solverpart.cover.components import Piece, Pieces
 from solverpart.cover.heuristics import greedy
 from solverpart.cover.instance import evaluate_cover
-from solverpart.cover.pieces import Piece, Pieces
 from solverpart.cover.problem import Cover
 from solverpart.cover.structures import GivenSets, Occurrences, Structures
 from solverpart.model.arrays import Ints

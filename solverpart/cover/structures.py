@@ -8,7 +8,7 @@ import numpy as np
 from solverpart.cover.heuristics.packaging import packaged
 from solverpart.cover.instance import CoverInstance, evaluate_cover
 from solverpart.cover.library.catalogue import catalogue_of
-from solverpart.cover.packages import bill_of, packages_of, solution_with
+from solverpart.cover.occurrences import bill_of, packages_of, solution_with
 from solverpart.cover.problem import Cover
 from solverpart.model.arrays import Ints, ints, members_of
 from solverpart.model.circuit import netlist_of

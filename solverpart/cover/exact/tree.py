@@ -12,8 +12,8 @@ from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import Ints, ints, members_of
 from solverpart.model.errors import UnsupportedError
 from solverpart.papers.tree_search.matrix_cover import MatrixCover
-from solverpart.papers.tree_search.parameters import Node
-from solverpart.papers.tree_search.search import search
+from solverpart.papers.tree_search.traversal import search
+from solverpart.papers.tree_search.tree import Node
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings

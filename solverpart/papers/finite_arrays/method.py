@@ -9,8 +9,8 @@ from solverpart.model.arrays import Ints
 from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
 from solverpart.model.tally import Tally
-from solverpart.papers.finite_arrays.cutting import Cutter, ratio_in_words
-from solverpart.papers.finite_arrays.pieces import Graph, TooManyTies
+from solverpart.papers.finite_arrays.graph import Graph, TooManyTies
+from solverpart.papers.finite_arrays.rounds import Cutter, ratio_in_words
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings

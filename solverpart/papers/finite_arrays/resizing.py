@@ -7,8 +7,8 @@ the paper's count: its edges to the side that it joins, less its other edges.
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from solverpart.papers.finite_arrays.needs import Need
-from solverpart.papers.finite_arrays.pieces import Graph, Vertices
+from solverpart.papers.finite_arrays.graph import Graph, Vertices
+from solverpart.papers.finite_arrays.targets import Need
 
 _STEPS_PER_LOOK = 256  # at the clock
 

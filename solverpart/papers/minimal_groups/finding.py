@@ -9,7 +9,7 @@ from solverpart.papers.tracing import Trace
 from solverpart.runtime.budget import Budget
 
 # Only the first needs Numba, so each is imported when asked for.
-ALGORITHMS = {"polynomial": "polynomial", "main": "seeded", "basic": "basic"}
+ALGORITHMS = {"polynomial": "extreme_sets", "main": "enumerative", "basic": "basic"}
 
 
 def groups_by(

@@ -8,7 +8,7 @@ from solverpart.bounds.bit_graphs import members
 from solverpart.model.instance import Instance
 from solverpart.papers.tree_search.bit_circuit import BitCircuit, Load, bits_of
 from solverpart.papers.tree_search.number_partition import classes_needed
-from solverpart.papers.tree_search.parameters import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, Parameters
 from solverpart.runtime.budget import Budget, require_time
 
 _MOST_SEEN = 100_000
@@ -37,7 +37,7 @@ class GraphPartition(Parameters):
         )
         self._dense: list[int] = []  # the largest first
         if self._limits_pins and with_groups:
-            from solverpart.papers.minimal_groups.polynomial import minimal_groups  # loads Numba
+            from solverpart.papers.minimal_groups.extreme_sets import minimal_groups  # loads Numba
 
             groups = [group for group in minimal_groups(instance.graph, budget) if not group.quasi]
             self._dense = [bits_of(group.elements.tolist()) for group in reversed(groups)]

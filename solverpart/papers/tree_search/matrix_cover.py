@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from solverpart.bounds.bit_graphs import members
-from solverpart.papers.tree_search.parameters import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, Parameters
 from solverpart.runtime.budget import Budget
 
 

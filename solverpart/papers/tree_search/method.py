@@ -10,8 +10,8 @@ from solverpart.papers.tree_search.graph_partition import GraphPartition
 from solverpart.papers.tree_search.matrix_cover import MatrixCover
 from solverpart.papers.tree_search.number_partition import NumberPartition
 from solverpart.papers.tree_search.ordered_partition import OrderedPartition
-from solverpart.papers.tree_search.parameters import NAME, Parameters
-from solverpart.papers.tree_search.search import moves, search
+from solverpart.papers.tree_search.traversal import moves, search
+from solverpart.papers.tree_search.tree import NAME, Parameters
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps

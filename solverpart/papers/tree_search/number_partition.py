@@ -11,7 +11,7 @@ import numpy as np
 from solverpart.bounds.bit_graphs import members
 from solverpart.model.arrays import Ints
 from solverpart.papers.tree_search.bit_circuit import bits_of
-from solverpart.papers.tree_search.parameters import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, Parameters
 from solverpart.runtime.budget import Budget, require_time
 
 

@@ -9,7 +9,7 @@ from solverpart.model.arrays import UNLIMITED, members_of, nets_of
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
 from solverpart.papers.tree_search.bit_circuit import BitCircuit, Load
-from solverpart.papers.tree_search.parameters import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, Parameters
 from solverpart.runtime.budget import Budget, require_time
 from solverpart.runtime.incumbent import Incumbent
 

@@ -8,8 +8,8 @@ from typing import Any
 from solverpart.bounds.bit_graphs import members
 from solverpart.model.errors import InputError
 from solverpart.model.tproblem import UNIT, Block, TProblem, bound_in_units, cost_of, from_units
-from solverpart.papers.tree_search.parameters import Node, Parameters
-from solverpart.papers.tree_search.search import search
+from solverpart.papers.tree_search.traversal import search
+from solverpart.papers.tree_search.tree import Node, Parameters
 from solverpart.runtime.budget import Budget, require_time
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings

@@ -12,7 +12,7 @@ from solverpart.papers.tree_search.number_partition import (
     classes_needed,
     forced_class,
 )
-from solverpart.papers.tree_search.search import search
+from solverpart.papers.tree_search.traversal import search
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings

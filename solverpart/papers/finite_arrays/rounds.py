@@ -10,9 +10,9 @@ import numpy as np
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
-from solverpart.papers.finite_arrays.needs import Need, needs_of
-from solverpart.papers.finite_arrays.pieces import Graph, Piece, Vertices
+from solverpart.papers.finite_arrays.graph import Graph, Piece, Vertices
 from solverpart.papers.finite_arrays.resizing import resized
+from solverpart.papers.finite_arrays.targets import Need, needs_of
 from solverpart.papers.tracing import Trace, braced
 
 

@@ -11,7 +11,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from solverpart.model.errors import OutOfTime
-from solverpart.papers.tree_search.parameters import NAME, Node, Parameters
+from solverpart.papers.tree_search.tree import NAME, Node, Parameters
 from solverpart.runtime.budget import require_time
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
