@@ -1,9 +1,10 @@
-"""`auto` for one piece of a cover."""
+"""`auto` for one component of a cover: branch and bound, local search and CP-SAT in turns."""
 
 from functools import partial
 
 import numpy as np
 
+from solverpart.cover import parameters as p
 from solverpart.cover.bounds.root import root_prices
 from solverpart.cover.exact import solvers
 from solverpart.cover.instance import CoverInstance, evaluate_cover, submatrix
@@ -13,8 +14,6 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
 from solverpart.runtime.settings import Settings
-
-_CORE_COLUMNS = 10  # for each row
 
 
 def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -26,31 +25,31 @@ def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Sett
         return
     from solverpart.cover.exact import lagrangian  # loads Numba
 
-    strands = [Subsolver("lagrangian", lagrangian.steps(instance, budget, best))]
-    cpsat = solvers.cpsat_steps(instance, budget, best)
-    if instance.mode == "cover":
-        walks = range(1, max(2, budget.workers - 1))
-        strands += [
-            Subsolver("weighting", _walk_on_core(instance, budget, best, walk)) for walk in walks
-        ]
-        strands.append(Subsolver("cpsat", cpsat, share=0.5, delay=2.0))
-    else:  # CP-SAT is the better of the two at finding exact covers
-        strands.append(Subsolver("cpsat", cpsat, share=3, delay=0.1))
-    run_portfolio(strands, budget)
+    mode, problem = instance.mode, (instance, budget, best)
+    subsolvers = [Subsolver("lagrangian", lagrangian.steps(*problem))]
+    if mode == "cover":
+        for stream in range(1, max(2, budget.workers - 1)):
+            subsolvers.append(Subsolver("weighting", _weighting_on_core(*problem, stream)))
+    cpsat = Subsolver(
+        "cpsat", solvers.cpsat_steps(*problem), p.CPSAT_SHARE[mode], p.CPSAT_DELAY[mode]
+    )
+    run_portfolio([*subsolvers, cpsat], budget)
 
 
-def _walk_on_core(instance: CoverInstance, budget: Budget, best: Incumbent, stream: int) -> Steps:
-    """On a wide matrix, the local search keeps to each row's columns of least reduced cost.
+def _weighting_on_core(
+    instance: CoverInstance, budget: Budget, best: Incumbent, stream: int
+) -> Steps:
+    """Run the local search; on a wide matrix, on each row's columns of least reduced cost.
 
     This is the core problem of Caprara, Fischetti and Toth (1999).
     """
     from solverpart.cover.heuristics import weighting
 
-    if instance.width > _CORE_COLUMNS * instance.size:
+    if instance.width > p.CORE_COLUMNS * instance.size:
         matrix, (prices, _) = instance.matrix, root_prices(instance, best.cutoff, budget)
         rows = row_numbers(matrix.element_start)
         ranked = matrix.nets[np.lexsort((prices.reduced[matrix.nets], rows))]
-        core = distinct(ranked[np.arange(len(rows)) - matrix.element_start[rows] < _CORE_COLUMNS])
+        core = distinct(ranked[np.arange(len(rows)) - matrix.element_start[rows] < p.CORE_COLUMNS])
         whole, instance = instance, submatrix(instance, np.arange(instance.size), core)
         check = partial(evaluate_cover, instance)
         best = Incumbent(

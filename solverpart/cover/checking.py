@@ -3,22 +3,21 @@
 import numpy as np
 
 from solverpart.cover.instance import evaluate_cover
+from solverpart.cover.occurrences import Occurrences
 from solverpart.cover.problem import Cover
-from solverpart.cover.structures import GivenSets, Occurrences
+from solverpart.cover.structures import GivenSets, element_sets
 from solverpart.model.checker import Check
-from solverpart.model.circuit import element_numbers
 from solverpart.model.errors import InputError, some_of
 from solverpart.runtime.driver import Blocks
 
 
 def check_cover(problem: Cover, blocks: Blocks) -> Check:
-    """Each block counts as the cheapest structure that holds just its elements."""
+    """Recount a cover. Each block counts as the cheapest structure that holds just its elements."""
     names = problem.circuit.elements
     try:
-        numbered = [element_numbers(problem.circuit, block, "a block") for block in blocks]
+        sets = element_sets(problem, blocks, "a block")
     except InputError as error:
         return Check(False, None, [error.cause])
-    sets = [frozenset(block.tolist()) for block in numbered if len(block)]
     structures = Occurrences(problem, lambda: False) if problem._entries else GivenSets(problem)
     solution = structures.solution_with(sets)
     if isinstance(solution, int):

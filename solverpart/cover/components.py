@@ -1,46 +1,33 @@
-"""A cover as independent pieces, each with its own incumbent."""
+"""A cover as independent components, each solved with an incumbent of its own."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.cover import parameters as p
 from solverpart.cover.instance import CoverInstance, evaluate_cover, submatrix, with_slack
-from solverpart.cover.reductions import Reduced, reduce_matrix, unreduced
+from solverpart.cover.reductions import reduce_matrix, unreduced
 from solverpart.model.arrays import Ints, ints
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
-# A piece that is at least this share of the whole passes on each improvement at once.
-_EAGER_SHARE = 0.05
 _NO_EXACT_COVER = "no choice of structures holds each element exactly once"
 
 
-class Piece(Incumbent):
-    """`places` tells where each entry of its solution belongs in one of the whole."""
+class Component(NamedTuple):
+    """A part of the matrix. `places` tells where its solution's entries belong in the whole's."""
 
-    def __init__(
-        self, instance: CoverInstance, places: Ints, budget: Budget, changed: Callable[[], None]
-    ) -> None:
-        self.instance, self.places, self.budget = instance, places, budget.portion()
-        self._changed = changed
-        super().__init__(partial(evaluate_cover, instance), instance.ceiling, self.budget)
-
-    def offer(self, solution: Ints, by: str) -> bool:
-        if kept := super().offer(solution, by):
-            self._changed()
-        return kept
-
-    def prove(self, bound: int, by: str, reason: str | None = None) -> None:
-        if bound > self.bound:
-            super().prove(bound, by, reason)
-            self._changed()
+    instance: CoverInstance
+    places: Ints
+    budget: Budget
+    best: Incumbent
 
 
-class Pieces:
-    """The pieces, smallest first. Their solutions and bounds add up to those of the whole.
+class Decomposition:
+    """The `components`, smallest first. Their solutions and bounds add up to those of the whole.
 
-    Packages tie all columns together, so an instance with packages stays one piece, as it is.
+    Packages tie all columns together, so an instance with packages stays one component, as it is.
     """
 
     def __init__(
@@ -48,52 +35,50 @@ class Pieces:
     ) -> None:
         self._best, self._length = best, instance.width + len(instance.packages.cost)
         self._taken, self._paid = ints([]), 0
-        self.pieces: list[Piece] = []
+        self.components: list[Component] = []
         if instance.packaged:
-            self.pieces.append(Piece(instance, np.arange(self._length), budget, self.publish))
+            self._add(instance, np.arange(self._length), budget, is_eager=True)
         else:
             matrix = with_slack(instance) if instance.mode == "disjoint" else instance
             reduced = reduce_matrix(matrix) if reduce else unreduced(matrix)
             if reduced is None:
                 best.refute("presolve", _NO_EXACT_COVER)
                 return
-            self._add_pieces(matrix, reduced, budget)
-        self._hand_down(instance)
-        self.publish()
+            self._taken, self._paid = reduced.taken, int(matrix.cost[reduced.taken].sum())
+            large = p.EAGER_SHARE * sum(len(columns) for _, columns in reduced.components)
+            for rows, columns in reduced.components:
+                self._add(submatrix(matrix, rows, columns), columns, budget, len(columns) >= large)
+        if (solution := best.solution) is not None:  # it may use columns that the reductions took
+            start = np.append(solution, instance.coverage(solution) == 0)
+            by = best.found_by or "start"
+            for component in self.components:
+                component.best.offer(start[component.places], by)
+        self.report()
 
-    def publish(self) -> None:
-        best, states = self._best, [piece.snapshot() for piece in self.pieces]
-        for piece in self.pieces:
-            if piece.infeasible:
-                best.refute(piece.bound_by, _NO_EXACT_COVER)
+    def report(self) -> None:
+        """Pass the sum of the components' solutions and bounds on to the whole."""
+        best, parts = self._best, [component.best for component in self.components]
+        for part in parts:
+            if part.infeasible:
+                best.refute(part.bound_by, _NO_EXACT_COVER)
                 return
-        chief = self.pieces[-1] if self.pieces else None
+        largest = parts[-1] if parts else None
         whole = np.zeros(self._length, dtype=np.int64)
         whole[self._taken[self._taken < self._length]] = 1
-        for piece, (solution, _, _) in zip(self.pieces, states, strict=True):
-            if solution is None:
+        for _, places, _, part in self.components:
+            if (solution := part.solution) is None:
                 break
-            real = piece.places < self._length  # the others leave an element uncovered
-            whole[piece.places[real]] = solution[real]
+            real = places < self._length  # the others are slacks
+            whole[places[real]] = solution[real]
         else:
-            best.offer(whole, chief and chief.found_by or "presolve")
-        bound = self._paid + sum(bound for _, _, bound in states)
-        best.prove(bound, chief.bound_by if chief and chief.bound else "presolve")
+            best.offer(whole, largest and largest.found_by or "presolve")
+        bound = self._paid + sum(part.bound for part in parts)
+        best.prove(bound, largest.bound_by if largest and largest.bound else "presolve")
 
-    def _add_pieces(self, matrix: CoverInstance, reduced: Reduced, budget: Budget) -> None:
-        self._taken, components = reduced
-        self._paid = int(matrix.cost[self._taken].sum())
-        total = sum(len(columns) for _, columns in components)
-        for rows, columns in components:
-            changed = self.publish if len(columns) >= _EAGER_SHARE * total else lambda: None
-            self.pieces.append(Piece(submatrix(matrix, rows, columns), columns, budget, changed))
-
-    def _hand_down(self, instance: CoverInstance) -> None:
-        """A piece starts from the whole's solution, unless the reductions took its columns."""
-        solution, by = self._best.solution, self._best.found_by or "start"
-        if solution is not None:
-            with_left_out = np.concatenate([solution, instance.coverage(solution) == 0])
-            for piece in self.pieces:
-                piece.offer(with_left_out[piece.places], by)
-        for piece in self.pieces:
-            piece.statistics = self._best.statistics
+    def _add(self, instance: CoverInstance, places: Ints, budget: Budget, is_eager: bool) -> None:
+        own = budget.portion()
+        best = Incumbent(partial(evaluate_cover, instance), instance.ceiling, own)
+        best.statistics = self._best.statistics
+        if is_eager:
+            best.observers.append(lambda is_solution: self.report())
+        self.components.append(Component(instance, places, own, best))

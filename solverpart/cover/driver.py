@@ -1,19 +1,19 @@
-"""The driver for covers."""
+"""The driver for covers: matching, F0 and R0, reductions, and the method on each component."""
 
 from functools import partial
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
+from solverpart.cover import parameters as p
 from solverpart.cover.bounds.root import lagrangian_bound, share_bound
-from solverpart.cover.components import Piece, Pieces
+from solverpart.cover.components import Component, Decomposition
 from solverpart.cover.heuristics import greedy
-from solverpart.cover.instance import evaluate_cover
+from solverpart.cover.instance import CoverInstance, evaluate_cover
+from solverpart.cover.occurrences import Occurrences
 from solverpart.cover.problem import Cover
-from solverpart.cover.structures import GivenSets, Occurrences, Structures
+from solverpart.cover.structures import GivenSets, Structures, element_sets
 from solverpart.model.arrays import Ints
-from solverpart.model.circuit import element_numbers, netlist_of
+from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import some_of, warn
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks, Driver
@@ -21,50 +21,44 @@ from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
-_MATCHING_SHARE = 0.7  # of the time limit
-_R0_STEPS = 5
-_PUBLISH_SECONDS = 0.5
-
 
 class CoverDriver(Driver):
-    """A library's occurrences are found in `run`, so that the time limit and Ctrl-C hold."""
+    """Solves a `Cover`. Matching waits until `run`, so that the time limit and Ctrl-C hold."""
 
     kind = "cover"
 
     def __init__(self, problem: Cover) -> None:
         self.problem, self._netlist = problem, netlist_of(problem.circuit)
-        in_packages = any(entry.is_package for entry in problem._entries)
-        self.features = frozenset([f"mode {problem.mode}", *["packages"] * in_packages])
+        self.features = frozenset([f"mode {problem.mode}"])
+        if any(entry.is_package for entry in problem._entries):
+            self.features |= {"packages"}
         self._structures: Structures | None = None if problem._entries else GivenSets(problem)
         self._start: list[frozenset[int]] | None = None
 
     def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
         problem = self.problem
         if start is not None:
-            numbered = (element_numbers(problem.circuit, block, "the start") for block in start)
-            self._start = [frozenset(block.tolist()) for block in numbered if len(block)]
+            self._start = element_sets(problem, start, "the start")
         if self._structures:
             ceiling = self._structures.instance.ceiling
         elif problem.mode == "disjoint":
-            ceiling = sum(int(values.sum()) for values, _ in self._netlist.weights.values())
+            ceiling = int(problem._weights.sum())
         else:
             ceiling = len(self._netlist.elements) * max(entry.cost for entry in problem._entries)
         return Incumbent(self._evaluate, ceiling, budget)
 
     def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         if self._structures is None:
-            with budget.portion(_MATCHING_SHARE * budget.remaining) as matching:
+            with budget.portion(p.MATCHING_SHARE * budget.remaining) as matching:
                 self._structures = Occurrences(self.problem, lambda: matching.expired)
         instance, gaps = self._structures.instance, self._structures.gaps
         if gaps:
             warn(f"{'; '.join(gaps)}: the search goes on without the rest, and proves no bound")
-            best = _Unproven(best, partial(evaluate_cover, instance), instance.ceiling, budget)
+            best = _for_solutions_only(instance, budget, best)
         self._offer_start(self._structures, best)
-        bare = np.flatnonzero(np.diff(instance.matrix.element_start) == 0)
-        if len(bare) and instance.mode != "disjoint":
-            best.refute(
-                "presolve", f"no structure covers {some_of(map(self._named, bare.tolist()))}"
-            )
+        if len(instance.uncoverable) and instance.mode != "disjoint":
+            names = some_of(map(self._named, instance.uncoverable.tolist()))
+            best.refute("presolve", f"no structure covers {names}")
             return
         if settings.options.get("f0", True):
             best.prove(share_bound(instance), "counting")
@@ -72,8 +66,8 @@ class CoverDriver(Driver):
             greedy.run(instance, budget, best, settings)
         if not best.settled and not budget.expired:
             # A heuristic runs alone, and a trace should show the problem as it was posed.
-            pieces = Pieces(instance, budget, best, reduce=method.exact and not settings.trace)
-            _solve_pieces(pieces, method, budget, settings)
+            reduce = method.exact and not settings.trace
+            _solve(Decomposition(instance, budget, best, reduce), method, budget, settings)
 
     def explain(
         self,
@@ -119,58 +113,54 @@ class CoverDriver(Driver):
 
     def _named(self, element: int) -> str:
         name, types = self._netlist.elements[element], self._netlist.types
-        return (
-            f"element {name} (type {types[element]})"
-            if types and types[element]
-            else f"element {name}"
-        )
+        kind = f" (type {types[element]})" if types and types[element] else ""
+        return f"element {name}{kind}"
 
 
-class _Unproven(Incumbent):
-    """The best of a list that lacks some columns: its solutions count, but its bounds do not."""
+def _for_solutions_only(instance: CoverInstance, budget: Budget, whole: Incumbent) -> Incumbent:
+    """An incumbent for a matrix that lacks columns: it passes on solutions, but no bounds."""
 
-    def __init__(self, real: Incumbent, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self._real, self.statistics = real, real.statistics
+    def pass_on(is_solution: bool) -> None:
+        if is_solution and best.solution is not None:
+            whole.offer(best.solution, str(best.found_by))
 
-    def offer(self, solution: Ints, by: str) -> bool:
-        self._real.offer(solution, by)
-        return super().offer(solution, by)
-
-
-def _solve_pieces(pieces: Pieces, method: Method, budget: Budget, settings: Settings) -> None:
-    """All get R0 and F0 before any gets the method, so that a time-out leaves none bare."""
-
-    def start(piece: Piece) -> None:
-        _start_piece(piece, budget, settings)
-
-    def finish(piece: Piece) -> None:
-        with piece.budget:
-            method.load("cover")(piece.instance, piece.budget, piece, settings)
-
-    published = budget.elapsed
-    for work in (start, finish):
-        for piece in pieces.pieces:
-            if not piece.settled and not budget.expired:
-                work(piece)
-            if piece.infeasible or budget.elapsed - published > _PUBLISH_SECONDS:
-                pieces.publish()
-                published = budget.elapsed
-        if pieces.pieces:
-            pieces.publish()
+    best = Incumbent(partial(evaluate_cover, instance), instance.ceiling, budget)
+    best.observers.append(pass_on)
+    best.statistics = whole.statistics
+    return best
 
 
-def _start_piece(piece: Piece, budget: Budget, settings: Settings) -> None:
-    instance, f0 = piece.instance, settings.options.get("f0", True)
-    if f0:
-        piece.prove(share_bound(instance), "counting")
+def _solve(parts: Decomposition, method: Method, budget: Budget, settings: Settings) -> None:
+    """Give each component R0 and F0, and only then the method: a time-out then leaves none out."""
+
+    def start(component: Component) -> None:
+        _start(component.instance, budget, component.best, settings)
+
+    def finish(component: Component) -> None:
+        with component.budget as own:
+            method.load("cover")(component.instance, own, component.best, settings)
+
+    reported = budget.elapsed
+    for phase in (start, finish) if parts.components else ():
+        for component in parts.components:
+            if not component.best.settled and not budget.expired:
+                phase(component)
+            if component.best.infeasible or budget.elapsed - reported > p.REPORT_SECONDS:
+                parts.report()
+                reported = budget.elapsed
+        parts.report()
+
+
+def _start(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
+    if f0 := settings.options.get("f0", True):
+        best.prove(share_bound(instance), "counting")
     if instance.packaged:
         return
-    if settings.options.get("r0", True) and piece.objective is None:
-        greedy.run(instance, budget, piece, settings)
+    if settings.options.get("r0", True) and best.objective is None:
+        greedy.run(instance, budget, best, settings)
     if settings.options.get("r0") and instance.mode == "cover":
         from solverpart.cover.heuristics import weighting  # loads Numba
 
-        list(islice(weighting.steps(instance, budget, piece), _R0_STEPS))
-    if f0 and not piece.settled:
-        piece.prove(lagrangian_bound(instance, piece.cutoff, budget)[0], "lagrangian")
+        list(islice(weighting.steps(instance, budget, best), p.R0_STEPS))
+    if f0 and not best.settled:
+        best.prove(lagrangian_bound(instance, best.cutoff, budget)[0], "lagrangian")

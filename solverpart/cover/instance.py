@@ -1,6 +1,6 @@
 """A covering problem in integers, and its checker."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -24,13 +24,12 @@ class Packages(NamedTuple):
     counts: Ints
 
 
-def no_packages() -> Packages:
-    return Packages(ints([]), ints([]), np.zeros((0, 0), dtype=np.int64))
+_NO_PACKAGES = Packages(ints([]), ints([]), np.zeros((0, 0), dtype=np.int64))
 
 
 @dataclass(frozen=True, eq=False)
 class CoverInstance:
-    """The rows of `matrix` are its elements, the columns its nets, and the costs their weights.
+    """A set covering problem. `matrix` has the rows as elements, and the columns as nets.
 
     A solution is 0 or 1 for each column, followed by the number of packages of each filling.
     `weights` counts only in disjoint mode, and the costs only in the others. `structure`, if given,
@@ -41,7 +40,7 @@ class CoverInstance:
     matrix: Hypergraph
     mode: Mode
     weights: Ints
-    packages: Packages = field(default_factory=no_packages)
+    packages: Packages = _NO_PACKAGES
     structure: Ints | None = None
 
     @property
@@ -61,6 +60,15 @@ class CoverInstance:
         return len(self.packages.cost) > 0
 
     @cached_property
+    def column_sizes(self) -> Ints:
+        return np.diff(self.matrix.net_start)
+
+    @property
+    def uncoverable(self) -> Ints:
+        """The rows that no column holds."""
+        return np.flatnonzero(np.diff(self.matrix.element_start) == 0)
+
+    @cached_property
     def column_of_entry(self) -> Ints:
         return row_numbers(self.matrix.net_start)
 
@@ -77,7 +85,7 @@ class CoverInstance:
         """How many elements a column of each kind has."""
         kind = self.packages.kind
         sizes = np.zeros(self.packages.counts.shape[1], dtype=np.int64)
-        sizes[kind[kind >= 0]] = np.diff(self.matrix.net_start)[kind >= 0]
+        sizes[kind[kind >= 0]] = self.column_sizes[kind >= 0]
         return sizes
 
     def column_sums(self, by_row: Ints) -> Ints:
@@ -120,30 +128,28 @@ def evaluate_cover(instance: CoverInstance, solution: Ints) -> int | None:
     return int(chosen @ instance.cost + bought @ packages.cost)
 
 
+def matrix_of(size: int, columns: Ints, rows: Ints, cost: Ints) -> Hypergraph:
+    """Build a matrix of `size` rows from the column and row of each entry."""
+    return hypergraph(size, columns, rows, cost, np.zeros(len(cost), dtype=np.bool_))
+
+
 def with_slack(instance: CoverInstance) -> CoverInstance:
-    """Disjoint mode as exact mode: the columns are free, and leaving an element out is one more."""
+    """Pose disjoint mode as exact mode: the columns cost nothing, and each row gets a slack."""
     rows = np.arange(instance.size)
     cost = np.concatenate([np.zeros_like(instance.cost), instance.weights])
-    matrix = hypergraph(
-        instance.size,
-        np.concatenate([instance.column_of_entry, instance.width + rows]),
-        np.concatenate([instance.matrix.members, rows]),
-        cost,
-        np.zeros(len(cost), dtype=np.bool_),
-    )
+    columns = np.append(instance.column_of_entry, instance.width + rows)
+    matrix = matrix_of(instance.size, columns, np.append(instance.matrix.members, rows), cost)
     return replace(instance, matrix=matrix, mode="exact", structure=None)
 
 
 def submatrix(instance: CoverInstance, rows: Ints, columns: Ints) -> CoverInstance:
-    """Both are given in rising order. The time goes by the size of these columns alone."""
-    start = instance.matrix.net_start
-    sizes = start[columns + 1] - start[columns]
+    """Keep these rows and columns, both in rising order, in time linear in these columns."""
+    start, sizes = instance.matrix.net_start, instance.column_sizes[columns]
     column = np.repeat(np.arange(len(columns)), sizes)
     skipped = start[columns] - (np.cumsum(sizes) - sizes)
     row = instance.matrix.members[np.arange(len(column)) + skipped[column]]
     number = np.searchsorted(rows, row)
     kept: Bools = rows[np.minimum(number, len(rows) - 1)] == row
-    flags = np.zeros(len(columns), dtype=np.bool_)
-    matrix = hypergraph(len(rows), column[kept], number[kept], instance.cost[columns], flags)
+    matrix = matrix_of(len(rows), column[kept], number[kept], instance.cost[columns])
     names = tuple(instance.names[row] for row in rows.tolist())
     return CoverInstance(names, matrix, instance.mode, instance.weights[rows])

@@ -1,28 +1,104 @@
-"""Between the solutions of a library cover and its packages: which element is in which slot."""
+"""A library's occurrences as the columns of a cover, and a solution as filled packages."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solverpart.cover.library.catalogue import Catalogue, Column, Entry, Kind
+from solverpart.cover.heuristics.packaging import packaged
+from solverpart.cover.instance import evaluate_cover
+from solverpart.cover.library.catalogue import Catalogue, Column, Entry, Kind, catalogue_of
+from solverpart.cover.problem import Cover
 from solverpart.model.arrays import Ints
 from solverpart.model.quantities import unscaled
 
-_MOST_TRIES = 10_000
+_Set = frozenset[int]
+_MOST_TRIES = 10_000  # of the ways to split one block among the slots of a package
 
 
 class Package(NamedTuple):
-    """`slots` maps the block's elements that are used to the circuit's."""
+    """A block in use. `slots` maps its elements that are used to the circuit's."""
 
     entry: Entry
     slots: dict[int, int]
 
 
-def packages_of(catalogue: Catalogue, solution: Ints) -> list[Package]:
-    """In cover mode, slots that a filling has to spare get second copies of other occurrences."""
+class Occurrences:
+    def __init__(self, problem: Cover, give_up: Callable[[], bool]) -> None:
+        circuit = problem.circuit
+        self._names, self._scale = circuit.elements, problem._cost_scale
+        self._catalogue = catalogue_of(circuit, problem._entries, problem._max_occurrences, give_up)
+        self.instance = self._catalogue.instance(self._names, problem.mode, problem._weights)
+        self.gaps = self._catalogue.gaps
+
+    def solution_with(self, blocks: list[_Set]) -> Ints | int:
+        """Put each block into the cheapest package with just its elements.
+
+        In cover mode, the slots of a package may share elements, and spare ones count as copies.
+        """
+        catalogue, overlap = self._catalogue, self.instance.mode == "cover"
+        columns, width = catalogue.columns, len(catalogue.columns)
+        holders: dict[int, list[int]] = {}
+        for number, column in enumerate(columns):
+            for element in column.image:
+                holders.setdefault(element, []).append(number)
+        fillings = list(map(Counter, catalogue.fillings))
+
+        def splits(entry: int, room: _Set, left: _Set, slots: int) -> Iterator[list[int]]:
+            if not left:
+                yield []
+            for number in holders.get(min(left), []) if left and slots else []:
+                kind, _, image = columns[number]
+                if kind.entry == entry and (room if overlap else left).issuperset(image):
+                    for rest in splits(entry, room, left - set(image), slots - 1):
+                        yield [number, *rest]
+
+        def places(block: _Set) -> Iterator[list[int]]:
+            for number, entry in sorted(
+                enumerate(catalogue.entries), key=lambda pair: pair[1].cost
+            ):
+                slots = sum(len(part.copies) for part in entry.parts)
+                for split in islice(splits(number, block, block, slots), _MOST_TRIES):
+                    if not entry.is_package:
+                        yield split
+                    counts = Counter(columns[column].kind for column in split)
+                    for index, filling in enumerate(fillings):
+                        if counts <= filling if overlap else counts == filling:
+                            yield [*split, width + index]
+
+        solution = np.zeros(width + len(fillings), dtype=np.int64)
+        for index, block in enumerate(blocks):
+            if (place := next(places(block), None)) is None:
+                return index
+            solution[place] += 1
+        solution[:width] = solution[:width] > 0
+        return solution
+
+    def describe(self, solution: Ints) -> tuple[list[list[str]], dict[str, Any]]:
+        instance, names, scale = self.instance, self._names, self._scale
+        if instance.mode == "disjoint":  # the objective does not mind how many packages are bought
+            thrifty = packaged(instance, solution)
+            if evaluate_cover(instance, thrifty) == evaluate_cover(instance, solution):
+                solution = thrifty
+        packages = _packages(self._catalogue, solution)
+        listed = [
+            {
+                "block": entry.block.name,
+                "cost": unscaled(entry.cost, scale),
+                "utilisation": len(slots) / entry.block.size,
+                "slots": {entry.block.circuit.elements[own]: names[v] for own, v in slots.items()},
+            }
+            for entry, slots in packages
+        ]
+        blocks = [[names[v] for v in sorted(set(slots.values()))] for _, slots in packages]
+        chosen = [entry.block.name for entry, _ in packages]
+        return blocks, {"chosen": chosen, "packages": listed, "bill": _bill(packages, scale)}
+
+
+def _packages(catalogue: Catalogue, solution: Ints) -> list[Package]:
+    """Fill the packages. In cover mode, spare slots get second copies of other occurrences."""
     width, stock = len(catalogue.columns), _by_kind(catalogue.columns)
     waiting = _by_kind([catalogue.columns[column] for column in np.flatnonzero(solution[:width])])
     queues = {kind: iter(columns) for kind, columns in waiting.items()}
@@ -58,8 +134,8 @@ def _placed(entry: Entry, columns: list[Column]) -> Package:
     return Package(entry, dict(sorted(slots.items())))
 
 
-def bill_of(packages: list[Package], cost_scale: int) -> list[dict[str, Any]]:
-    """A line for each block that is used."""
+def _bill(packages: list[Package], cost_scale: int) -> list[dict[str, Any]]:
+    """The bill of materials: a line for each block that is used."""
     counts = Counter(package.entry.block.name for package in packages)
     used: Counter[str] = Counter()
     for package in packages:
@@ -74,46 +150,3 @@ def bill_of(packages: list[Package], cost_scale: int) -> list[dict[str, Any]]:
         }
         for name, entry in {package.entry.block.name: package.entry for package in packages}.items()
     ]
-
-
-def solution_with(catalogue: Catalogue, blocks: list[frozenset[int]], overlap: bool) -> Ints | int:
-    """Each block as the cheapest package with just its elements; or the first that is none.
-
-    With `overlap`, the slots of a package may share elements, and spare ones count as copies.
-    """
-    columns, width = catalogue.columns, len(catalogue.columns)
-    holders: dict[int, list[int]] = {}
-    for number, column in enumerate(columns):
-        for element in column.image:
-            holders.setdefault(element, []).append(number)
-    fillings = list(map(Counter, catalogue.fillings))
-
-    def splits(
-        entry: int, room: frozenset[int], left: frozenset[int], slots: int
-    ) -> Iterator[list[int]]:
-        if not left:
-            yield []
-        for number in holders.get(min(left), []) if left and slots else []:
-            kind, _, image = columns[number]
-            if kind.entry == entry and (room if overlap else left).issuperset(image):
-                for rest in splits(entry, room, left - set(image), slots - 1):
-                    yield [number, *rest]
-
-    def places(block: frozenset[int]) -> Iterator[list[int]]:
-        for number, entry in sorted(enumerate(catalogue.entries), key=lambda pair: pair[1].cost):
-            slots = sum(len(part.copies) for part in entry.parts)
-            for split in islice(splits(number, block, block, slots), _MOST_TRIES):
-                if not entry.is_package:
-                    yield split
-                counts = Counter(columns[column].kind for column in split)
-                for index, filling in enumerate(fillings):
-                    if counts <= filling if overlap else counts == filling:
-                        yield [*split, width + index]
-
-    solution = np.zeros(width + len(fillings), dtype=np.int64)
-    for index, block in enumerate(blocks):
-        if (place := next(places(block), None)) is None:
-            return index
-        solution[place] += 1
-    solution[:width] = solution[:width] > 0
-    return solution

@@ -1,5 +1,6 @@
 """The covering problem, as users pose it."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -10,8 +11,9 @@ import numpy as np
 
 from solverpart.cover.instance import MODES
 from solverpart.cover.library.blocks import Block, require_gates
-from solverpart.cover.library.catalogue import Entry, least_used
+from solverpart.cover.library.catalogue import Entry
 from solverpart.cover.library.substructures import parts_of
+from solverpart.model.arrays import Ints
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import Number, exact, require_total, scale_exactly, unscaled, whole
@@ -71,6 +73,10 @@ class Cover:
         if self.mode == "disjoint" and len(netlist_of(self.circuit).weights) > 1:
             raise InputError("disjoint mode needs one weight an element, but there are several")
 
+    @property
+    def _weights(self) -> Ints:
+        return next(iter(netlist_of(self.circuit).weights.values())).values
+
     def _shown(self, objective: int) -> int | float:
         if self.mode == "disjoint":
             return unscaled(objective, next(iter(netlist_of(self.circuit).weights.values())).scale)
@@ -108,7 +114,7 @@ def _entries(blocks: list[Block], share: Fraction, circuit: Circuit) -> tuple[li
     dearest = costs.max(keepdims=True)
     require_total(dearest, scale, "the costs of a block for each element", len(circuit.elements))
     return [
-        Entry(block, parts_of(block), cost, least_used(block, share))
+        Entry(block, parts_of(block), cost, max(1, math.ceil(share * block.size)))
         for block, cost in zip(blocks, costs.tolist(), strict=True)
     ], scale
 

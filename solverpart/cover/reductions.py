@@ -1,17 +1,17 @@
-"""Reductions of a matrix in cover or exact mode that keep the least cost, and its components."""
+"""Presolve for a matrix in cover or exact mode (Garfinkel and Nemhauser, 1972).
+
+It takes essential columns, drops dominated rows and columns, and finds the independent components.
+Its effort is limited, and tiny components are solved on the spot.
+"""
 
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.cover import parameters as p
 from solverpart.cover.instance import CoverInstance
-from solverpart.model.arrays import UNLIMITED, Ints, ints
-
-_MOST_ENTRIES = 2_000_000
-_EFFORT = 2_000_000  # comparisons of two sets, and entries read
-_TINY_ROWS, _TINY_COLUMNS = 10, 30
+from solverpart.model.arrays import UNLIMITED, Ints, ints, members_of, nets_of
 
 
 class Reduced(NamedTuple):
@@ -26,8 +26,8 @@ def unreduced(instance: CoverInstance) -> Reduced:
 
 
 def reduce_matrix(instance: CoverInstance) -> Reduced | None:
-    """None if there is no solution."""
-    if len(instance.matrix.members) > _MOST_ENTRIES:
+    """Reduce until nothing changes. Returns None if there is no solution."""
+    if len(instance.matrix.members) > p.REDUCIBLE_ENTRIES:
         return unreduced(instance)
     matrix, before = _Matrix(instance), None
     while before != (before := (len(matrix.columns_of), len(matrix.rows_of))):
@@ -39,28 +39,24 @@ def reduce_matrix(instance: CoverInstance) -> Reduced | None:
         matrix.drop_dominated_rows()
     components = []
     for rows, columns in matrix.components():
-        if len(rows) > _TINY_ROWS or len(columns) > _TINY_COLUMNS:
+        if len(rows) > p.TINY_ROWS or len(columns) > p.TINY_COLUMNS:
             components.append((ints(sorted(rows)), ints(sorted(columns))))
         elif not matrix.take_best_of(rows):
             return None
     return Reduced(ints(matrix.taken), sorted(components, key=lambda pair: len(pair[1])))
 
 
-def _sets(start: Ints, entries: Ints) -> dict[int, set[int]]:
-    flat = entries.tolist()
-    return {n: set(flat[low:high]) for n, (low, high) in enumerate(pairwise(start.tolist()))}
-
-
 class _Matrix:
     def __init__(self, instance: CoverInstance) -> None:
-        self.rows_of = _sets(instance.matrix.net_start, instance.matrix.members)
-        self.columns_of = _sets(instance.matrix.element_start, instance.matrix.nets)
+        matrix = instance.matrix
+        self.rows_of = {c: set(members_of(matrix, c).tolist()) for c in range(instance.width)}
+        self.columns_of = {row: set(nets_of(matrix, row).tolist()) for row in range(instance.size)}
         self.cost: list[int] = instance.cost.tolist()
         self.taken: list[int] = []
-        self._exact, self.effort = instance.mode == "exact", _EFFORT
+        self._exact, self.effort = instance.mode == "exact", p.REDUCTION_WORK
 
     def take_essential_columns(self) -> bool:
-        """Those that alone hold some row. Returns False if a row is left with none."""
+        """Take those that alone hold some row. Returns False if a row is left with none."""
         waiting = [row for row, columns in self.columns_of.items() if len(columns) < 2]
         while waiting:
             columns = self.columns_of.get(waiting.pop())
@@ -70,30 +66,27 @@ class _Matrix:
                 return False
             self.taken.append(column := min(columns))
             for row in self._drop_column(column):
-                for rival in self.columns_of[row].copy() if self._exact else ():
-                    waiting += self._drop_column(rival)
+                for overlapping in self.columns_of[row].copy() if self._exact else ():
+                    waiting += self._drop_column(overlapping)
                 self._drop_row(row)
         return True
 
     def drop_dominated_columns(self) -> None:
-        """A column goes if its rows can be had as cheaply, from one other column or one by one."""
+        """Drop a column if one other holds its rows as cheaply, or one for each row is cheaper."""
         cost, alone = self.cost, {}
         for row, columns in self.columns_of.items():
             usable = (c for c in columns if not self._exact or len(self.rows_of[c]) == 1)
             alone[row] = min((cost[c] for c in usable), default=UNLIMITED)
         for column, rows in list(self.rows_of.items()):
             self.effort -= 2 * len(rows)
-            if (
-                not rows
-                or sum(alone[row] for row in rows) < cost[column]
-                or self._has_better(column)
-            ):
+            one_by_one = sum(alone[row] for row in rows)
+            if not rows or one_by_one < cost[column] or self._has_better(column):
                 self._drop_column(column)
 
     def drop_dominated_rows(self) -> None:
-        """If each column of a row also holds a second row, the second needs no care.
+        """Drop a row if it is held by every column of another row.
 
-        In exact mode, the second row's other columns would hold it twice, so they go too.
+        In exact mode, the dropped row's other columns would hold it twice, so they go too.
         """
         for row in list(self.columns_of):
             columns = self.columns_of.get(row)

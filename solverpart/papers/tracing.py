@@ -1,6 +1,6 @@
 """How the papers' methods tell their steps."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from solverpart.model.errors import some_of
 
@@ -9,5 +9,5 @@ Trace = Callable[[str], None] | None
 _MOST_NAMES = 24
 
 
-def braced(names: Iterable[str]) -> str:
-    return f"{{{some_of(names, _MOST_NAMES)}}}"
+def braced(names: Sequence[str], elements: Iterable[int]) -> str:
+    return f"{{{some_of((names[v] for v in sorted(elements)), _MOST_NAMES)}}}"

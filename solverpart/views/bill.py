@@ -39,11 +39,6 @@ def _bill(lines: list[Mapping[str, Any]]) -> str:
         (one["block"], one["count"], one["cost"], f"{one['utilisation']:.0%}", f"{one['fill']:.0%}")
         for one in lines
     ]
-    total = (
-        "total",
-        sum(one["count"] for one in lines),
-        f"{sum(one['cost'] for one in lines):.12g}",
-    )
-    return table(
-        [("block", "count", "cost", "utilisation", "fill"), *rows, (*total, "", "")], "<>>>>"
-    )
+    count, cost = (sum(one[key] for one in lines) for key in ("count", "cost"))
+    heading = ("block", "count", "cost", "utilisation", "fill")
+    return table([heading, *rows, ("total", count, f"{cost:.12g}", "", "")], "<>>>>")

@@ -27,23 +27,21 @@ def outline(netlist: Netlist, groups: Sequence[Group]) -> list[dict[str, Any]]:
         place, parent = stack.pop()
         elements, pins, quasi = groups[place]
         stack += [(child, len(records)) for child in inside.get(place, [])]
-        shown = {
-            "elements": names[np.sort(elements)].tolist(),
-            "pins": unscaled(pins, netlist.net_scale),
-        }
-        records.append(shown | {"quasi": quasi, "parent": parent})
+        named, shown = names[np.sort(elements)].tolist(), unscaled(pins, netlist.net_scale)
+        records.append({"elements": named, "pins": shown, "quasi": quasi, "parent": parent})
     return records
 
 
 def tree_in_words(records: Sequence[dict[str, Any]]) -> str:
-    """Each element is named once, on the line of the least group that holds it."""
+    """Draw the tree. Each element is named once, with the least group that holds it."""
     home = {name: place for place, record in enumerate(records) for name in record["elements"]}
     depths: list[int] = []
     lines = []
     for place, record in enumerate(records):
         depths.append(0 if record["parent"] is None else depths[record["parent"]] + 1)
         facts = [counted(len(record["elements"]), "element"), counted(record["pins"], "pin")]
-        facts += ["quasi-minimal"] * record["quasi"]
+        if record["quasi"]:
+            facts.append("quasi-minimal")
         own = [name for name in record["elements"] if home[name] == place]
         if 0 < len(own) < len(record["elements"]):
             own[-1] += " and those below"
@@ -52,4 +50,4 @@ def tree_in_words(records: Sequence[dict[str, Any]]) -> str:
         lines.append(f"{indent}- " + line.replace("\n", f"\n{indent}  "))
     quasi = sum(record["quasi"] for record in records)
     total = counted(len(records) - quasi, "minimal group") + " of two or more elements"
-    return "\n".join([*lines, total + f", and {quasi} quasi-minimal" * bool(quasi)])
+    return "\n".join([*lines, f"{total}, and {quasi} quasi-minimal" if quasi else total])

@@ -1,20 +1,19 @@
-"""The Lagrangian bound of a matrix in cover or exact mode, in integers.
+"""Lagrangian relaxation of the rows, by subgradient ascent (Held and Karp, 1971).
 
-Give each row a price, which in cover mode may not be negative. A column's reduced cost is its cost
-less its rows' prices. Then any solution costs at least the sum of all prices and of all negative
-reduced costs. Floats only steer the search for prices (Held and Karp's subgradient method).
+Each row has a multiplier, its price, which in cover mode may not be negative. A column's reduced
+cost is its cost less its rows' prices. Any solution costs at least the sum of all prices and of all
+negative reduced costs. Unlike the usual method, this sums integers: floats only choose the steps.
 """
 
 from typing import NamedTuple
 
+from solverpart.cover.parameters import MOMENTUM
 from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints
 from solverpart.runtime.kernel import kernel, stopped, subroutine
 
-_MOMENTUM = 0.7
-
 
 class Prices(NamedTuple):
-    """Costs and prices are multiplied by `scale`, and prices lie from `lowest` to `highest`.
+    """The multipliers, from `lowest` to `highest`. They and the costs are multiplied by `scale`.
 
     `columns` and `rows` list the free columns and the open rows first. `trial` is 0 on the others.
     """
@@ -24,7 +23,7 @@ class Prices(NamedTuple):
     columns: Ints
     rows: Ints
     trial: Ints
-    shortfall: Ints
+    subgradient: Ints
     direction: Floats
     scale: int
     lowest: int
@@ -33,25 +32,31 @@ class Prices(NamedTuple):
 
 @kernel
 def ascend(
-    matrix: Hypergraph, prices: Prices, width: int, size: int, goal: int, rounds: int, flag: Flag
+    matrix: Hypergraph,
+    prices: Prices,
+    width: int,
+    size: int,
+    goal: int,
+    iterations: int,
+    flag: Flag,
 ) -> int:
     """Improve `price` until the bound exceeds the goal. Returns that bound, and sets `reduced`."""
     rows = prices.rows[:size]
     for row in rows:
         prices.trial[row], prices.direction[row] = prices.price[row], 0.0
     best = value = _bound(matrix, prices, width, size)
-    pace, stalled, patience = 1.0, 0, 3 + rounds // 30
-    for _ in range(rounds):
+    step_factor, stalled, patience = 1.0, 0, 3 + iterations // 30
+    for _ in range(iterations):
         norm = 0.0
         for row in rows:
-            slope = prices.shortfall[row] + _MOMENTUM * prices.direction[row]
+            slope = prices.subgradient[row] + MOMENTUM * prices.direction[row]
             if slope < 0 and prices.trial[row] <= prices.lowest:
                 slope = 0.0
             prices.direction[row] = slope
             norm += slope * slope
-        if best > goal or norm < 1e-6 or pace < 1e-4 or stopped(flag):
+        if best > goal or norm < 1e-6 or step_factor < 1e-4 or stopped(flag):
             break
-        step = pace * (min(goal, 2 * abs(best)) + prices.scale - value) / norm
+        step = step_factor * (min(goal, 2 * abs(best)) + prices.scale - value) / norm
         for row in rows:
             moved = prices.trial[row] + step * prices.direction[row]
             prices.trial[row] = int(min(max(moved, prices.lowest), prices.highest))
@@ -62,7 +67,7 @@ def ascend(
             for row in rows:
                 prices.price[row] = prices.trial[row]
         elif stalled >= patience:
-            pace, stalled = pace / 2, 0
+            step_factor, stalled = step_factor / 2, 0
     for row in rows:
         prices.trial[row] = prices.price[row]
     return _bound(matrix, prices, width, size)
@@ -73,7 +78,7 @@ def _bound(matrix: Hypergraph, prices: Prices, width: int, size: int) -> int:
     total = 0
     for row in prices.rows[:size]:
         total += prices.trial[row]
-        prices.shortfall[row] = 1
+        prices.subgradient[row] = 1
     for column in prices.columns[:width]:
         rows = matrix.members[matrix.net_start[column] : matrix.net_start[column + 1]]
         reduced = matrix.net_weight[column] * prices.scale
@@ -83,5 +88,5 @@ def _bound(matrix: Hypergraph, prices: Prices, width: int, size: int) -> int:
         if reduced < 0:
             total += reduced
             for row in rows:
-                prices.shortfall[row] -= 1
+                prices.subgradient[row] -= 1
     return total

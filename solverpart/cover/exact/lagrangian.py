@@ -1,7 +1,8 @@
-"""The Lagrangian branch and bound as a resumable method."""
+"""The Lagrangian branch and bound of `search.py` as a subsolver."""
 
 import numpy as np
 
+from solverpart.cover import parameters as p
 from solverpart.cover.bounds.root import root_prices
 from solverpart.cover.exact import search
 from solverpart.cover.instance import CoverInstance
@@ -10,31 +11,30 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 
-_QUOTA = 10_000_000
-_SECONDS_A_UNIT = 1.5e-9
+_SECONDS_PER_WORK = 1.5e-9
 
 
 def steps(instance: CoverInstance, budget: Budget, best: Incumbent) -> Steps:
-    """For a matrix in cover or exact mode. The cutoff may fall at any time."""
+    """Solve a matrix in cover or exact mode. The cutoff may fall at any time."""
     prices, _ = root_prices(instance, best.cutoff, budget)
     tree = new_tree(instance)
     counters = tree.counters
     while not best.settled:
         cutoff, counters[search.NODES] = best.cutoff, 0
-        state = search.search(instance.matrix, prices, tree, cutoff, _QUOTA, budget.flag)
+        state = search.search(instance.matrix, prices, tree, cutoff, p.SEARCH_STEP, budget.flag)
         best.count("nodes", int(counters[search.NODES]))
         if state == search.FOUND:
             best.offer(instance.choosing(tree.taken[: counters[search.TAKEN]]), "lagrangian")
         bound = cutoff if state == search.EXHAUSTED else int(counters[search.BOUND])
         best.prove(min(bound, cutoff), "lagrangian")
-        yield int(counters[search.WORK]) * _SECONDS_A_UNIT
+        yield int(counters[search.WORK]) * _SECONDS_PER_WORK
 
 
 def new_tree(instance: CoverInstance) -> search.Tree:
     size, width = instance.size, instance.width
     return search.Tree(
-        column_place=ints(np.arange(width)),
-        row_place=ints(np.arange(size)),
+        column_place=np.arange(width),
+        row_place=np.arange(size),
         options=np.zeros(size, dtype=np.int64),
         taken=np.zeros(width, dtype=np.int64),
         forced=np.zeros(max(size, width), dtype=np.int64),

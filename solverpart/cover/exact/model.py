@@ -1,4 +1,4 @@
-"""The covering model: a variable for each column, and a count for each filling of a package.
+"""The integer model of set covering, with a count for each filling of a package.
 
 `models/cover.md` has the mathematics.
 """
@@ -13,12 +13,12 @@ from solverpart.runtime.budget import Budget
 
 
 class CoverModel:
-    """Only the `usable` columns get a variable. Twin rows share theirs, which then count."""
+    """A program with a variable for each `usable` column. Twin rows share integer variables."""
 
     def __init__(
         self, instance: CoverInstance, usable: Bools, start: Ints | None, budget: Budget | None
     ) -> None:
-        entries = int(np.diff(instance.matrix.net_start)[usable].sum())
+        entries = int(instance.column_sizes[usable].sum())
         require_room(entries + 2 * int(usable.sum()), "use --method auto")
         self.instance, self.program = instance, Program(budget)
         program, width = self.program, instance.width
@@ -49,16 +49,16 @@ class CoverModel:
         solution = counts.copy()
         for family in self._families:
             if len(family.columns) > 1:
-                family.deal(counts, solution)
+                family.distribute(counts, solution)
         return solution
 
     def _add_row(self, row: int, columns: Ints) -> tuple[int, int]:
-        """Returns, in disjoint mode, the term for leaving the row and its twins uncovered."""
+        """Constrain a row and its twins. Returns the term for leaving them uncovered."""
         program, mode, twins = self.program, self.instance.mode, len(columns)
         holders, left_out = [self._chosen[column] for column in columns[0].tolist()], FALSE
         if mode == "disjoint":
-            bare = twins - sum(program.start[holder] for holder in holders if holder != FALSE)
-            holders.append(left_out := program.variable(f"u_{row}", bare, twins))
+            uncovered = twins - sum(program.start[holder] for holder in holders if holder != FALSE)
+            holders.append(left_out := program.variable(f"u_{row}", uncovered, twins))
         if twins > 1:
             self._require([(holder, 1) for holder in holders], twins)
         elif mode == "cover":
@@ -74,7 +74,7 @@ class CoverModel:
             self._require([*terms, *zip(self._bought, slots, strict=True)], 0)
 
     def _require(self, terms: list[tuple[int, int]], amount: int) -> None:
-        """Exactly so much; in cover mode, at least."""
+        """Make the terms sum to `amount`; in cover mode, to at least that."""
         self.program.at_least(terms, amount)
         if self.instance.mode != "cover":
             self.program.at_most(terms, amount)

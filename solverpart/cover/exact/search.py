@@ -1,26 +1,27 @@
-"""Branch and bound on a matrix in cover or exact mode, with the Lagrangian bound.
+"""Lagrangian branch and bound with reduced-cost fixing, after Beasley (1987, 1990).
 
-A node takes some columns and bans others. Every step of the proof is a split on one column, a row
-with one column or none left, or whole prices whose bound exceeds the cutoff less one; fixing by
-reduced cost is a split whose other side those same prices refute.
+It searches a matrix in cover or exact mode depth first, solves no LP, and can pause. A node takes
+some columns and bans others. Every step of the proof is a branching on one column, a row with at
+most one column left, or integer prices whose bound exceeds the cutoff less one. Fixing a column by
+reduced cost is a branching whose other side those same prices refute.
 """
 
 from typing import NamedTuple
 
 from solverpart.cover.bounds.lagrangian import Prices, ascend
+from solverpart.cover.parameters import NODE_ITERATIONS, ROOT_ITERATIONS, ROOT_WORK
 from solverpart.model.arrays import Flag, Hypergraph, Ints
 from solverpart.runtime.kernel import inlined, kernel, stopped, subroutine
 
+# The first four counters are the free columns, the open rows, the taken columns and their cost.
 WIDTH, SIZE, TAKEN, SPENT, DEPTH, BOUND, NODES, WORK = range(8)
 FRAME = 5  # the first four counters, and the column that was taken
 PAUSED, FOUND, EXHAUSTED = range(3)
-_DEAD, _CHANGED = -1, -2
-_ROUNDS, _ROOT_ROUNDS = 40, 300
-_ROOT_WORK = 30_000_000
+_PRUNED, _CHANGED = -1, -2
 
 
 class Tree(NamedTuple):
-    """Closed rows and banned columns are swapped behind the others, so a count restores them."""
+    """The search path. Open rows and free columns are sparse sets, so a count restores them."""
 
     column_place: Ints
     row_place: Ints
@@ -50,7 +51,7 @@ def search(
             frame[FRAME - 1] = column
             counters[DEPTH] += 1
             _take(matrix, prices, tree, column)
-        elif column == _DEAD:
+        elif column == _PRUNED:
             if not counters[DEPTH]:
                 return EXHAUSTED
             counters[DEPTH] -= 1
@@ -63,28 +64,30 @@ def search(
 
 @subroutine
 def _examine(matrix: Hypergraph, prices: Prices, tree: Tree, cutoff: int, flag: Flag) -> int:
-    """The column to branch on; or that the node is dead, or has changed."""
+    """Propagate and bound the node. Returns the column to branch on, _PRUNED or _CHANGED."""
     counters = tree.counters
     if counters[SPENT] >= cutoff:
-        return _DEAD
+        return _PRUNED
     entries = _count_options(matrix, prices, tree)
-    outcome = _take_last_options(matrix, prices, tree)
+    outcome = _propagate_units(matrix, prices, tree)
     if outcome:
         return outcome
-    rounds = _ROUNDS if counters[DEPTH] else max(_ROUNDS, min(_ROOT_ROUNDS, _ROOT_WORK // entries))
+    iterations = NODE_ITERATIONS
+    if not counters[DEPTH]:
+        iterations = max(iterations, min(ROOT_ITERATIONS, ROOT_WORK // entries))
     counters[NODES] += 1
-    counters[WORK] += rounds * (entries + 3 * counters[SIZE])
+    counters[WORK] += iterations * (entries + 3 * counters[SIZE])
     goal = (cutoff - 1 - counters[SPENT]) * prices.scale
-    value = ascend(matrix, prices, counters[WIDTH], counters[SIZE], goal, rounds, flag)
+    value = ascend(matrix, prices, counters[WIDTH], counters[SIZE], goal, iterations, flag)
     if value > goal:
-        return _DEAD
+        return _PRUNED
     if not counters[DEPTH]:
         counters[BOUND] = max(counters[BOUND], counters[SPENT] - (-value // prices.scale))
     outcome = _fix_by_reduced_cost(matrix, prices, tree, goal - value)
     if outcome:
         return outcome
     _count_options(matrix, prices, tree)
-    outcome = _take_last_options(matrix, prices, tree)
+    outcome = _propagate_units(matrix, prices, tree)
     if outcome:
         return outcome
     return _branching_column(matrix, prices, tree)
@@ -92,7 +95,7 @@ def _examine(matrix: Hypergraph, prices: Prices, tree: Tree, cutoff: int, flag: 
 
 @subroutine
 def _count_options(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
-    """It also bans the columns that hold no open row. Returns the number of entries read."""
+    """Count each row's free columns, and ban those with no open row. Returns the entries read."""
     size, entries = tree.counters[SIZE], 0
     for row in prices.rows[:size]:
         tree.options[row] = 0
@@ -109,11 +112,11 @@ def _count_options(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
 
 
 @subroutine
-def _take_last_options(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
+def _propagate_units(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
     count = 0
     for row in prices.rows[: tree.counters[SIZE]]:
         if tree.options[row] == 0:
-            return _DEAD
+            return _PRUNED
         if tree.options[row] == 1:
             tree.forced[count] = row
             count += 1
@@ -121,7 +124,7 @@ def _take_last_options(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
         if tree.row_place[row] < tree.counters[SIZE]:
             column = _cheapest_option(matrix, prices, tree, row)
             if column < 0:
-                return _DEAD
+                return _PRUNED
             _take(matrix, prices, tree, column)
     return _CHANGED if count else 0
 
@@ -138,19 +141,19 @@ def _fix_by_reduced_cost(matrix: Hypergraph, prices: Prices, tree: Tree, slack: 
             count += 1
     for column in tree.forced[:count]:
         if tree.column_place[column] >= tree.counters[WIDTH]:
-            return _DEAD  # it overlaps another that is needed too
+            return _PRUNED  # it overlaps another that is needed too
         _take(matrix, prices, tree, column)
     return _CHANGED if count else 0
 
 
 @subroutine
 def _branching_column(matrix: Hypergraph, prices: Prices, tree: Tree) -> int:
-    """The cheapest option of a dear row with few options."""
+    """The column of least reduced cost in a row with a high price and few free columns."""
     best, highest = -1, -1.0
     for row in prices.rows[: tree.counters[SIZE]]:
-        urgency = (abs(prices.price[row]) + 1.0) / tree.options[row] ** 2
-        if urgency > highest:
-            best, highest = row, urgency
+        score = (abs(prices.price[row]) + 1.0) / tree.options[row] ** 2
+        if score > highest:
+            best, highest = row, score
     return _cheapest_option(matrix, prices, tree, best)
 
 
@@ -175,8 +178,10 @@ def _take(matrix: Hypergraph, prices: Prices, tree: Tree, column: int) -> None:
         counters[SIZE] = _without(prices.rows, tree.row_place, counters[SIZE], row)
         prices.trial[row] = 0
         if tree.exact:
-            for rival in matrix.nets[matrix.element_start[row] : matrix.element_start[row + 1]]:
-                _ban(prices, tree, rival)
+            for overlapping in matrix.nets[
+                matrix.element_start[row] : matrix.element_start[row + 1]
+            ]:
+                _ban(prices, tree, overlapping)
 
 
 @inlined

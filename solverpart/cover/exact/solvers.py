@@ -1,9 +1,10 @@
-"""`cpsat` and `milp` for covers."""
+"""`cpsat` and `milp` for covers: the integer model, after reduced-cost fixing."""
 
 from contextlib import suppress
 
 import numpy as np
 
+from solverpart.cover import parameters as p
 from solverpart.cover.bounds.root import lagrangian_bound
 from solverpart.cover.exact.model import CoverModel
 from solverpart.cover.instance import CoverInstance
@@ -15,8 +16,7 @@ from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
-_FIRST_ROUND, _GROWTH = 2.0, 3
-_SECONDS_AN_ENTRY = 3e-6
+_SECONDS_PER_ENTRY = 3e-6
 
 
 def run_cpsat(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -31,14 +31,14 @@ def run_milp(instance: CoverInstance, budget: Budget, best: Incumbent, settings:
 
 
 def cpsat_steps(instance: CoverInstance, budget: Budget, best: Incumbent) -> Steps:
-    """One thread, in growing rounds. It ends at once if the model would be too large."""
-    allowance = _FIRST_ROUND
+    """Run CP-SAT on one thread, in growing rounds. It ends at once if the model is too large."""
+    allowance = p.CPSAT_FIRST_ROUND
     with suppress(UnsupportedError):
         while not best.settled:
             solver = _cpsat(num_workers=1, max_deterministic_time=allowance)
             _solve(instance, budget, best, "cpsat", solver, fix_columns=True)
-            yield allowance + _SECONDS_AN_ENTRY * len(instance.matrix.members)
-            allowance *= _GROWTH
+            yield allowance + _SECONDS_PER_ENTRY * len(instance.matrix.members)
+            allowance *= p.CPSAT_GROWTH
 
 
 def _cpsat(**parameters: float) -> Solver:

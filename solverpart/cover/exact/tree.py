@@ -1,8 +1,13 @@
-"""`tree-search` for covers. It branches on whole blocks, so here packages are listed in full."""
+"""The reduced tree search (`papers/tree_search`) for covers.
+
+It branches on whole blocks, so here every filled package is listed. The paper has only cover mode.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import chain, combinations, product
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +16,7 @@ from solverpart.bounds.bit_graphs import members
 from solverpart.cover.instance import CoverInstance
 from solverpart.model.arrays import Ints, ints, members_of
 from solverpart.model.errors import UnsupportedError
+from solverpart.papers.tree_search.bit_circuit import bits_of
 from solverpart.papers.tree_search.matrix_cover import MatrixCover
 from solverpart.papers.tree_search.traversal import search
 from solverpart.papers.tree_search.tree import Node
@@ -23,7 +29,7 @@ _MOST_BITS = 2**32
 
 
 class _Choice(NamedTuple):
-    """Taking it adds one to these `entries` of the solution."""
+    """A column, a filled package or a slack. It adds one to these `entries` of the solution."""
 
     elements: int
     cost: int
@@ -51,7 +57,7 @@ class _Cover(MatrixCover):
 
 
 class _ExactCover(_Cover):
-    """A choice may not be cut down to the remainder, and none can stand in for another."""
+    """Set partitioning: a choice must lie inside the remainder, and none dominates another."""
 
     title = "exact cover"
 
@@ -76,7 +82,7 @@ class _ExactCover(_Cover):
         return candidates
 
     def bound(self, remainder: int) -> int:
-        """Each element at its least share of a choice that still fits."""
+        """Charge each element its least share of a choice that still fits."""
         total = 0
         for element in members(remainder):
             fitting = (share for block, share in self._holders[element] if not block & ~remainder)
@@ -92,19 +98,18 @@ def _choices(instance: CoverInstance) -> Iterator[_Choice]:
     packages = sum(math.prod(map(math.comb, map(len, stock), row)) for row in counts.tolist())
     if packages > _MOST_PACKAGES or (packages + instance.width) * instance.size > _MOST_BITS:
         raise UnsupportedError("there are too many structures for tree-search; use --method auto")
-    sets = [
-        sum(1 << v for v in members_of(instance.matrix, c).tolist()) for c in range(instance.width)
-    ]
-    pays = instance.mode != "disjoint"
-    for column, cost in enumerate(instance.cost.tolist()):
+    sets = [bits_of(members_of(instance.matrix, c).tolist()) for c in range(instance.width)]
+    # In disjoint mode, only the slacks cost anything.
+    is_disjoint = instance.mode == "disjoint"
+    costs, prices = (np.zeros_like(one) if is_disjoint else one for one in (instance.cost, prices))
+    for column, cost in enumerate(costs.tolist()):
         if not instance.packaged or kinds[column] < 0:
-            yield _Choice(sets[column], cost * pays, (column,))
+            yield _Choice(sets[column], cost, (column,))
     for filling, (row, cost) in enumerate(zip(counts.tolist(), prices.tolist(), strict=True)):
         for groups in product(*map(combinations, stock, row)):
-            columns, elements = tuple(chain(*groups)), 0
-            for column in columns:
-                elements |= sets[column]
+            columns = tuple(chain(*groups))
+            elements = reduce(or_, (sets[column] for column in columns))
             if instance.mode == "cover" or elements == sum(sets[column] for column in columns):
-                yield _Choice(elements, cost * pays, (*columns, instance.width + filling))
-    for element, weight in enumerate([] if pays else instance.weights.tolist()):
+                yield _Choice(elements, cost, (*columns, instance.width + filling))
+    for element, weight in enumerate(instance.weights.tolist() if is_disjoint else []):
         yield _Choice(1 << element, weight, ())

@@ -1,17 +1,16 @@
-"""Rows that a model need not tell apart, such as all the inverters of a circuit.
+"""Aggregation of symmetric rows, such as all the inverters of a circuit.
 
 An island is a set of rows whose columns each hold either all of it or a single row. Islands are
 twins if their weights, and their columns' kinds and costs, are the same. A model can then count
-how often each column is taken over all the twins, since any counts can be dealt out again.
+how often each column is taken over all the twins, since any counts can be distributed again.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from solverpart.cover.instance import CoverInstance
-from solverpart.model.arrays import Bools, Ints, ints, members_of
+from solverpart.model.arrays import Bools, Ints, ints, members_of, nets_of
 
 
 class Family(NamedTuple):
@@ -20,7 +19,7 @@ class Family(NamedTuple):
     row: int
     columns: Ints
 
-    def deal(self, counts: Ints, solution: Ints) -> None:
+    def distribute(self, counts: Ints, solution: Ints) -> None:
         """Give the twins, in turn, the columns that `counts` has for the first of them."""
         places = np.repeat(np.arange(self.columns.shape[1]), counts[self.columns[0]])
         solution[self.columns] = 0
@@ -28,14 +27,12 @@ class Family(NamedTuple):
 
 
 def families_of(instance: CoverInstance, usable: Bools) -> list[Family]:
-    """Without packages, the reductions have removed all islands, and each row stays alone."""
+    """Group the rows into families. Without packages, the reductions have left no islands."""
     matrix = instance.matrix
-    entries = matrix.nets[usable[matrix.nets]].tolist()
-    ends = np.concatenate(([0], np.cumsum(usable[matrix.nets])))[matrix.element_start].tolist()
-    holders = [entries[low:high] for low, high in pairwise(ends)]
+    holders = [(own := nets_of(matrix, row))[usable[own]].tolist() for row in range(instance.size)]
     if not instance.packaged:
         return [Family(row, ints([columns])) for row, columns in enumerate(holders)]
-    sizes = np.diff(matrix.net_start)
+    sizes = instance.column_sizes
     traits = np.column_stack([-sizes, instance.packages.kind, instance.cost]).tolist()
     holders = [sorted(columns, key=traits.__getitem__) for columns in holders]
     wide = [[column for column in columns if sizes[column] > 1] for columns in holders]

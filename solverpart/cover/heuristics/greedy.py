@@ -1,4 +1,7 @@
-"""`greedy` for covers."""
+"""Greedy set covering (Chvátal, 1979), and first fit for the modes that allow no overlap.
+
+A column that goes into a package counts with its share of the cheapest one.
+"""
 
 import heapq
 
@@ -20,17 +23,16 @@ def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Sett
         order = _most_useful_first(instance, cost)
         choices = [_first_fit(instance, order)]
         if instance.structure is not None:
-            choices.append(
-                _first_fit(instance, order[np.isin(order, _each_structure_alone(instance))])
-            )
+            shortlist = order[np.isin(order, _each_structure_alone(instance))]
+            choices.append(_first_fit(instance, shortlist))
     for columns in choices:
         best.offer(packaged(instance, instance.choosing(columns)), "greedy")
 
 
 def _cheapest_first(instance: CoverInstance, cost: Floats, budget: Budget) -> Ints:
-    """Take the least cost for each new element (Chvátal, 1979); then drop what is not needed."""
+    """Take the column of least cost per new element, lazily; then drop the redundant ones."""
     held, left = np.zeros(instance.size, dtype=np.int64), instance.size
-    sizes, chosen = np.diff(instance.matrix.net_start), []
+    sizes, chosen = instance.column_sizes, []
     heap = list(zip((cost / sizes).tolist(), (-sizes).tolist(), range(instance.width), strict=True))
     heapq.heapify(heap)
     while heap and left and not budget.expired:
@@ -53,12 +55,12 @@ def _cheapest_first(instance: CoverInstance, cost: Floats, budget: Budget) -> In
 
 
 def _most_useful_first(instance: CoverInstance, cost: Floats) -> Ints:
-    """In exact mode, an element is worth the most that it costs in any column."""
+    """Order the columns by weight, or by cost over their elements' greatest shares of a cost."""
     if instance.mode == "disjoint":
         return ints(np.lexsort((cost, -instance.column_sums(instance.weights))))
     members, column = instance.matrix.members, instance.column_of_entry
     dearest = np.zeros(instance.size)
-    np.maximum.at(dearest, members, (cost / np.diff(instance.matrix.net_start))[column])
+    np.maximum.at(dearest, members, (cost / instance.column_sizes)[column])
     worth = np.bincount(column, dearest[members], instance.width)
     return ints(np.lexsort((-worth, cost / np.maximum(worth, 1e-9))))
 

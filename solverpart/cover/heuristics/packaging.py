@@ -1,4 +1,4 @@
-"""Putting the chosen columns into packages."""
+"""Putting the chosen columns into the cheapest packages, by a small integer program."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def shared_costs(instance: CoverInstance) -> Floats:
 
 
 def packaged(instance: CoverInstance, solution: Ints) -> Ints:
-    """The same columns in the cheapest packages, if any will do.
+    """Add the cheapest packages that hold the chosen columns, if any do.
 
     In disjoint mode, the lightest columns are left out where that is the only way.
     """

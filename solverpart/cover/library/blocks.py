@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, some_of
@@ -9,7 +10,7 @@ from solverpart.model.errors import InputError, some_of
 
 @dataclass(frozen=True)
 class Block:
-    """The external nets of `circuit` are the block's contacts; the other nets are hidden.
+    """A library block. The external nets of `circuit` are its contacts; the others are hidden.
 
     `capacity` is how many elements its housing could hold. Routes through an element of an
     `indivisible` type are used all or none. Up to `spare_inputs` inputs of each part may go
@@ -30,9 +31,7 @@ class Block:
         assert netlist.drivers is not None
         floating = (netlist.drivers < 0) & ~netlist.graph.external
         if floating.any():
-            names = some_of(
-                name for name, flag in zip(netlist.net_names, floating, strict=True) if flag
-            )
+            names = some_of(compress(netlist.net_names, floating))
             raise InputError(f"these nets are neither driven nor inputs: {names}", self.origin)
         if self.capacity is not None and self.capacity < self.size:
             cause = f"the block has {self.size} elements, above its capacity of {self.capacity}"

@@ -4,16 +4,14 @@ A block of several independent parts is a package. Its parts are matched one by 
 counts how many packages they fill: four gates are never listed as a set of four.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.cover.instance import CoverInstance, Mode, Packages
+from solverpart.cover.instance import CoverInstance, Mode, Packages, matrix_of
 from solverpart.cover.library.blocks import Block
 from solverpart.cover.library.matching import Image, occurrences
 from solverpart.cover.library.substructures import (
@@ -23,7 +21,7 @@ from solverpart.cover.library.substructures import (
     substructures,
 )
 from solverpart.cover.library.wiring import wiring_of
-from solverpart.model.arrays import Ints, flatten, hypergraph, ints, renumbered
+from solverpart.model.arrays import Ints, flatten, ints, renumbered
 from solverpart.model.circuit import Circuit
 
 MAX_FILLINGS = 2000  # of one block
@@ -58,7 +56,7 @@ class Column(NamedTuple):
 
 @dataclass
 class Catalogue:
-    """`gaps` tells in words what was left out, if anything was."""
+    """The columns and fillings. `gaps` tells in words what was left out, if anything was."""
 
     entries: Sequence[Entry]
     columns: list[Column] = field(default_factory=list)
@@ -66,36 +64,28 @@ class Catalogue:
     gaps: list[str] = field(default_factory=list)
 
     def instance(self, names: tuple[str, ...], mode: Mode, weights: Ints) -> CoverInstance:
-        kinds = {
-            kind: number
-            for number, kind in enumerate(dict.fromkeys(k for f in self.fillings for k in f))
-        }
+        housed = dict.fromkeys(kind for filling in self.fillings for kind in filling)
+        kinds = {kind: number for number, kind in enumerate(housed)}
         counts = np.zeros((len(self.fillings), len(kinds)), dtype=np.int64)
         for row, filling in zip(counts, self.fillings, strict=True):
             row[[kinds[kind] for kind in filling]] = list(filling.values())
         kind = ints([kinds.get(column.kind, -1) for column in self.columns])
-        cost = ints([self.entries[column.kind.entry].cost for column in self.columns]) * (kind < 0)
-        entries = flatten([column.image for column in self.columns])
+        cost = ints([self.entries[column.kind.entry].cost for column in self.columns])
+        cost[kind >= 0] = 0  # its package pays
+        matrix = matrix_of(len(weights), *flatten([column.image for column in self.columns]), cost)
         prices = ints([self.entries[next(iter(filling)).entry].cost for filling in self.fillings])
-        return CoverInstance(
-            names,
-            hypergraph(len(weights), *entries, cost, np.zeros(len(cost), dtype=np.bool_)),
-            mode,
-            weights,
-            Packages(kind, prices, counts),
-            renumbered(ints([id(column.structure) for column in self.columns])),
-        )
-
-
-def least_used(block: Block, min_utilisation: Fraction) -> int:
-    return max(1, math.ceil(min_utilisation * block.size))
+        structure = renumbered(ints([id(column.structure) for column in self.columns]))
+        packages = Packages(kind, prices, counts)
+        return CoverInstance(names, matrix, mode, weights, packages, structure)
 
 
 def catalogue_of(
     circuit: Circuit, entries: Sequence[Entry], most: int, give_up: Callable[[], bool]
 ) -> Catalogue:
-    """Small structures come first. Beyond `most` occurrences, each adds only a disjoint set of
-    its own, so that a list that is cut short still reaches all over the circuit.
+    """Match every structure, the small ones first.
+
+    Beyond `most` occurrences, each adds only a disjoint set of its own, so that a list that is cut
+    short still reaches all over the circuit.
     """
     catalogue, wiring = Catalogue(entries), wiring_of(circuit)
     found: dict[Kind, dict[frozenset[int], Column]] = {}
@@ -114,16 +104,11 @@ def catalogue_of(
             catalogue.gaps.append(f"the time for matching ran out at block {name}")
             break
     for number, entry in enumerate(entries):
-        if entry.is_package:
-            stock = {
-                kind: len(found[kind]) for kind in found if kind.entry == number and found[kind]
-            }
-            fillings = _fillings(entry, stock)
-            catalogue.fillings += islice(fillings, MAX_FILLINGS)
-            if next(fillings, None):
-                catalogue.gaps.append(
-                    f"{entry.block.name} can be filled in over {MAX_FILLINGS} ways"
-                )
+        stock = {kind: len(found[kind]) for kind in found if kind.entry == number and found[kind]}
+        fillings = _fillings(entry, stock) if entry.is_package else iter(())
+        catalogue.fillings += islice(fillings, MAX_FILLINGS)
+        if next(fillings, None):
+            catalogue.gaps.append(f"{entry.block.name} can be filled in over {MAX_FILLINGS} ways")
     housed = {kind for filling in catalogue.fillings for kind in filling}
     for kind, columns in found.items():
         if kind in housed or not entries[kind.entry].is_package:
@@ -133,10 +118,9 @@ def catalogue_of(
 
 def _structures(catalogue: Catalogue) -> Iterator[tuple[Kind, Substructure]]:
     for number, (block, parts, _, least) in enumerate(catalogue.entries):
+        unused = block.size - least  # at most
         for index, part in enumerate(parts):
-            listed, complete = substructures(
-                part.wiring, block, least - block.size + part.wiring.size
-            )
+            listed, complete = substructures(part.wiring, block, part.wiring.size - unused)
             if not complete:
                 catalogue.gaps.append(f"{block.name} has over {MAX_SUBSTRUCTURES} substructures")
             yield from ((Kind(number, index, one.wiring.size), one) for one in listed)

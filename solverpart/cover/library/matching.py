@@ -1,7 +1,8 @@
-"""Exact occurrences of a pattern in a circuit.
+"""Subgraph isomorphism by backtracking over filtered candidates (Ullmann, 1976).
 
-An occurrence maps elements and nets one to one. It keeps types and directions; an element has no
-nets beyond those of the pattern; and a hidden net has no readers beyond those, nor is it external.
+Symmetries of the pattern are broken by order constraints (Grochow and Kellis, 2007). An occurrence
+maps elements and nets one to one. It keeps types and directions; an element has no nets beyond
+those of the pattern; and a hidden net has no readers beyond those, nor is it external.
 """
 
 from collections.abc import Callable, Iterator
@@ -21,30 +22,30 @@ def occurrences(
     give_up: Callable[[], bool] = lambda: False,
     disjoint: bool = False,
 ) -> Iterator[Image]:
-    """Of the images that differ only by a symmetry of the pattern, one is given.
+    """List the images of the pattern, one of those that differ only by a symmetry.
 
     With `disjoint`, only images that share no element with an earlier one are given.
     """
-    able = route_filter(pattern, circuit)
-    if able[0].any():
-        order = _search_order(pattern, able)
+    domains = route_filter(pattern, circuit)
+    if domains[0].any():
+        order = _search_order(pattern, domains)
         below = _symmetry_rules(pattern, order, give_up)
-        yield from _search(pattern, circuit, order, able, below, give_up, disjoint)
+        yield from _search(pattern, circuit, order, domains, below, give_up, disjoint)
 
 
 def isomorphism(one: Wiring, other: Wiring) -> Image | None:
-    if _census(one) != _census(other):
+    if _invariant(one) != _invariant(other):
         return None
-    able = route_filter(one, other)
-    return next(_search(one, other, _search_order(one, able), able, {}, lambda: False), None)
+    domains = route_filter(one, other)
+    return next(_search(one, other, _search_order(one, domains), domains, {}, lambda: False), None)
 
 
-def _census(wiring: Wiring) -> tuple[object, ...]:
+def _invariant(wiring: Wiring) -> tuple[object, ...]:
     return sorted(wiring.types), wiring.node_count, len(wiring.tail), int(wiring.hidden.sum())
 
 
-def _search_order(pattern: Wiring, able: list[Bools]) -> list[int]:
-    """An element; then always the node most tied to those before it, with the fewest choices.
+def _search_order(pattern: Wiring, domains: list[Bools]) -> list[int]:
+    """Start at an element, then take the node most tied to those before, with fewest choices.
 
     A contact of one element alone needs no search, and is left out.
     """
@@ -53,7 +54,7 @@ def _search_order(pattern: Wiring, able: list[Bools]) -> list[int]:
         for node in range(pattern.node_count)
         if node < pattern.size or pattern.hidden[node] or len(pattern.neighbours(node)) > 1
     }
-    choices, ties = [int(row.sum()) for row in able], [0] * pattern.node_count
+    choices, ties = [int(row.sum()) for row in domains], [0] * pattern.node_count
     order: list[int] = []
     while left:
         among = left if order else range(pattern.size)
@@ -72,14 +73,14 @@ def _symmetry_rules(
 
     Those can trade places with it in a symmetry that keeps all the nodes before them.
     """
-    able, alone = route_filter(pattern, pattern), np.eye(pattern.node_count, dtype=np.bool_)
+    domains, alone = route_filter(pattern, pattern), np.eye(pattern.node_count, dtype=np.bool_)
     below: dict[int, list[int]] = {}
     for depth, node in enumerate(order):
-        for other in [other for other in order[depth + 1 :] if able[node][other]]:
-            able[node] = alone[other]
-            if next(_search(pattern, pattern, order, able, {}, give_up), None):
+        for other in [other for other in order[depth + 1 :] if domains[node][other]]:
+            domains[node] = alone[other]
+            if next(_search(pattern, pattern, order, domains, {}, give_up), None):
                 below.setdefault(other, []).append(node)
-        able[node] = alone[node]
+        domains[node] = alone[node]
     return below
 
 
@@ -87,14 +88,14 @@ def _search(
     pattern: Wiring,
     circuit: Wiring,
     order: list[int],
-    able: list[Bools],
+    domains: list[Bools],
     below: dict[int, list[int]],
     give_up: Callable[[], bool],
     disjoint: bool = False,
 ) -> Iterator[Image]:
-    """Depth first. A node is sought among the neighbours of an image with few of them."""
+    """Search depth first. A node is sought among the neighbours of an image with few of them."""
     rank = {node: depth for depth, node in enumerate(order)}
-    passes = [row.tobytes() for row in able]
+    passes = [row.tobytes() for row in domains]
     after, before = circuit.successors, circuit.predecessors
     links = [
         [(v, after, before) for v in pattern.predecessors[node] if rank.get(v, depth) < depth]
@@ -108,7 +109,7 @@ def _search(
         lists = [outward[image[v]] for v, outward, _ in tied]
         lowest = max((image[v] for v in below.get(node, ())), default=-1)
         for choice in roots or (
-            min(lists, key=len) if tied else np.flatnonzero(able[node]).tolist()
+            min(lists, key=len) if tied else np.flatnonzero(domains[node]).tolist()
         ):
             if choice <= lowest or not passes[node][choice] or choice in used:
                 continue
@@ -122,7 +123,7 @@ def _search(
                 yield choice
                 used.remove(choice)
 
-    roots = iter(np.flatnonzero(able[order[0]]).tolist())
+    roots = iter(np.flatnonzero(domains[order[0]]).tolist())
     levels, steps = [choices(0, roots)], 0
     while levels and ((steps := steps + 1) % 1024 or not give_up()):
         if next(levels[-1], None) is None:

@@ -1,4 +1,7 @@
-"""Routes: the walks through a block from an input to an output."""
+"""The block-covering paper's routes: the walks through a block from an input to an output.
+
+The paper lists them by powers of the adjacency matrix. Reachability gives the same merged routes.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -33,29 +36,29 @@ def merged_routes(block: Wiring) -> set[frozenset[int]]:
 
 
 def route_filter(pattern: Wiring, circuit: Wiring) -> list[Bools]:
-    """For each node of the pattern, the nodes of the circuit that could play it.
+    """For each node of the pattern, the circuit's nodes that it could map to: arc consistency.
 
     A node passes if it looks the same, and if each route through the pattern's node goes on from
     it in both directions over nodes that pass too. An occurrence holds all those routes, so none
     is lost.
     """
-    able = [_alike(pattern, node, circuit) for node in range(pattern.node_count)]
+    domains = [_alike(pattern, node, circuit) for node in range(pattern.node_count)]
     waiting = set(range(pattern.node_count))
     while waiting:
         node = waiting.pop()
-        if not able[node].any():
-            return [able[node]] * pattern.node_count
+        if not domains[node].any():
+            return [domains[node]] * pattern.node_count
         for others, near, far in [
             (pattern.successors[node], circuit.tail, circuit.head),
             (pattern.predecessors[node], circuit.head, circuit.tail),
         ]:
             continued = np.zeros(circuit.node_count, dtype=np.bool_)
-            continued[far[able[node][near]]] = True
+            continued[far[domains[node][near]]] = True
             for other in others:
-                if (able[other] & ~continued).any():
-                    able[other] &= continued
+                if (domains[other] & ~continued).any():
+                    domains[other] &= continued
                     waiting.add(other)
-    return able
+    return domains
 
 
 def _alike(pattern: Wiring, node: int, circuit: Wiring) -> Bools:

@@ -1,4 +1,4 @@
-"""The independent parts of a block, and the pieces of a part that can be used alone."""
+"""The independent parts of a block, and the block-covering paper's substructures of a part."""
 
 from collections.abc import Iterator
 from itertools import combinations, islice
@@ -14,14 +14,14 @@ MAX_SUBSTRUCTURES = 1000  # of one part
 
 
 class Part(NamedTuple):
-    """Each of `copies` gives the block's element for each element of `wiring`."""
+    """A component of a block. Each of `copies` gives its element for each one of `wiring`."""
 
     wiring: Wiring
     copies: list[Image]
 
 
 class Substructure(NamedTuple):
-    """`elements` gives the part's element for each element of `wiring`."""
+    """A union of routes. `elements` gives the part's element for each one of `wiring`."""
 
     wiring: Wiring
     elements: Image
@@ -73,7 +73,7 @@ def _minimal(part: Wiring, indivisible: frozenset[str]) -> list[frozenset[int]]:
 
 
 def _unions(minimal: list[frozenset[int]], least: int) -> Iterator[frozenset[int]]:
-    """From the whole part downwards, so that nothing below `least` is ever explored."""
+    """List the unions of routes from the whole part downwards, never going below `least`."""
     queue = [frozenset[int]().union(*minimal)]
     seen = set(queue)
     for union in queue:
@@ -87,7 +87,7 @@ def _unions(minimal: list[frozenset[int]], least: int) -> Iterator[frozenset[int
 
 
 def _variants(part: Wiring, elements: frozenset[int], block: Block) -> Iterator[Wiring]:
-    """An input that an absent element would drive is gone; some spare inputs may go as well."""
+    """List the wirings of these elements, with each allowed choice of unused spare inputs."""
     driven = {net for v in elements for net in part.successors[v]}
     inputs = {net for v in elements for net in part.predecessors[v] if not part.predecessors[net]}
     spare = [

@@ -1,15 +1,15 @@
-"""Sets of vertices: their arrays, their ratio Δ, and the effort that they have cost."""
+"""The graph that the method cuts: its arrays, the ratio Δ of a set, and a count of steps."""
 
 import math
 from collections import Counter
 from fractions import Fraction
-from functools import cached_property
-from itertools import chain, pairwise
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.model.arrays import Ints
+from solverpart.model.arrays import members_of, nets_of
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget, require_time
 
@@ -43,15 +43,13 @@ class Graph:
     def __init__(self, instance: Instance, budget: Budget) -> None:
         graph = instance.graph
         self.budget, self.steps, self.allowance = budget, 0, math.inf
-        self._scored: dict[Vertices, Piece] = {}
+        self.scored_array = cache(self.piece)  # most arrays outlast a round
         self.sizes: list[int] = instance.tables(1).weights[:, 0].tolist()
         self.net_weight: list[int] = graph.net_weight.tolist()
         self.net_size: list[int] = np.diff(graph.net_start).tolist()
-        self.members = _rows(graph.net_start, graph.members)
-        self.nets = [
-            [net for net in nets if self.net_size[net] > 1 and self.net_weight[net]]
-            for nets in _rows(graph.element_start, graph.nets)
-        ]
+        self.members = [members_of(graph, net).tolist() for net in range(instance.net_count)]
+        joins = (np.diff(graph.net_start) > 1) & (graph.net_weight > 0)
+        self.nets = [(own := nets_of(graph, v))[joins[own]].tolist() for v in range(instance.size)]
 
     @cached_property
     def arrays(self) -> list[Vertices]:
@@ -76,12 +74,6 @@ class Graph:
     def size_of(self, vertices: Vertices) -> int:
         return sum(map(self.sizes.__getitem__, vertices))
 
-    def scored_array(self, array: Vertices) -> Piece:
-        """Kept, as most arrays outlast a round."""
-        if array not in self._scored:
-            self._scored[array] = self.piece(array)
-        return self._scored[array]
-
     def piece(self, vertices: Vertices) -> Piece:
         internal = external = 0
         for net, count in self.held(vertices).items():
@@ -90,8 +82,3 @@ class Graph:
             else:
                 external += self.net_weight[net]
         return Piece(vertices, self.size_of(vertices), internal, external)
-
-
-def _rows(start: Ints, entries: Ints) -> list[list[int]]:
-    listed = entries.tolist()
-    return [listed[low:high] for low, high in pairwise(start.tolist())]

@@ -1,4 +1,8 @@
-"""`finite-arrays`: follow every tie if that is affordable, and else the first of each."""
+"""Shandrikov's method of finite arrays: cut off one piece of a given size at a time.
+
+An array is a vertex with its neighbours. The paper leaves ties open: here all are followed if that
+is affordable, and else the first of each. `docs/methods/finite-arrays.md` has the other departures.
+"""
 
 import math
 from contextlib import suppress
@@ -16,7 +20,7 @@ from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 NAME = "finite-arrays"
-_PINS_RESIZED = 400_000
+_CONNECTIONS_RESIZED = 400_000  # in a round, unless the option `arrays` says otherwise
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -52,14 +56,12 @@ def _cut(instance: Instance, budget: Budget, best: Incumbent, settings: Settings
             if trace:
                 trace(line)
     graph.allowance = math.inf
-    most_arrays = options["arrays"] or 1 + _PINS_RESIZED // (
-        len(instance.graph.nets) + instance.size
-    )
-    offer_all(Cutter(instance, graph, options["probe"], most_arrays, trace))
+    affordable = 1 + _CONNECTIONS_RESIZED // (len(instance.graph.nets) + instance.size)
+    offer_all(Cutter(instance, graph, options["probe"], options["arrays"] or affordable, trace))
 
 
 def _weights(instance: Instance, cutting: Ints) -> tuple[int, int]:
-    """Of the nets that are not cut, and of those that are."""
+    """The weight of the nets that are not cut, and that of those that are."""
     graph, is_cut = instance.graph, Tally(instance, cutting).is_cut
     joins = np.diff(graph.net_start) > 1
     return int(graph.net_weight[joins & ~is_cut].sum()), int(graph.net_weight[is_cut].sum())

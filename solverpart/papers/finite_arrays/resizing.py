@@ -1,4 +1,4 @@
-"""Bring a set to another size, one vertex at a time.
+"""Probing: bring a set to another size greedily, one vertex at a time.
 
 A vertex's α is how far the set's external weight falls when it changes sides. On a graph that is
 the paper's count: its edges to the side that it joins, less its other edges.
@@ -8,63 +8,63 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from solverpart.papers.finite_arrays.graph import Graph, Vertices
-from solverpart.papers.finite_arrays.targets import Need
+from solverpart.papers.finite_arrays.targets import Target
 
-_STEPS_PER_LOOK = 256  # at the clock
+_MOVES_PER_POLL = 256  # of the deadline
 
 
 def resized(
-    graph: Graph, vertices: Vertices, remaining: Vertices, need: Need, every_tie: bool
+    graph: Graph, vertices: Vertices, remaining: Vertices, target: Target, every_tie: bool
 ) -> Iterator[Vertices]:
     """The sets that the choices of greatest α lead to: all of them, or the first."""
-    grows = graph.size_of(vertices) < need.size
+    grows = graph.size_of(vertices) < target.size
     starts, seen = [vertices], {vertices}
     while starts:
-        walk = _Walk(graph, starts.pop(), remaining, need, grows)
-        while tied := walk.best_moves():
+        resizing = _Resizing(graph, starts.pop(), remaining, target, grows)
+        while tied := resizing.best_moves():
             if not every_tie:
-                walk.move(next(iter(tied)))
+                resizing.move(next(iter(tied)))
                 continue
-            graph.spend(len(tied) * (1 + len(walk.inside) // 4))
-            ways = [(v, frozenset(walk.inside ^ {v})) for v in tied if walk.fits(v)]
+            graph.spend(len(tied) * (1 + len(resizing.inside) // 4))
+            ways = [(v, frozenset(resizing.inside ^ {v})) for v in tied if resizing.fits(v)]
             ways = [(v, way) for v, way in ways if way not in seen]
             if not ways:
                 break
             seen.update(way for _, way in ways)
             starts += [way for _, way in reversed(ways[1:])]
-            walk.move(ways[0][0])
+            resizing.move(ways[0][0])
         else:
-            if need.least <= walk.size <= need.most:
-                yield frozenset(walk.inside)
+            if target.least <= resizing.size <= target.most:
+                yield frozenset(resizing.inside)
 
 
-class _Walk:
-    """Vertices cross one way only, so one that has crossed, or is too large, is done with."""
+class _Resizing:
+    """A set that only grows, or only shrinks, with the α of its boundary in gain buckets."""
 
     def __init__(
-        self, graph: Graph, vertices: Vertices, remaining: Vertices, need: Need, grows: bool
+        self, graph: Graph, vertices: Vertices, remaining: Vertices, target: Target, grows: bool
     ) -> None:
-        self.graph, self.need, self.remaining, self.grows = graph, need, remaining, grows
+        self.graph, self.target, self.remaining, self.grows = graph, target, remaining, grows
         self.inside, self.size = set(vertices), graph.size_of(vertices)
         held = graph.held(vertices)
         # Of each net, the vertices that are not on the side to which they cross.
         self.behind = {net: graph.net_size[net] - n for net, n in held.items()} if grows else held
         self.alpha: dict[int, int] = {}  # of the vertices on the boundary
         self.by_alpha: defaultdict[int, dict[int, None]] = defaultdict(dict)
-        self.misfits: set[int] = set()
+        self.too_large: set[int] = set()
         cut = (net for net, count in held.items() if count < graph.net_size[net])
         for vertex in sorted({v for net in cut for v in graph.members[net]}):
             self._rate(vertex)
 
     def best_moves(self) -> Collection[int]:
         """The vertices of greatest α, of which at least the first fits; none once it is done."""
-        if self.size >= self.need.size if self.grows else self.size <= self.need.size:
+        if self.size >= self.target.size if self.grows else self.size <= self.target.size:
             return ()
         while self.by_alpha:
             tied = self.by_alpha[max(self.by_alpha)]
             if self.fits(first := next(iter(tied))):
                 return tied
-            self.misfits.add(first)
+            self.too_large.add(first)
             self._forget(first)
         pool = self.remaining - self.inside if self.grows else self.inside
         self.graph.spend(len(pool))
@@ -74,15 +74,13 @@ class _Walk:
 
     def fits(self, vertex: int) -> bool:
         size = self.graph.sizes[vertex]
-        return (
-            self.size + size <= self.need.most
-            if self.grows
-            else self.size - size >= self.need.least
-        )
+        if self.grows:
+            return self.size + size <= self.target.most
+        return self.size - size >= self.target.least
 
     def move(self, vertex: int) -> None:
         graph = self.graph
-        if len(self.inside) % _STEPS_PER_LOOK == 0:
+        if len(self.inside) % _MOVES_PER_POLL == 0:
             graph.spend(0)
         self._forget(vertex)
         self.inside ^= {vertex}
@@ -96,7 +94,7 @@ class _Walk:
 
     def _rate(self, vertex: int) -> None:
         movable = (vertex in self.inside) != self.grows and vertex in self.remaining
-        if movable and vertex not in self.misfits:
+        if movable and vertex not in self.too_large:
             self._forget(vertex)
             alpha = self.alpha[vertex] = self._alpha(vertex)
             self.by_alpha[alpha][vertex] = None

@@ -8,8 +8,8 @@ import numpy as np
 from solverpart.model.arrays import Ints
 
 
-class Need(NamedTuple):
-    """A block aims at `size`. Between `least` and `most`, the others can still take the rest."""
+class Target(NamedTuple):
+    """A block and the `size` it aims at. Any from `least` to `most` leaves the others theirs."""
 
     block: int
     size: int
@@ -17,8 +17,8 @@ class Need(NamedTuple):
     most: int
 
 
-def needs_of(blocks: Ints, least: Ints, most: Ints, total: int) -> list[Need]:
-    """One block for each distinct need. Sizes that the limits leave open are as even as can be."""
+def targets_of(blocks: Ints, least: Ints, most: Ints, total: int) -> list[Target]:
+    """One block for each distinct target. Sizes that the limits leave open are the most even."""
     least, most = least[blocks], np.minimum(most[blocks], total)
     level = bisect_left(range(total), total, key=lambda one: int(np.clip(one, least, most).sum()))
     sizes, lower = np.clip(level, least, most), np.clip(level - 1, least, most)
@@ -27,5 +27,5 @@ def needs_of(blocks: Ints, least: Ints, most: Ints, total: int) -> list[Need]:
     low = np.maximum(least, total - (most.sum() - most))
     high = np.minimum(most, total - (least.sum() - least))
     rows, first = np.unique(np.column_stack([sizes, low, high]), axis=0, return_index=True)
-    needs = zip(blocks[first].tolist(), rows.tolist(), strict=True)
-    return [Need(block, *row) for block, row in needs if row[0]]
+    targets = zip(blocks[first].tolist(), rows.tolist(), strict=True)
+    return [Target(block, *row) for block, row in targets if row[0]]

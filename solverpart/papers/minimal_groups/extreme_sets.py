@@ -1,8 +1,9 @@
-"""All minimal groups in polynomial time, as Nagamochi's extreme sets of the cut function.
+"""All minimal groups in polynomial time, as the extreme sets of the cut function (Nagamochi).
 
 No minimal group holds just one of the last two vertices of a minimum-degree order. So merging
 those two, again and again, forms every minimal group on the way; and a merged vertex is one
-exactly when its degree is below that of everything merged into it.
+exactly when its degree is below that of everything merged into it. Unlike in the source, the order
+is repaired after a merge and not begun again, and one more vertex stands for the outside.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,21 +16,21 @@ from solverpart.papers.minimal_groups.ordering import Ordering, merge_last_pairs
 from solverpart.papers.tracing import Trace, braced
 from solverpart.runtime.budget import Budget, require_time
 
-_PINS_PER_CALL = 2_000_000
+_CONNECTIONS_PER_CALL = 2_000_000
 
 
 def minimal_groups(
     graph: Hypergraph, budget: Budget, trace: Trace = None, names: Sequence[str] = ()
 ) -> Iterator[Group]:
-    """With the quasi-minimal ones that it forms. They stand even if the time then runs out."""
+    """List them, with the quasi-minimal ones formed. They stand even if the time runs out."""
     size = outside = len(graph.element_start) - 1
     graph = _with_outside(graph)
     low = sums_by(row_numbers(graph.element_start), graph.net_weight[graph.nets], size + 1).tolist()
-    chains = _Chains(size + 1)
+    parts = {vertex: [vertex] for vertex in range(size + 1)}
     found: list[tuple[int, int, int, bool]] = []
     try:
         for kept, absorbed, degree in _merges(graph, budget):
-            chains.append(kept, absorbed)
+            parts[kept] += parts.pop(absorbed)
             outside = kept if absorbed == outside else outside
             least = min(low[kept], low[absorbed])
             low[kept] = min(least, degree)
@@ -38,40 +39,20 @@ def minimal_groups(
             # Parts that have no pins at all are not connected, and make no group.
             kind = "minimal" if degree < least else "quasi-minimal" if 0 < degree == least else ""
             if kind:
-                found.append((kept, chains.length[kept], degree, degree == least))
+                found.append((kept, len(parts[kept]), degree, degree == least))
             if trace:
-                merged = braced(names[v] for v in sorted(chains.starting_at(kept)))
-                trace(f"merge the last two of the order into {merged}{': ' * bool(kind)}{kind}")
+                verdict = f": {kind}" if kind else ""
+                trace(f"merge the last two of the order into {braced(names, parts[kept])}{verdict}")
     finally:
         # Deeply nested groups would fill the memory, were they not stretches of one array.
-        order = ints([v for head in chains.heads() for v in chains.starting_at(head)])
+        order = ints([v for part in parts.values() for v in part])
         place = np.argsort(order)
         for head, length, pins, quasi in found:
             yield Group(order[place[head] : place[head] + length], pins, quasi)
 
 
-class _Chains:
-    """The original vertices of each merged one, as a linked list that begins with itself."""
-
-    def __init__(self, count: int) -> None:
-        self.following, self.last, self.length = [-1] * count, list(range(count)), [1] * count
-
-    def append(self, head: int, other: int) -> None:
-        self.following[self.last[head]], self.last[head] = other, self.last[other]
-        self.length[head] += self.length[other]
-        self.length[other] = 0
-
-    def heads(self) -> list[int]:
-        return [vertex for vertex, length in enumerate(self.length) if length]
-
-    def starting_at(self, vertex: int) -> Iterator[int]:
-        while vertex >= 0:
-            yield vertex
-            vertex = self.following[vertex]
-
-
 def _with_outside(graph: Hypergraph) -> Hypergraph:
-    """With one more vertex, which lies on the external nets; then a set's pins are its degree."""
+    """Add a vertex that lies on the external nets, so that a set's pins are its degree."""
     size, external = len(graph.element_start) - 1, np.flatnonzero(graph.external)
     joined = hypergraph(
         size + 1,
@@ -84,18 +65,18 @@ def _with_outside(graph: Hypergraph) -> Hypergraph:
 
 
 def _merges(graph: Hypergraph, budget: Budget) -> Iterator[list[int]]:
-    count, pins = len(graph.element_start) - 1, len(graph.nets)
+    count, connections = len(graph.element_start) - 1, len(graph.nets)
     used = np.diff(graph.element_start) > 0
-    next_pin = np.arange(1, pins + 1)
-    next_pin[graph.element_start[1:][used] - 1] = -1
+    following = np.arange(1, connections + 1)
+    following[graph.element_start[1:][used] - 1] = -1
     state = Ordering(
         net_start=graph.net_start,
         net_size=np.diff(graph.net_start),
         net_weight=graph.net_weight,
         members=graph.members.copy(),
-        first_pin=np.where(used, graph.element_start[:-1], -1),
-        next_pin=next_pin,
-        pin_net=graph.nets,
+        first=np.where(used, graph.element_start[:-1], -1),
+        following=following,
+        net_of=graph.nets,
         vertex_at=np.arange(count),
         place_of=np.arange(count),
         key_at=np.zeros(count, dtype=np.int64),
@@ -108,7 +89,8 @@ def _merges(graph: Hypergraph, budget: Budget) -> Iterator[list[int]]:
     ordered = 0
     while count > 1:
         require_time(budget)
-        merges = np.empty((min(count - 1, 1 + _PINS_PER_CALL // (pins + count)), 3), dtype=np.int64)
+        batch = min(count - 1, 1 + _CONNECTIONS_PER_CALL // (connections + count))
+        merges = np.empty((batch, 3), dtype=np.int64)
         ordered = merge_last_pairs(state, count, ordered, merges)
         count -= len(merges)
         yield from merges.tolist()

@@ -1,4 +1,4 @@
-"""The kernel of the polynomial algorithm: order the vertices, and merge the last two.
+"""Nagamochi's minimum-degree order: the kernel that orders the vertices and merges the last two.
 
 With S the vertices ordered so far, a net counts in the key of a vertex v once if it misses S, and
 once if it is not inside S + v. The next vertex is one of least key. A merge changes no key but the
@@ -12,14 +12,14 @@ from solverpart.runtime.kernel import inlined, kernel, subroutine
 
 
 class Ordering(NamedTuple):
-    # The hypergraph, merged in place. A vertex's pins are a linked list that ends in -1.
+    # The hypergraph, merged in place. A vertex's connections are a linked list that ends in -1.
     net_start: Ints
     net_size: Ints
     net_weight: Ints
     members: Ints
-    first_pin: Ints
-    next_pin: Ints
-    pin_net: Ints
+    first: Ints
+    following: Ints
+    net_of: Ints
     # The order.
     vertex_at: Ints
     place_of: Ints
@@ -52,15 +52,15 @@ def merge_last_pairs(state: Ordering, count: int, ordered: int, merges: Ints) ->
 
 @subroutine
 def _complete_order(state: Ordering, count: int, ordered: int) -> None:
-    """Until a vertex is chosen, its `place_of` is -1 less its slot in the tournament."""
+    """Order the rest by a tournament tree. Until chosen, a vertex has `place_of` -1 - slot."""
     key, winner, slots = state.key, state.winner, count - ordered
     for slot in range(slots):
         vertex = state.contender[slot] = state.vertex_at[ordered + slot]
         state.place_of[vertex] = -1 - slot
         key[slot], winner[slots + slot] = 0, slot
-        pin = state.first_pin[vertex]
-        while pin >= 0:
-            net, pin = state.pin_net[pin], state.next_pin[pin]
+        connection = state.first[vertex]
+        while connection >= 0:
+            net, connection = state.net_of[connection], state.following[connection]
             times = (state.held[net] == 0) + (state.held[net] + 1 < state.net_size[net])
             key[slot] += state.net_weight[net] * times
     for match in range(slots - 1, 0, -1):
@@ -71,9 +71,9 @@ def _complete_order(state: Ordering, count: int, ordered: int) -> None:
         vertex = state.vertex_at[place] = state.contender[slot]
         state.place_of[vertex], state.key_at[place], key[slot] = place, key[slot], UNLIMITED
         _replay(key, winner, slots, slot)
-        pin = state.first_pin[vertex]
-        while pin >= 0:
-            net, pin = state.pin_net[pin], state.next_pin[pin]
+        connection = state.first[vertex]
+        while connection >= 0:
+            net, connection = state.net_of[connection], state.following[connection]
             state.held[net] += 1
             times = (state.held[net] == 1) + (state.held[net] + 1 == state.net_size[net])
             start = state.net_start[net]
@@ -102,21 +102,21 @@ def _replay(key: Ints, winner: Ints, slots: int, slot: int) -> None:
 @subroutine
 def _unorder(state: Ordering, low: int, high: int) -> None:
     for place in range(low, high):
-        pin = state.first_pin[state.vertex_at[place]]
-        while pin >= 0:
-            state.held[state.pin_net[pin]] -= 1
-            pin = state.next_pin[pin]
+        connection = state.first[state.vertex_at[place]]
+        while connection >= 0:
+            state.held[state.net_of[connection]] -= 1
+            connection = state.following[connection]
 
 
 @subroutine
 def _merge(state: Ordering, kept: int, absorbed: int) -> int:
-    """Returns the degree of the merged vertex, whose list keeps only the nets that leave it."""
-    lists = (state.first_pin[kept], state.first_pin[absorbed])
-    state.first_pin[kept], degree = -1, 0
+    """Merge two vertices, keeping only the nets that leave them. Returns their degree as one."""
+    lists = (state.first[kept], state.first[absorbed])
+    state.first[kept], degree = -1, 0
     for side in range(2):
-        pin = lists[side]
-        while pin >= 0:
-            net, following = state.pin_net[pin], state.next_pin[pin]
+        connection = lists[side]
+        while connection >= 0:
+            net, after = state.net_of[connection], state.following[connection]
             start, size = state.net_start[net], state.net_size[net]
             at, shared = -1, False
             for entry in range(start, start + size):
@@ -128,9 +128,9 @@ def _merge(state: Ordering, kept: int, absorbed: int) -> int:
             elif at >= 0:
                 state.members[at] = kept
             if state.net_size[net] > 1 and not (side and shared):
-                state.next_pin[pin], state.first_pin[kept] = state.first_pin[kept], pin
+                state.following[connection], state.first[kept] = state.first[kept], connection
                 degree += state.net_weight[net]
-            pin = following
+            connection = after
     return degree
 
 
@@ -140,9 +140,9 @@ def _valid_prefix(state: Ordering, last: int, degree: int) -> int:
     vertex, fall = state.vertex_at[last], state.fall
     for place in range(last + 1):
         fall[place] = 0
-    pin = state.first_pin[vertex]
-    while pin >= 0:
-        net, pin = state.pin_net[pin], state.next_pin[pin]
+    connection = state.first[vertex]
+    while connection >= 0:
+        net, connection = state.net_of[connection], state.following[connection]
         earliest, latest = last, 0
         for entry in range(state.net_start[net], state.net_start[net] + state.net_size[net]):
             if state.members[entry] != vertex:

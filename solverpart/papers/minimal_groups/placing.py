@@ -1,6 +1,7 @@
-"""`minimal-groups`: contract the largest (quasi-)minimal groups that fit a block, and place them.
+"""`minimal-groups`: cluster by the largest (quasi-)minimal groups that fit, then place greedily.
 
-Under a weight limit a group may have to be split in every optimum, so this is a heuristic.
+The paper only lists the groups. Under a weight limit, every optimum may have to split one, so this
+use of them is a heuristic.
 """
 
 from contextlib import suppress
@@ -24,14 +25,14 @@ from solverpart.runtime.settings import Settings
 NAME = "minimal-groups"
 _SHARE_FOR_GROUPS = 0.5
 _MOST_TRIES = 16
-_PINS_PLACED = 400_000  # at each level, by all its tries
+_CONNECTIONS_PLACED = 400_000  # at each level, by all its tries
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     trace, algorithm = settings.trace, settings.options["algorithm"]
     groups = _fitting_groups(instance, budget, algorithm, trace)
     generator, placed = budget.generator(), False
-    tries = min(_MOST_TRIES, 1 + _PINS_PLACED // (len(instance.graph.nets) + instance.size))
+    tries = min(_MOST_TRIES, 1 + _CONNECTIONS_PLACED // (len(instance.graph.nets) + instance.size))
     while not budget.expired:
         label = outermost(groups, instance.size)
         reduced = with_lean_nets(contract(instance, label))
@@ -55,7 +56,7 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 def _fitting_groups(
     instance: Instance, budget: Budget, algorithm: str, trace: Trace
 ) -> list[Group]:
-    """As many as can be found and vetted while leaving time to place them."""
+    """Find the groups that fit a block, as many as leave time to place them."""
     found: list[Group] = []
     with budget.portion(budget.remaining * _SHARE_FOR_GROUPS) as finding, suppress(OutOfTime):
         for group in groups_by(algorithm, instance.graph, finding, trace, instance.names):
@@ -87,5 +88,5 @@ def _level_in_words(instance: Instance, groups: list[Group], size: int, least: i
     if not groups:
         return f"with no group contracted: {found}"
     largest = max((group.elements for group in groups), key=len)
-    named = braced(instance.names[v] for v in np.sort(largest))
+    named = braced(instance.names, largest.tolist())
     return f"with the groups up to {named} contracted, {size} elements are left: {found}"

@@ -65,9 +65,9 @@ def exchange(graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag
         space.place[i], space.place[j] = space.place[j], space.place[i]
         space.elements[space.place[i]], space.elements[space.place[j]] = i, j
         for moved, other in ((i, j), (j, i)):
-            for pin in range(graph.element_start[moved], graph.element_start[moved + 1]):
-                space.ones[graph.nets[pin], swaps.block_of[other]] -= 1
-                space.ones[graph.nets[pin], swaps.block_of[moved]] += 1
+            for at in range(graph.element_start[moved], graph.element_start[moved + 1]):
+                space.ones[graph.nets[at], swaps.block_of[other]] -= 1
+                space.ones[graph.nets[at], swaps.block_of[moved]] += 1
         for moved, other in ((i, j), (j, i)):
             _rate_around(graph, swaps, space, moved, swaps.block_of[other])
     return len(swaps.made)
@@ -80,8 +80,8 @@ def _rate(graph: Hypergraph, swaps: Swaps, space: Space, i: int) -> None:
     leaving = 0
     for m in range(k):
         space.gain[i, m] = 0
-    for pin in range(graph.element_start[i], graph.element_start[i + 1]):
-        net = graph.nets[pin]
+    for at in range(graph.element_start[i], graph.element_start[i + 1]):
+        net = graph.nets[at]
         others = graph.net_start[net + 1] - graph.net_start[net] - 1
         per_block, if_cut = swaps.per_block[net], swaps.if_cut[net]
         leaving -= per_block * (space.ones[net, n] > 1) + if_cut * (space.ones[net, n] > others)
@@ -97,10 +97,10 @@ def _rate(graph: Hypergraph, swaps: Swaps, space: Space, i: int) -> None:
 
 @subroutine
 def _rate_around(graph: Hypergraph, swaps: Swaps, space: Space, moved: int, source: int) -> None:
-    """A column with more than two ones in both submatrices falls under rule 1 as it did before."""
+    """Rate the moved element and its neighbours, but for nets with many ones on both sides."""
     _rate(graph, swaps, space, moved)
-    for pin in range(graph.element_start[moved], graph.element_start[moved + 1]):
-        net = graph.nets[pin]
+    for at in range(graph.element_start[moved], graph.element_start[moved + 1]):
+        net = graph.nets[at]
         if space.ones[net, source] <= 1 or space.ones[net, swaps.block_of[moved]] <= 2:
             for entry in range(graph.net_start[net], graph.net_start[net + 1]):
                 if graph.members[entry] != moved:
@@ -111,7 +111,7 @@ def _rate_around(graph: Hypergraph, swaps: Swaps, space: Space, moved: int, sour
 def _best_pair(
     graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, number: int, flag: Flag
 ) -> tuple[int, int, int]:
-    """One member of the best pair has at least half its gain: only such ones look for partners."""
+    """Find the gain and the pair. Only an element with half the best gain seeks a partner."""
     best = (0, -1, -1)
     for i in range(len(swaps.block_of)):
         if 2 * space.best_gain[i] < max(best[0], 1) or tables.fixed[i] >= 0 or stopped(flag):
@@ -152,8 +152,8 @@ def _beats(gain: int, i: int, j: int, best: tuple[int, int, int]) -> bool:
 def _shared_credit(graph: Hypergraph, swaps: Swaps, space: Space, i: int, j: int) -> int:
     """Rule 1: what the table credits to the nets that hold both, though they stay as they are."""
     credit, other = 0, graph.element_start[j]
-    for pin in range(graph.element_start[i], graph.element_start[i + 1]):
-        net = graph.nets[pin]
+    for at in range(graph.element_start[i], graph.element_start[i + 1]):
+        net = graph.nets[at]
         while other < graph.element_start[j + 1] and graph.nets[other] < net:
             other += 1
         if other < graph.element_start[j + 1] and graph.nets[other] == net:
@@ -165,7 +165,7 @@ def _shared_credit(graph: Hypergraph, swaps: Swaps, space: Space, i: int, j: int
 
 @inlined
 def _heapify(space: Space, n: int, base: int, count: int) -> None:
-    """Nodes count from 1. The greater gain goes above, and on a tie the earlier element."""
+    """Build a heap with nodes from 1: the greater gain above, on a tie the earlier element."""
     for top in range(count, 0, -1):
         element, node = space.elements[base + top], top
         while 2 * node <= count:

@@ -45,8 +45,8 @@ def exchange(graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag
         make(tables, swaps, number, first, second, greatest)
         for moved in (first, second):
             space.stale[moved] = 1
-            for pin in range(graph.element_start[moved], graph.element_start[moved + 1]):
-                net = graph.nets[pin]
+            for at in range(graph.element_start[moved], graph.element_start[moved + 1]):
+                net = graph.nets[at]
                 for entry in range(graph.net_start[net], graph.net_start[net + 1]):
                     space.stale[graph.members[entry]] = 1
     return len(swaps.made)
@@ -54,7 +54,7 @@ def exchange(graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag
 
 @subroutine
 def _refresh(graph: Hypergraph, swaps: Swaps, space: Space, flag: Flag) -> None:
-    """Each pair of which either member was swapped, or shares a net with one that was."""
+    """Rate each pair of which a member was swapped, or shares a net with one that was."""
     size = len(swaps.block_of)
     for i in range(size):
         if space.stale[i] and not stopped(flag):
@@ -71,8 +71,8 @@ def _refresh(graph: Hypergraph, swaps: Swaps, space: Space, flag: Flag) -> None:
 def _share(graph: Hypergraph, swaps: Swaps, i: int, j: int) -> int:
     """What the nets of i, in block N, gain when it changes places with j, in block M."""
     n, m, gain = swaps.block_of[i], swaps.block_of[j], 0
-    for pin in range(graph.element_start[i], graph.element_start[i + 1]):
-        net = graph.nets[pin]
+    for at in range(graph.element_start[i], graph.element_start[i + 1]):
+        net = graph.nets[at]
         leaves_n, enters_m, reaches_third = 1, 1, 0
         for entry in range(graph.net_start[net], graph.net_start[net + 1]):
             other = graph.members[entry]

@@ -1,6 +1,11 @@
-"""`pairwise-exchange`: improve the user's start, or a heuristic's, by the best swap each time."""
+"""Pairwise exchange (Biloi and Strunilin): steepest descent over swaps of two elements.
+
+The paper's two algorithms count different objectives beyond two blocks. Here both count the one
+asked for, with weights, and make the same swaps. `docs/methods/pairwise-exchange.md` has the rest.
+"""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,10 +41,7 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
         return
     current = best.solution.copy()
     names, left = instance.names, Tally(instance, current).objective
-
-    def shown(value: int) -> int | float:
-        return unscaled(value, instance.net_scale)
-
+    shown = partial(unscaled, scale=instance.net_scale)
     if trace:
         trace(f"algorithm {algorithm}, from {best.found_by}: {instance.objective} {shown(left)}")
     for made, improved in exchanges(instance, current, algorithm, budget):
@@ -68,7 +70,7 @@ def exchanges(
 
 
 def _find_start(instance: Instance, budget: Budget, best: Incumbent, initial: str) -> None:
-    """Swaps cannot mend a broken limit, so where greedy breaks one the full R0 steps in."""
+    """Offer a start. Swaps cannot mend a broken limit, so R0 steps in if greedy breaks one."""
     start = greedy_assignment(instance, budget)
     if initial == "r0" or evaluate(instance, start) is None:
         from solverpart.heuristics.start import find_start
@@ -81,7 +83,7 @@ def _find_start(instance: Instance, budget: Budget, best: Incumbent, initial: st
 
 
 def _shuffled(instance: Instance, start: Ints, generator: np.random.Generator) -> Ints:
-    """Elements that no limit can tell apart trade places at random."""
+    """Permute at random the elements that no limit can tell apart."""
     free = np.flatnonzero((instance.fixed < 0) & (np.diff(instance.conflicts[0]) == 0))
     weights = instance.weights[free].T
     shuffled = start.copy()

@@ -14,7 +14,7 @@ from solverpart.runtime.kernel import inlined, subroutine
 
 
 class Swaps(NamedTuple):
-    """The objective is a sum over nets: `per_block` for each block touched, `if_cut` if cut."""
+    """The partition. Each net costs `per_block` for each block touched, and `if_cut` if cut."""
 
     block_of: Ints
     load: Ints  # block x resource
@@ -26,11 +26,15 @@ class Swaps(NamedTuple):
 def swaps_from(instance: Instance, start: Ints, most: int) -> tuple[Tables, Swaps]:
     graph, k = instance.graph, instance.k or 1
     tables = instance.tables(k)
-    per_block = graph.net_weight * (instance.objective != "cut")
-    # A net's pins are its blocks, except that an internal net within one block has none.
-    cut_counts = ~graph.external if instance.objective == "pins" else instance.objective == "cut"
+    weight, nothing = graph.net_weight, np.zeros_like(graph.net_weight)
+    per_block, if_cut = {
+        "cut": (nothing, weight),
+        "km1": (weight, nothing),
+        # A net's pins are its blocks, except that an internal net within one block has none.
+        "pins": (weight, np.where(graph.external, 0, weight)),
+    }[instance.objective]
     load, made = sums_by(start, tables.weights, k), np.empty((most, 3), dtype=np.int64)
-    return tables, Swaps(start.copy(), load, per_block, graph.net_weight * cut_counts, made)
+    return tables, Swaps(start.copy(), load, per_block, if_cut, made)
 
 
 @subroutine

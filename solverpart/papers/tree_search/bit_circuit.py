@@ -82,5 +82,5 @@ class BitCircuit:
 
 
 def bits_of(numbers: Iterable[int]) -> int:
-    """The numbers must differ."""
+    """The set of these numbers, which must differ."""
     return sum(1 << number for number in numbers)

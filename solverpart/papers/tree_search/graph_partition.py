@@ -6,17 +6,19 @@ from operator import or_
 
 from solverpart.bounds.bit_graphs import members
 from solverpart.model.instance import Instance
+from solverpart.papers.minimal_groups.finding import groups_by
 from solverpart.papers.tree_search.bit_circuit import BitCircuit, Load, bits_of
 from solverpart.papers.tree_search.number_partition import classes_needed
-from solverpart.papers.tree_search.tree import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget, require_time
 
 _MOST_SEEN = 100_000
 
 
-class GraphPartition(Parameters):
-    """Pins can fall as a block grows, so φ2 ignores them, and φ3 looks inside each of its sets.
+class GraphPartition(SearchTree):
+    """Branches on unions of dense sets (minimal groups) inside the maximal sets that fit.
 
+    Pins can fall as a block grows, so φ2 ignores them, and φ3 looks inside each of its sets.
     Moving a dense set wholly into a block that it meets raises no block's pins. So some optimum
     has a first block that is a union of the maximal dense subsets of one of φ2's sets.
     """
@@ -27,20 +29,12 @@ class GraphPartition(Parameters):
         self._limits_pins = "max-pins" in instance.features
         self._only_conflicts = instance.features == {"apart"}
         self.title = "colouring" if self._only_conflicts else "(q, w) graph partition"
-        self._order = sorted(
-            range(instance.size),
-            key=lambda v: (
-                self.circuit.alone[v].weights,
-                self.circuit.alone[v].conflicts.bit_count(),
-            ),
-            reverse=True,
-        )
+        keys = [(one.weights, one.conflicts.bit_count()) for one in self.circuit.alone]
+        self._order = sorted(range(instance.size), key=keys.__getitem__, reverse=True)
         self._dense: list[int] = []  # the largest first
         if self._limits_pins and with_groups:
-            from solverpart.papers.minimal_groups.extreme_sets import minimal_groups  # loads Numba
-
-            groups = [group for group in minimal_groups(instance.graph, budget) if not group.quasi]
-            self._dense = [bits_of(group.elements.tolist()) for group in reversed(groups)]
+            groups = list(groups_by("polynomial", instance.graph, budget))[::-1]
+            self._dense = [bits_of(group.elements.tolist()) for group in groups if not group.quasi]
 
     def candidates(self, node: Node) -> Iterable[int]:
         elements = self._heaviest_first(node.remainder)
@@ -124,7 +118,7 @@ class GraphPartition(Parameters):
                     yield block
 
     def _dense_subsets(self, whole: int) -> list[int]:
-        """The maximal ones. Dense sets are nested or disjoint, and a single element is dense."""
+        """The maximal dense subsets. Dense sets, single elements too, are nested or disjoint."""
         parts = []
         for group in self._dense:
             if not group & ~whole:

@@ -1,13 +1,13 @@
-"""The paper's first application: cover the columns of a Boolean matrix with the fewest rows."""
+"""The paper's first application, set covering: cover a matrix's columns with the fewest rows."""
 
 from collections.abc import Iterable, Sequence
 
 from solverpart.bounds.bit_graphs import members
-from solverpart.papers.tree_search.tree import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget
 
 
-class MatrixCover(Parameters):
+class MatrixCover(SearchTree):
     """The elements are the columns, and a block is a subset of some row.
 
     With `costs`, a block costs what the cheapest row that holds it does. The paper has unit costs.
@@ -34,7 +34,7 @@ class MatrixCover(Parameters):
         return next(row for row in rows if not block & ~self.rows[row])
 
     def candidates(self, node: Node) -> Iterable[int]:
-        """The rows that hold the first column of Y, cut down to Y; the best bargains first."""
+        """The rows that hold the first column of Y, cut down to Y; cheapest per column first."""
         prices: dict[int, int] = {}
         for row in self._rows_of[next(members(node.remainder))]:
             prices.setdefault(self.rows[row] & node.remainder, self.costs[row])
@@ -49,7 +49,7 @@ class MatrixCover(Parameters):
         return node.cost + self.costs[self.cheapest_row(block)]
 
     def bound(self, remainder: int) -> int:
-        """Every column at the least price a column that any row offers."""
+        """Charge every column the least cost per column of any row."""
         columns = remainder.bit_count()
         held = ((row & remainder).bit_count() for row in self.rows)
         offers = zip(self.costs, held, strict=True)

@@ -1,4 +1,4 @@
-"""`tree-search` for pack and split: choose the parameters that suit the limits."""
+"""`tree-search` for pack and split: choose the application that suits the limits."""
 
 from contextlib import suppress
 from itertools import islice
@@ -11,15 +11,14 @@ from solverpart.papers.tree_search.matrix_cover import MatrixCover
 from solverpart.papers.tree_search.number_partition import NumberPartition
 from solverpart.papers.tree_search.ordered_partition import OrderedPartition
 from solverpart.papers.tree_search.traversal import moves, search
-from solverpart.papers.tree_search.tree import NAME, Parameters
+from solverpart.papers.tree_search.tree import NAME, SearchTree
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
 
-_MOST_TRIED = 500
-_MOVES_PER_ITEM = 3
-_MOST_WORK = 150_000
+# `number_steps` takes up to so many items, and stops after these moves or comparisons.
+_MOST_TRIED, _MOVES_PER_ITEM, _MOST_WORK = 500, 3, 150_000
 _SECONDS_PER_WORK = 1.5e-6
 
 
@@ -29,7 +28,7 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
             f"method {NAME} takes up to {MOST_VERTICES:,} elements, not {instance.size:,}"
         )
     with suppress(OutOfTime):
-        search(_parameters(instance, budget, best, settings), best, settings)
+        search(_tree_for(instance, budget, best, settings), best, settings)
 
 
 class _StepLimit(Budget):
@@ -46,23 +45,23 @@ class _StepLimit(Budget):
 
 
 def search_briefly(instance: Instance, budget: Budget, best: Incumbent, steps: int) -> None:
-    """For `auto`: so many steps, without the minimal groups, which would load a kernel."""
+    """Search for so many steps, without the minimal groups, which would load a kernel."""
     with suppress(OutOfTime):
         limited = _StepLimit(budget, steps)
-        search(_parameters(instance, limited, best, Settings(), False), best, Settings())
+        search(_tree_for(instance, limited, best, Settings(), False), best, Settings())
 
 
 def number_steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    """For `auto`: a short try at a pack under one weight limit. Otherwise it does nothing.
+    """Try the number partition briefly on a pack under one weight limit; else do nothing.
 
     Where the items are large, the paper's rules force most classes and prove the optimum at once.
     """
     if instance.k is not None or instance.features != {"max-weight"} or instance.size > _MOST_TRIED:
         return
-    parameters, done = _numbers(instance, budget), 0
-    for _ in islice(moves(parameters, best, Settings()), _MOVES_PER_ITEM * instance.size):
-        yield (parameters.work - done) * _SECONDS_PER_WORK
-        if (done := parameters.work) > _MOST_WORK:
+    tree, done = _numbers(instance, budget), 0
+    for _ in islice(moves(tree, best, Settings()), _MOVES_PER_ITEM * instance.size):
+        yield (tree.work - done) * _SECONDS_PER_WORK
+        if (done := tree.work) > _MOST_WORK:
             return
 
 
@@ -72,13 +71,13 @@ def _numbers(instance: Instance, budget: Budget) -> NumberPartition:
     return NumberPartition(instance.names, budget, tables.weights[:, 0], capacity)
 
 
-def _parameters(
+def _tree_for(
     instance: Instance,
     budget: Budget,
     best: Incumbent,
     settings: Settings,
     with_groups: bool = True,
-) -> Parameters:
+) -> SearchTree:
     if instance.k is not None:
         return OrderedPartition(instance, budget, best, settings.options.get("prune", True))
     if instance.features == {"allowed"}:

@@ -1,4 +1,4 @@
-"""The paper's second application: put numbers into the fewest classes of sum at most w."""
+"""The paper's second application, bin packing: the fewest classes of numbers of sum at most w."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,11 +11,11 @@ import numpy as np
 from solverpart.bounds.bit_graphs import members
 from solverpart.model.arrays import Ints
 from solverpart.papers.tree_search.bit_circuit import bits_of
-from solverpart.papers.tree_search.tree import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget, require_time
 
 
-class NumberPartition(Parameters):
+class NumberPartition(SearchTree):
     """The bits follow the paper's order, y1 ≥ y2 ≥ ..., and no number exceeds the capacity."""
 
     title = "number partition"
@@ -60,7 +60,7 @@ class NumberPartition(Parameters):
         return super().solution(blocks)[np.argsort(self._order)]
 
     def _maximal_classes(self, y: list[int]) -> Iterator[tuple[int, ...]]:
-        """Rule 4. Of equal numbers it takes the first ones, as ψ would drop the other choices."""
+        """List the maximal classes: rule 4. Of equal numbers it takes the first, as ψ would."""
         tail = _tails(y)
         # A class, its room, the next place to decide, and the least number left out that fitted.
         stack: list[tuple[tuple[int, ...], int, int, int]]

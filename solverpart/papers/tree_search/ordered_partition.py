@@ -9,12 +9,12 @@ from solverpart.model.arrays import UNLIMITED, members_of, nets_of
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
 from solverpart.papers.tree_search.bit_circuit import BitCircuit, Load
-from solverpart.papers.tree_search.tree import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget, require_time
 from solverpart.runtime.incumbent import Incumbent
 
 
-class OrderedPartition(Parameters):
+class OrderedPartition(SearchTree):
     """φ lists every feasible next block that could still lead below the best cost; F0 is 0.
 
     Each net is charged as soon as its share of the objective is certain, so F is monotone.
@@ -30,18 +30,9 @@ class OrderedPartition(Parameters):
         self._fixed: list[int] = instance.fixed.tolist()
         self._order = _connected_order(instance)
         circuit = self.circuit
-        rows = [
-            *zip(
-                circuit.max_weight,
-                circuit.min_weight,
-                circuit.max_nets,
-                circuit.max_pins,
-                strict=True,
-            )
-        ]
-        self._alike_from = max(
-            (row + 1 for row in range(self.k) if rows[row] != rows[-1]), default=0
-        )
+        limits = circuit.max_weight, circuit.min_weight, circuit.max_nets, circuit.max_pins
+        rows = list(zip(*limits, strict=True))
+        self._alike_from = max((b + 1 for b in range(self.k) if rows[b] != rows[-1]), default=0)
 
     def candidates(self, node: Node) -> Iterator[int]:
         circuit, row = self.circuit, len(node.blocks)
@@ -51,7 +42,7 @@ class OrderedPartition(Parameters):
             ahead.append(tuple(map(add, ahead[-1], circuit.alone[v].weights)))
         least, most = self._weight_range(row, ahead[-1])
         # Where the blocks left are interchangeable, this one may as well hold the first element.
-        pinned = row >= self._alike_from and all(self._fixed[v] < 0 for v in elements)
+        anchored = row >= self._alike_from and all(self._fixed[v] < 0 for v in elements)
         placed = circuit.nets(circuit.everyone & ~node.remainder)
 
         stack: list[tuple[int, Load, int]] = [(0, circuit.empty, 0)]
@@ -68,7 +59,7 @@ class OrderedPartition(Parameters):
                 yield load.block
                 continue
             one, fixed = circuit.alone[elements[place]], self._fixed[elements[place]]
-            if row < self.k - 1 and fixed != row and not (pinned and place == 0):
+            if row < self.k - 1 and fixed != row and not (anchored and place == 0):
                 stack.append((place + 1, load, later | one.nets))
             if fixed in (-1, row) and (grown := circuit.joined(load, one, row)):
                 stack.append((place + 1, grown, later))
@@ -84,7 +75,7 @@ class OrderedPartition(Parameters):
         return unscaled(cost, self._instance.net_scale)
 
     def _cost(self, node: Node, nets: int, placed: int, later: int) -> int:
-        """From the nets of the block, of the blocks before it, and of the elements after it."""
+        """F, from the nets of the block, of the blocks before it, and of the elements after it."""
         match self._instance.objective:
             case "cut":
                 return node.cost + self.circuit.weigh(nets & later & ~placed)
@@ -108,7 +99,7 @@ class OrderedPartition(Parameters):
 
 
 def _connected_order(instance: Instance) -> list[int]:
-    """Next comes the element most tied to those before it, so that cut nets show early."""
+    """A maximum-adjacency order of the elements, so that cut nets show early."""
     graph = instance.graph
     ties = np.where(instance.fixed >= 0, UNLIMITED, 0)
     reached = np.zeros(instance.net_count, dtype=np.bool_)

@@ -1,8 +1,9 @@
-"""The reduced traversal of the search tree.
+"""The tree-search paper's reduced traversal: branch and bound on one whole block at a time.
 
 A node is a remainder Y, and its branches are the blocks ψ(φ(Y)). The traversal is depth first, and
 leaves a node as soon as F(path) + F0(Y) reaches the cost of the best partition R. So when it has
-left the root, R is optimal; and if there is no R, there is no partition.
+left the root, R is optimal; and if there is no R, there is no partition. Unlike the paper, it also
+skips a remainder that it has searched at no greater cost.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,7 +12,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from solverpart.model.errors import OutOfTime
-from solverpart.papers.tree_search.tree import NAME, Node, Parameters
+from solverpart.papers.tree_search.tree import NAME, Node, SearchTree
 from solverpart.runtime.budget import require_time
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
@@ -27,15 +28,15 @@ class _Level(NamedTuple):
     branches: Iterator[int]
 
 
-def search(parameters: Parameters, best: Incumbent, settings: Settings) -> None:
+def search(tree: SearchTree, best: Incumbent, settings: Settings) -> None:
     """Offer each better partition to `best`, and prove it optimal if the traversal ends."""
-    for _ in moves(parameters, best, settings):
+    for _ in moves(tree, best, settings):
         pass
 
 
-def moves(parameters: Parameters, best: Incumbent, settings: Settings) -> Iterator[None]:
+def moves(tree: SearchTree, best: Incumbent, settings: Settings) -> Iterator[None]:
     """The same search, pausing before each move up or down the tree."""
-    traversal = _Traversal(parameters, best, settings)
+    traversal = _Traversal(tree, best, settings)
     try:
         with suppress(OutOfTime):
             yield from traversal.run()
@@ -44,29 +45,29 @@ def moves(parameters: Parameters, best: Incumbent, settings: Settings) -> Iterat
 
 
 class _Traversal:
-    def __init__(self, parameters: Parameters, best: Incumbent, settings: Settings) -> None:
-        self.parameters, self.best, self.trace = parameters, best, settings.trace
+    def __init__(self, tree: SearchTree, best: Incumbent, settings: Settings) -> None:
+        self.tree, self.best, self.trace = tree, best, settings.trace
         options = settings.options
         self.reduces = options.get("reduce", True)
-        self.prunes = options.get("prune", True) and parameters.monotone
-        self.remembers = options.get("remember", True) and parameters.memoryless
+        self.prunes = options.get("prune", True) and tree.monotone
+        self.remembers = options.get("remember", True) and tree.memoryless
         self.stops_at_first, self.top_level = options.get("first", False), options.get("level", 1)
         self.path: list[_Level] = []
         self.cheapest_visit: dict[tuple[int, int], int] = {}
-        self.room = _MOST_REMEMBERED_BITS // (_BITS_PER_ENTRY + len(parameters.names))
+        self.room = _MOST_REMEMBERED_BITS // (_BITS_PER_ENTRY + len(tree.names))
         self.nodes = 0
 
     def run(self) -> Iterator[None]:
-        parameters, best, path = self.parameters, self.best, self.path
-        root = Node((1 << len(parameters.names)) - 1, (), 0)
-        least = parameters.bound(root.remainder) if self.prunes and root.remainder else 0
-        best.prove(least, parameters.voucher)
-        self._tell(f"{parameters.title}; F(R0) = {self._record()}, F0(X) = {self._shown(least)}")
+        tree, best, path = self.tree, self.best, self.path
+        root = Node((1 << len(tree.names)) - 1, (), 0)
+        least = tree.bound(root.remainder) if self.prunes and root.remainder else 0
+        best.prove(least, tree.bound_by)
+        self._tell(f"{tree.title}; F(R0) = {self._best_cost()}, F0(X) = {self._shown(least)}")
         if not best.settled:
             self._enter(root, least)
         while path and not best.settled:
             yield
-            require_time(parameters.budget)
+            require_time(tree.budget)
             node, estimate, branches = path[-1]
             block = next(branches, None) if estimate < best.cutoff else None
             if block is None:
@@ -78,30 +79,28 @@ class _Traversal:
                 self._tell("stop at the first solution")
                 return
         if best.settled and not best.infeasible:
-            self._tell(f"F(R) = {self._record()} meets the lower bound: R is optimal")
+            self._tell(f"F(R) = {self._best_cost()} meets the lower bound: R is optimal")
             return
         verdict = "there is no partition" if best.objective is None else "R is optimal"
         self._tell(f"the tree is exhausted: {verdict}")
-        best.prove(best.cutoff, parameters.voucher)
+        best.prove(best.cutoff, tree.bound_by)
 
     def _branch(self, parent: Node, block: int) -> bool:
         """Take the block. Returns whether that completes a better partition."""
-        parameters, best = self.parameters, self.best
+        tree, best = self.tree, self.best
         self.nodes += 1
-        node = Node(
-            parent.remainder & ~block, (*parent.blocks, block), parameters.cost(parent, block)
-        )
+        node = Node(parent.remainder & ~block, (*parent.blocks, block), tree.cost(parent, block))
         if not node.remainder:
-            better = node.cost < best.cutoff and best.offer(parameters.solution(node.blocks), NAME)
+            better = node.cost < best.cutoff and best.offer(tree.solution(node.blocks), NAME)
             if self.trace:
                 verdict = "it becomes R" if better else "no better than R"
                 self._tell_branch(block, f"a leaf with F = {self._shown(node.cost)}; {verdict}")
             return better
-        estimate = node.cost + parameters.bound(node.remainder) if self.prunes else 0
+        estimate = node.cost + tree.bound(node.remainder) if self.prunes else 0
         if estimate >= best.cutoff:
             if self.trace:
                 terms = f"{self._shown(node.cost)} + {self._shown(estimate - node.cost)}"
-                self._tell_branch(block, f"F + F0(Y) = {terms} ≥ F(R) = {self._record()}; back")
+                self._tell_branch(block, f"F + F0(Y) = {terms} ≥ F(R) = {self._best_cost()}; back")
         elif self.remembers and self._seen(node):
             self._tell_branch(block, "this Y was searched at no greater cost; back")
         else:
@@ -110,7 +109,7 @@ class _Traversal:
         return False
 
     def _seen(self, node: Node) -> bool:
-        key = (node.remainder, len(node.blocks) if self.parameters.k else 0)
+        key = (node.remainder, len(node.blocks) if self.tree.k else 0)
         if key in self.cheapest_visit and self.cheapest_visit[key] <= node.cost:
             return True
         if len(self.cheapest_visit) >= self.room:
@@ -119,12 +118,12 @@ class _Traversal:
         return False
 
     def _enter(self, node: Node, estimate: int) -> None:
-        parameters = self.parameters
+        tree = self.tree
         if self.trace:
-            self._tell(f"level {len(self.path) + 1}: Y = {parameters.spelled(node.remainder)}")
-        blocks = self._told("φ", parameters.candidates(node))
+            self._tell(f"level {len(self.path) + 1}: Y = {tree.spelled(node.remainder)}")
+        blocks = self._told("φ", tree.candidates(node))
         if self.reduces:
-            blocks = self._told("ψ", parameters.reduce(node, blocks))
+            blocks = self._told("ψ", tree.reduce(node, blocks))
         self.path.append(_Level(node, estimate, iter(blocks)))
 
     def _told(self, symbol: str, blocks: Iterable[int]) -> Iterable[int]:
@@ -132,23 +131,20 @@ class _Traversal:
             return blocks
         rest = iter(blocks)
         first = list(islice(rest, _MOST_TOLD + 1))
-        listed = [
-            *map(self.parameters.spelled, first[:_MOST_TOLD]),
-            *["..."] * len(first[_MOST_TOLD:]),
-        ]
-        self._tell(f"  {symbol}: {' '.join(listed) or 'none'}")
+        listed = " ".join(map(self.tree.spelled, first[:_MOST_TOLD])) or "none"
+        self._tell(f"  {symbol}: {listed}{' ...' if len(first) > _MOST_TOLD else ''}")
         return chain(first, rest)
 
     def _tell_branch(self, block: int, outcome: str) -> None:
         if self.trace:
-            self._tell(f"take {self.parameters.spelled(block)}{': ' * bool(outcome)}{outcome}")
+            self._tell(": ".join(filter(None, [f"take {self.tree.spelled(block)}", outcome])))
 
     def _tell(self, line: str) -> None:
         if self.trace:
             self.trace("  " * min(len(self.path), _MOST_TOLD) + line)
 
-    def _record(self) -> str:
+    def _best_cost(self) -> str:
         return "∞" if self.best.objective is None else self._shown(self.best.objective)
 
     def _shown(self, cost: int) -> str:
-        return str(self.parameters.shown(cost))
+        return str(self.tree.shown(cost))

@@ -1,4 +1,4 @@
-"""What makes the search solve one problem: the paper's φ, ψ, F and F0.
+"""The search tree of one problem, given by the paper's parameters φ, ψ, F and F0.
 
 A set of elements is the bits of an integer.
 """
@@ -28,8 +28,8 @@ class Node(NamedTuple):
     cost: int
 
 
-class Parameters(ABC):
-    """The defaults suit a problem of type I: the fewest blocks.
+class SearchTree(ABC):
+    """The parameters of one problem. The defaults suit type I: the fewest blocks.
 
     φ and ψ must be admissible together: some optimum lies in the tree that they span.
     """
@@ -38,7 +38,7 @@ class Parameters(ABC):
     k: int | None = None
     monotone = True  # whether F of a path plus F0 of its remainder bounds every completion
     memoryless = True  # whether a path affects its completions through its cost alone
-    voucher = NAME
+    bound_by = NAME
 
     def __init__(self, names: Sequence[str], budget: Budget) -> None:
         self.names, self.budget = names, budget
@@ -71,12 +71,12 @@ class Parameters(ABC):
         return cost
 
     def spelled(self, block: int) -> str:
-        return braced(self.names[v] for v in members(block))
+        return braced(self.names, members(block))
 
     def undominated(
         self, candidates: Iterable[int], dominates: Callable[[int, int], bool]
     ) -> Iterator[int]:
-        """Drop a set only in favour of one that is still there, so that ties leave a survivor.
+        """Drop each set that a remaining one dominates, so that ties leave a survivor.
 
         There may be more candidates than memory holds, so they are compared a batch at a time.
         """

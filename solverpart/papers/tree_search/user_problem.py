@@ -9,7 +9,7 @@ from solverpart.bounds.bit_graphs import members
 from solverpart.model.errors import InputError
 from solverpart.model.tproblem import UNIT, Block, TProblem, bound_in_units, cost_of, from_units
 from solverpart.papers.tree_search.traversal import search
-from solverpart.papers.tree_search.tree import Node, Parameters
+from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget, require_time
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
@@ -21,8 +21,8 @@ def run(problem: TProblem, budget: Budget, best: Incumbent, settings: Settings) 
     search(UserProblem(problem, budget, settings), best, settings)
 
 
-class UserProblem(Parameters):
-    """Nothing is assumed of the user's functions: a subset of a feasible block may not be one."""
+class UserProblem(SearchTree):
+    """The user's tree. Nothing is assumed: a subset of a feasible block need not be feasible."""
 
     def __init__(self, problem: TProblem, budget: Budget, settings: Settings) -> None:
         super().__init__(list(map(str, problem.elements)), budget)
@@ -33,7 +33,7 @@ class UserProblem(Parameters):
         reduces = problem.reduce and settings.options.get("reduce", True)
         bounds = problem.bound and settings.options.get("prune", True)
         if problem.candidates or reduces or bounds:
-            self.voucher = "user"
+            self.bound_by = "user"
         self._bit = {element: 1 << number for number, element in enumerate(problem.elements)}
         self._fits = lru_cache(_MOST_CACHED)(self._is_feasible)
 
@@ -72,7 +72,7 @@ class UserProblem(Parameters):
         return len(node.blocks) + 1 == self.k
 
     def _feasible_subsets(self, rest: int, required: int) -> Iterator[int]:
-        """All that hold `required`. One grown greedily comes first, for an early solution."""
+        """List all that hold `required`. One grown greedily comes first, for an early solution."""
         others = [1 << v for v in members(rest & ~required)]
         grown = required
         for bit in others:
