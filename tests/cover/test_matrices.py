@@ -135,12 +135,23 @@ def test_weighting_beats_greedy():
     assert sp.solve(sp.Cover(sets), "weighting").details["chosen"] == ["1", "2"]
 
 
+def test_each_component_is_searched_and_the_results_add_up():
+    """Two odd cycles, too long to be solved on the spot, and nothing in them can be reduced."""
+    cycles = [[(n, v), (n, (v + 1) % n)] for n in (11, 13) for v in range(n)]
+    sets = [[f"{n}.{v}" for n, v in pair] for pair in cycles]
+    result = sp.solve(sp.Cover(sets), workers=2, options={"r0": False, "f0": False})
+    assert (result.status, result.objective, result.bound_by) == ("optimal", 6 + 7, "lagrangian")
+    assert sp.solve(sp.Cover(sets, mode="exact"), options={"f0": False}).status == "infeasible"
+
+
 def test_a_wide_matrix_hides_no_planted_cover():
     """Eight disjoint sets of five are a cover, and no set is larger."""
     rng = random.Random(0)
     sets = [rng.sample(range(40), 5) for _ in range(600)] + [range(v, 40, 8) for v in range(8)]
     result = sp.solve(sp.Cover(sets), workers=1, options={"r0": False})
     assert (result.status, result.objective) == ("optimal", 8)
+    core = sp.solve(sp.Cover(sets), options={"r0": False, "only": "weighting", "work_limit": 0.02})
+    assert core.found_by == "weighting" and sp.check(sp.Cover(sets), core.blocks)
 
 
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_array])

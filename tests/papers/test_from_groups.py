@@ -11,6 +11,13 @@ def test_every_mix_of_limits_is_honoured(case):
     assert_sound(case, sp.solve(case.problem, "minimal-groups", workers=1))
 
 
+@fewer
+@given(cases("pack", without=["max_pins"]))
+def test_a_pack_without_a_pin_limit_gets_an_answer_if_there_is_one(case):
+    result = sp.solve(case.problem, "minimal-groups", workers=1)
+    assert (result.objective is None) == (case.optimum is None)
+
+
 def test_the_groups_of_the_example_make_its_optimum():
     problem = sp.Split(sp.read(PAPERS / "finite-arrays.hgr"), sizes=[3, 4, 5])
     result, lines = traced(problem, "minimal-groups", algorithm="basic")

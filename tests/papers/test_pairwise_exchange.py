@@ -3,7 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 import solverpart as sp
 from solverpart.model.problems import instance_of
@@ -42,11 +42,11 @@ def by_recounting(case, blocks):
 
 @given(cases("split", without=(*REFUSED, "together"), objectives=OBJECTIVES))
 def test_both_algorithms_make_the_swaps_of_a_full_recount(case):
-    if case.worst:
-        block_of = {v: number for number, block in enumerate(case.worst) for v in block}
-        start, expected = [block_of[v] for v in sorted(block_of)], by_recounting(case, case.worst)
-        assert swaps_of(case.problem, start, "1") == expected
-        assert swaps_of(case.problem, start, "2") == expected
+    assume(case.worst)
+    block_of = {v: number for number, block in enumerate(case.worst) for v in block}
+    start, expected = [block_of[v] for v in sorted(block_of)], by_recounting(case, case.worst)
+    assert swaps_of(case.problem, start, "1") == expected
+    assert swaps_of(case.problem, start, "2") == expected
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -66,7 +66,10 @@ def test_both_make_the_same_swaps_at_the_size_of_the_paper(k, objective, monkeyp
 @given(cases("split", without=REFUSED, objectives=OBJECTIVES))
 def test_every_start_honours_the_limits(case):
     for initial in ("greedy", "random"):
-        assert_sound(case, sp.solve(case.problem, METHOD, options={"initial": initial}))
+        result = sp.solve(case.problem, METHOD, options={"initial": initial})
+        assert_sound(case, result)
+        if case.limits.keys() == {"max_weight"} and all(w == {"weight": 1} for w in case.weights):
+            assert result.objective is not None
 
 
 @each_algorithm

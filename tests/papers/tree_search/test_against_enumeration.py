@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import solverpart as sp
 from solverpart.model.problems import instance_of
@@ -26,13 +27,10 @@ def test_every_mix_of_limits(case):
     [only("max_weight"), only("max_weight", "max_pins"), only("allowed"), only("apart")],
     ids=["numbers", "graph", "matrix", "colouring"],
 )
-def test_each_application(without):
-    @fewer
-    @given(cases("pack", without=without))
-    def agrees(case):
-        assert_exact(case, "tree-search")
-
-    agrees()
+@fewer
+@given(data=st.data())
+def test_each_application(without, data):
+    assert_exact(data.draw(cases("pack", without=without)), "tree-search")
 
 
 @fewer

@@ -152,6 +152,7 @@ def test_an_early_stop_proves_nothing(stop):
 
 def test_a_search_out_of_time_proves_nothing():
     wired = sp.Circuit([{i, (7 * i + 1) % 90, (13 * i + 2) % 90} for i in range(90)])
-    for problem in [sp.Split(wired, 2), sp.Pack(wired, max_weight=15, max_pins=22)]:
+    own = sp.TProblem(range(100), lambda block: len(block) <= 7)
+    for problem in [sp.Split(wired, 2), sp.Pack(wired, max_weight=15, max_pins=22), own]:
         result = sp.solve(problem, "tree-search", time_limit=0.1, options={"r0": False})
         assert result.status in ("feasible", "unknown")

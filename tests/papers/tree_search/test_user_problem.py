@@ -21,19 +21,18 @@ def anything(block):
     return True
 
 
-@given(cases(without=("unequal", "fix", "min_weight"), ks=(1, 2, 3)))
+@given(cases(without=("unequal", "fix", "min_weight"), ks=(1, 2, 3), most_elements=6))
 def test_it_agrees_with_enumeration(case):
-    if len(case.weights) <= 6:
-        problem = sp.TProblem(
-            range(len(case.weights)),
-            lambda block: case.fits(block, 0),
-            objective=case.value if case.k else None,
-            k=case.k,
-        )
-        result = sp.solve(problem)
-        assert result.objective == case.optimum
-        assert result.status == ("infeasible" if case.optimum is None else "optimal")
-        assert case.optimum is None or sp.check(problem, result.blocks)
+    problem = sp.TProblem(
+        range(len(case.weights)),
+        lambda block: case.fits(block, 0),
+        objective=case.value if case.k else None,
+        k=case.k,
+    )
+    result = sp.solve(problem)
+    assert result.objective == case.optimum
+    assert result.status == ("infeasible" if case.optimum is None else "optimal")
+    assert case.optimum is None or sp.check(problem, result.blocks)
 
 
 def test_blocks_hold_the_users_own_elements():
@@ -111,9 +110,10 @@ def test_a_start_is_checked():
         sp.solve(problem, start=[NUMBERS[:-1]])
 
 
-def test_a_large_problem_has_a_solution_when_the_time_runs_out():
-    result = sp.solve(sp.TProblem(range(100), lambda block: len(block) <= 7), time_limit=0.5)
-    assert (result.status, result.objective) == ("feasible", 15)
+def test_the_first_dive_solves_a_large_problem_greedily():
+    problem = sp.TProblem(range(100), lambda block: len(block) <= 7)
+    result = sp.solve(problem, "tree-search", options={"first": True})
+    assert (result.status, result.objective, result.statistics["nodes"]) == ("feasible", 15, 15)
 
 
 @pytest.mark.parametrize(
