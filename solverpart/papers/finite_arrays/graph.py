@@ -47,8 +47,8 @@ class Graph:
         self.sizes: list[int] = instance.tables(1).weights[:, 0].tolist()
         self.net_weight: list[int] = graph.net_weight.tolist()
         self.net_size: list[int] = np.diff(graph.net_start).tolist()
-        self.members = [members_of(graph, net).tolist() for net in range(instance.net_count)]
         joins = (np.diff(graph.net_start) > 1) & (graph.net_weight > 0)
+        self.members: list[list[int]] = [members_of(graph, e).tolist() for e in range(len(joins))]
         self.nets = [(own := nets_of(graph, v))[joins[own]].tolist() for v in range(instance.size)]
 
     @cached_property
