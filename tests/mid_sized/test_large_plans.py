@@ -1,0 +1,65 @@
+"""The plans that `auto` has for large circuits, forced on circuits whose optimum is known."""
+
+from unittest.mock import patch
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from solverpart.solving.plans import parameters
+from tests.mid_sized.banded import random_pack, random_split
+from tests.mid_sized.running import drawn, examples, solve_soundly
+
+LARGE = {
+    "PROVABLE_CONNECTIONS": (0, 0),
+    "LARGE_PACK": 0,
+    "FRAGMENTS_FROM": 0,
+    "FRAGMENTS_DELAY": 0,
+    "LNS_DELAY": 0,
+}
+SPLITS = drawn(random_split, 2, (60, 120), 5, 2) | drawn(random_split, 3, (30, 50), 4, 1.5)
+
+
+def solve_as_large(case, **arguments):
+    assume(case.optimum)
+    with patch.multiple(parameters, **LARGE):
+        return solve_soundly(case, f0=False, **arguments)
+
+
+@examples(3)
+@given(SPLITS)
+def test_a_split_with_branch_and_bound_held_back(case):
+    _, rows = solve_as_large(case, work_limit=0.5)
+    assert {"evolution", "deepening"} <= rows.keys()
+
+
+@examples(2)
+@given(SPLITS)
+def test_neighbourhood_search_on_a_split(case):
+    result, rows = solve_as_large(case, only="evolution,lns", work_limit=0.3)
+    assert "lns" in rows and result.objective is not None
+
+
+@examples(3)
+@given(drawn(random_pack, (25, 45), "max_pins"))
+def test_the_fragment_bound_beside_the_local_search(case):
+    _, rows = solve_as_large(case, only="fragments,packing", work_limit=0.5)
+    assert "fragments" in rows
+    result, rows = solve_as_large(case, only="fragments", r0=False)
+    assert rows["fragments"]["bounds"] and result.bound > 1
+
+
+@examples(3)
+@given(drawn(random_pack, (25, 45), "max_nets"))
+def test_the_spreading_bound_of_a_pack(case):
+    result, rows = solve_as_large(case, only="spreading", r0=False, work_limit=0.3)
+    assert rows["spreading"]["bounds"] and result.bound > 1
+
+
+@pytest.mark.parametrize("limit", ["max_pins", "max_nets"])
+@examples(1)
+@given(data=st.data())
+def test_neighbourhood_search_on_a_pack(limit, data):
+    case = data.draw(drawn(random_pack, (25, 45), limit))
+    result, rows = solve_as_large(case, only="packing,lns", work_limit=0.3)
+    assert "lns" in rows and result.objective is not None
