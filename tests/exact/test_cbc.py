@@ -65,27 +65,33 @@ def test_a_common_factor_does_not_make_weights_large():
     assert (result.status, result.objective) == ("optimal", 5 * 10**8)
 
 
-def answering(monkeypatch, verdict, stopped):
+def answering_infeasible(monkeypatch, is_false):
+    """CBC says "infeasible" whenever `is_false(words, budget)`, and otherwise runs."""
+    real = cbc._execute
+
     def execute(words, folder, group, budget):
-        assert "-sec" not in words
-        (folder / "answer.txt").write_text(f"{verdict} - objective value 9\n")
+        if not is_false(words, budget):
+            return real(words, folder, group, budget)
+        (folder / "answer.txt").write_text("Integer infeasible - objective value 9\n")
         (folder / "log.txt").write_text("")
-        if stopped:
-            budget.stop()
         return 0
 
     monkeypatch.setattr(cbc, "_execute", execute)
 
 
-@pytest.mark.parametrize(("stopped", "status"), [(False, "infeasible"), (True, "unknown")])
-def test_infeasible_counts_only_from_a_complete_search(monkeypatch, stopped, status):
-    answering(monkeypatch, "Integer infeasible", stopped)
-    result = sp.solve(sp.Split(sp.Circuit(RING), 2), "milp", explain=False, **BARE)
-    assert result.status == status
+def test_infeasible_under_a_time_limit_is_checked_without_one(monkeypatch):
+    answering_infeasible(monkeypatch, lambda words, budget: "-sec" in words)
+    result = sp.solve(sp.Split(sp.Circuit(RING), 2), "milp", **BARE)
+    assert (result.status, result.objective) == ("optimal", 2)
+
+
+def test_infeasible_from_a_run_that_was_stopped_does_not_count(monkeypatch):
+    answering_infeasible(monkeypatch, lambda words, budget: "-sec" in words or not budget.stop())
+    assert sp.solve(sp.Split(sp.Circuit(RING), 2), "milp", **BARE).status == "unknown"
 
 
 def test_a_bound_that_a_solution_contradicts_is_dropped(monkeypatch):
-    answering(monkeypatch, "Integer infeasible", stopped=False)
+    answering_infeasible(monkeypatch, lambda words, budget: True)
     with pytest.warns(sp.InputWarning, match="CBC's bound is wrong"):
         result = sp.solve(
             sp.Split(sp.Circuit(RING), 2), "milp", start=[[0, 2, 4], [1, 3, 5]], **BARE

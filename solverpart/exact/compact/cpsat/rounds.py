@@ -1,7 +1,6 @@
 """CP-SAT as a subsolver. It cannot pause, so it restarts with geometrically growing time limits."""
 
 from collections.abc import Callable
-from functools import partial
 
 from solverpart.bounds.bit_graphs import MOST_VERTICES, everyone
 from solverpart.bounds.cliques import searched_clique
@@ -25,20 +24,17 @@ def rounds(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
         return
     best.prove(len(searched_clique(instance, p.BOUND_CLIQUE_EFFORT)), "clique")
     yield p.SECONDS_A_BOUND
-    if is_colouring(instance):
-        conflicts = ConflictGraph(instance)
+    conflicts = ConflictGraph(instance) if is_colouring(instance) else None
+    if conflicts:
         best.prove(mycielski_bound(conflicts.graph, everyone(conflicts.graph), budget), "mycielski")
         yield p.SECONDS_A_BOUND
-        yield from _pack_rounds(
-            instance, budget, best, partial(ColouringModel, conflicts, budget=budget)
-        )
-    else:
-        yield from _pack_rounds(
-            instance,
-            budget,
-            best,
-            lambda count: AssignmentModel(instance, count, floor=best.bound, budget=budget),
-        )
+
+    def build(count: int) -> Model:
+        if conflicts:
+            return ColouringModel(conflicts, count, budget)
+        return AssignmentModel(instance, count, floor=best.bound, budget=budget)
+
+    yield from _pack_rounds(instance, budget, best, build)
 
 
 def is_colouring(instance: Instance) -> bool:

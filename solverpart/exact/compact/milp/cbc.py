@@ -1,8 +1,8 @@
 """One run of the CBC program that comes with PuLP.
 
 PuLP's own call cannot be interrupted, reports no bound, and says "Optimal" after a time-out.
-CBC gets no time limit either: when that ends a linear program, it may call the problem infeasible.
-It is stopped by a signal instead, so it is always known whether its search was complete.
+When its time limit ends a linear program, CBC may call a feasible problem infeasible. So that
+verdict counts only from a run that had no time limit, and that was not stopped.
 """
 
 import math
@@ -25,7 +25,8 @@ from solverpart.model.program import Program
 from solverpart.runtime.budget import Budget
 
 _POLL_SECONDS = 0.02
-_GRACE_SECONDS = 0.6
+_WRITING_SECONDS = 0.1  # by which CBC's own time limit precedes the deadline
+_GRACE_SECONDS = 0.6  # from SIGINT to SIGKILL
 _BOUND = re.compile(
     r"^(?:Lower bound:|Continuous objective value is) +(-?[\d.]+(?:e[-+]\d+)?)", re.M
 )
@@ -53,14 +54,25 @@ def run_cbc(program: Program, budget: Budget) -> Outcome:
             words += ["-mips", "start.txt"]
         if budget.workers > 1:
             words += ["-threads", str(min(budget.workers, 64))]
-        status = _execute([*words, "-solve", "-solution", "answer.txt"], folder, group, budget)
-        is_complete, answer = not budget.expired, folder / "answer.txt"
-        if status != 0 or not answer.exists():
-            if is_complete:
-                warn(f"CBC ended with status {status} and no answer")
-            return Outcome()
-        log = (folder / "log.txt").read_text(errors="replace")
-        return _outcome(program, answer.read_text(), log, number, is_complete)
+
+        def attempt(seconds: float) -> Outcome:
+            limit = ["-timeMode", "elapsed", "-sec", f"{seconds:.2f}"] if seconds < math.inf else []
+            answer = folder / "answer.txt"
+            answer.unlink(missing_ok=True)
+            command = [*words, *limit, "-solve", "-solution", answer.name]
+            status = _execute(command, folder, group, budget)
+            if status != 0 or not answer.exists():
+                if not budget.expired:
+                    warn(f"CBC ended with status {status} and no answer")
+                return Outcome()
+            log = (folder / "log.txt").read_text(errors="replace")
+            is_complete = budget.remaining > 2 * _WRITING_SECONDS
+            return _outcome(program, answer.read_text(), log, number, is_complete)
+
+        # A signal alone will not do: CBC ignores it while it cuts, and would lose its solution.
+        seconds = max(budget.remaining - _WRITING_SECONDS, 0.01)
+        outcome = attempt(seconds)
+        return attempt(math.inf) if outcome.bound == UNLIMITED and seconds < math.inf else outcome
 
 
 @contextmanager
@@ -121,8 +133,8 @@ def _outcome(
             _, name, value, _ = line.removeprefix("**").split()
             values[number[name]] = round(float(value))
         cost = sum(c * int(values[v]) for v, c in program.objective.items())
-    if verdict.startswith("Optimal"):
-        return Outcome(values, cost if is_complete else None)
+    if verdict.startswith("Optimal") and is_complete:
+        return Outcome(values, cost)
     # The log rounds to three decimals or six digits.
     logged = [math.ceil(x - 0.01 - 1e-5 * abs(x)) for x in map(float, _BOUND.findall(log))]
     return Outcome(values, min(cost, max(logged)) if logged else None)

@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,10 +28,9 @@ def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
     instance = with_lean_nets(instance_of(problem))
     count = instance.k or _enough_blocks(instance)
     model = AssignmentModel(instance, count, advice="take a smaller circuit")
-    legend = [
-        f"{instance.kind}, least {instance.objective}: x_V_B is 1 if element V is in block B",
-        *_numbered("element", instance.names),
-    ]
+    legend = [f"{instance.kind}, least {instance.objective}: x_V_B is 1 if element V is in block B"]
+    for v, name in enumerate(instance.names):  # quoted and in ASCII, so that none ends its comment
+        legend.append(f"element {v}: {json.dumps(name)[:_LONGEST_NAME]}")
     write_atomically(path, _text(model.program, suffix, legend, objective_scale(instance)))
 
 
@@ -45,11 +43,6 @@ def _enough_blocks(instance: Instance) -> int:
         return 1
     greedy = greedy_assignment(contract(instance.relaxed_to(KERNEL_LIMITS), label), Budget())
     return evaluate(instance, greedy[label]) or instance.size
-
-
-def _numbered(kind: str, names: Iterable[str]) -> list[str]:
-    """List the names, quoted and in ASCII, so that none can end its comment."""
-    return [f"{kind} {v}: {json.dumps(name)[:_LONGEST_NAME]}" for v, name in enumerate(names)]
 
 
 def _text(program: Program, suffix: str, legend: list[str], scale: int) -> str:

@@ -24,7 +24,7 @@ def _import_pulp() -> Any:
 pulp = _import_pulp()
 
 
-def linear_rows(program: Program) -> Iterator[tuple[dict[int, int], Sense, int]]:
+def _linear_rows(program: Program) -> Iterator[tuple[dict[int, int], Sense, int]]:
     counted: list[tuple[Iterable[list[int]], Sense]] = [
         (program.exactly_ones, 0),
         (program.at_most_ones, -1),
@@ -53,7 +53,7 @@ def to_pulp(program: Program, objective_scale: int = 1) -> tuple[Any, list[Any]]
     problem.setObjective(
         pulp.LpAffineExpression([(variables[v], c / objective_scale) for v, c in costs.items()])
     )
-    for number, (terms, sense, side) in enumerate(linear_rows(program)):
+    for number, (terms, sense, side) in enumerate(_linear_rows(program)):
         program.tick()
         row = pulp.LpAffineExpression([(variables[v], c) for v, c in terms.items()])
         problem.addConstraint(pulp.LpConstraint(row, sense, f"r{number}", side))
