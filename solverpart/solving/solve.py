@@ -84,7 +84,7 @@ class Run:
         self._seconds = math.inf
         if time_limit is not None and time_limit != math.inf:
             self._seconds = float(min(exact(time_limit, "the time limit"), _MOST_SECONDS))
-        workers = _default_workers() if workers is None else whole(workers, "workers", least=1)
+        workers = default_workers() if workers is None else whole(workers, "workers", least=1)
         self._budget = Budget(
             self._seconds,
             whole(seed, "the seed"),
@@ -187,7 +187,7 @@ class Run:
         )
 
 
-def _default_workers() -> int:
+def default_workers() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 8)
 
