@@ -10,6 +10,7 @@ from solverpart.model.errors import some_of
 from solverpart.solving.checking import check
 
 FAILURES = ("invalid", "crashed", "timeout")
+UNSOLVED = (*FAILURES, "unsupported", "unknown")
 PROVED = ("optimal", "infeasible")
 
 

@@ -1,5 +1,6 @@
 """A folder with one JSON file for each run, named by a digest of all that decides it."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -8,11 +9,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from solverpart.experiments.cases import Problem
-from solverpart.experiments.digests import digest
 from solverpart.experiments.experiment import Run
 from solverpart.experiments.folders import made_folder
 from solverpart.experiments.methods.contender import Answer
-from solverpart.experiments.records import PROVED, Record, recounted
+from solverpart.experiments.records import UNSOLVED, Record, recounted
 from solverpart.experiments.running.jobs import Outcome
 from solverpart.formats.schema import validated
 from solverpart.model.errors import InputError, warn
@@ -44,7 +44,7 @@ class Store:
     def get(self, key: str, problem: Problem | None = None) -> Record | None:
         """None if the run is still to do, as it is when its file is damaged or changed.
 
-        Given the run's problem, the checker recounts the stored blocks.
+        Given the run's problem, the checker recounts the blocks of a file that has no checksum.
         """
         path = self.folder / f"{key}.json"
         try:
@@ -89,22 +89,19 @@ def _record_in(document: Mapping[str, Any], key: str, problem: Problem | None) -
     stored = validated(_Stored, document)
     if stored.key != key:
         raise InputError("it holds another run")
-    if problem is not None and not _survives_recount(stored, problem):
+    if stored.checksum is not None:  # then it was recounted before it was written
+        if stored.checksum != _checksum(document):
+            raise InputError("its results were changed")
+    elif problem is not None and not _survives_recount(stored, problem):
         raise InputError("a recount gives another result")
-    if stored.checksum not in (None, _checksum(document)):
-        raise InputError("its checksum is wrong")
     return Record(**{field.name: getattr(stored, field.name) for field in fields(Record)})
 
 
 def _survives_recount(stored: _Stored, problem: Problem) -> bool:
-    """A bound, a history or a proof cannot be recounted, so it counts only under a checksum."""
-    status = stored.status if stored.blocks is None else None
-    if stored.checksum:
-        answer = Answer(status, stored.blocks, bound=stored.bound, history=stored.history)
-    elif status in ("feasible", *PROVED):
+    """No recount confirms a bound or a proof, so a run that claims one fails."""
+    if stored.blocks is None and stored.status not in UNSOLVED:
         return False
-    else:
-        answer = Answer(status, stored.blocks)
+    answer = Answer(stored.status, stored.blocks)
     again = recounted(problem, Outcome(answer, stored.seconds or 0))
     names = ("status", "objective", "bound", "history")
     return all(getattr(again, name) == getattr(stored, name) for name in names)
@@ -113,4 +110,5 @@ def _survives_recount(stored: _Stored, problem: Problem) -> bool:
 def _checksum(document: Mapping[str, Any]) -> str:
     """Of the results alone, so that a host's name may be blanked before a store is published."""
     names = ("status", "objective", "bound", "seconds", "history", "statistics", "blocks")
-    return digest(json.dumps([document[name] for name in names], sort_keys=True))
+    text = json.dumps([document[name] for name in names], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -182,8 +182,11 @@ def test_a_damaged_run_is_done_again(tmp_path, text):
 
 
 def test_a_run_comes_back_as_it_was_but_not_from_a_later_format(tmp_path):
-    store, record = Store(tmp_path), Record("feasible", 2.5, 1, 0.25, history=[[0.1, 2.5, 1]])
-    store.put("a", record, {"blocks": [["x"]]})
+    store, record = (
+        Store(tmp_path),
+        Record("feasible", 2.5, 1, 0.25, "\udcff", history=[[0.1, 2.5, 1]]),
+    )
+    store.put("a", record, {"blocks": [["x\udcff"]]})
     assert store.get("a") == record
     (tmp_path / "b.json").write_text('{"format": 2}')
     with pytest.raises(sp.InputError, match="upgrade solverpart"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from solverpart import __version__
 from solverpart.experiments.cases import Case
@@ -19,6 +19,7 @@ class Builtin:
     method: str
     options: Mapping[str, Any]
     source: str
+    grace_seconds: ClassVar[float] = 3  # it stops by itself, and then describes its solution
 
     @property
     def content(self) -> Mapping[str, Any]:
@@ -31,9 +32,6 @@ class Builtin:
         except UnsupportedError as error:
             return str(error)
         return None
-
-    def grace(self, time_limit: float) -> float:
-        return 3 + 0.1 * time_limit  # it stops by itself, and then describes its solution
 
     def prepare(self, setting: Setting) -> Callable[[], Answer]:
         def run() -> Answer:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from solverpart.experiments.cases import Case, Problem
 
@@ -39,6 +39,10 @@ class Answer:
 
 
 class Contender(Protocol):
+    """A method as an experiment runs it. It is killed 10% and `grace_seconds` after its limit."""
+
+    grace_seconds: ClassVar[float]
+
     @property
     def name(self) -> str: ...
 
@@ -49,13 +53,5 @@ class Contender(Protocol):
     def refusal(self, case: Case) -> str | None:
         """Why it cannot take the case, if that is plain beforehand."""
 
-    def grace(self, time_limit: float) -> float:
-        """How long after its limit a run is killed."""
-
     def prepare(self, setting: Setting) -> Callable[[], Answer]:
         """In the run's process: do what is not charged, and return the call that is."""
-
-
-def users_grace(time_limit: float) -> float:
-    """Enough for a method that watches the limit itself to hand in its answer."""
-    return 0.2 + 0.1 * time_limit

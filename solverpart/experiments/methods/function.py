@@ -13,14 +13,14 @@ from functools import partial
 from modulefinder import ModuleFinder
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 import cloudpickle
 import numpy as np
 
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import digest, file_digest, is_users
-from solverpart.experiments.methods.contender import Answer, Setting, users_grace
+from solverpart.experiments.methods.contender import Answer, Setting
 from solverpart.formats.text import load
 from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion
@@ -36,12 +36,10 @@ class Function:
     content: Mapping[str, Any]
     load: Callable[[], Heuristic]
     options: Mapping[str, Any]
+    grace_seconds: ClassVar[float] = 0.2
 
     def refusal(self, case: Case) -> str | None:
         return None
-
-    def grace(self, time_limit: float) -> float:
-        return users_grace(time_limit)
 
     def prepare(self, setting: Setting) -> Callable[[], Answer]:
         # A heuristic that ignores its generator should still repeat, and differ by seed.

@@ -10,12 +10,12 @@ import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from solverpart.experiments.cases import Case, Problem, limits_in_effect
 from solverpart.experiments.digests import file_digest
 from solverpart.experiments.fields import written
-from solverpart.experiments.methods.contender import Answer, Setting, users_grace
+from solverpart.experiments.methods.contender import Answer, Setting
 from solverpart.formats.solutions import read_solution
 from solverpart.formats.table import TABLE, function
 from solverpart.formats.writing import FORMATS
@@ -41,6 +41,7 @@ class Program:
     words: tuple[str, ...]
     solution: str | None
     folder: Path
+    grace_seconds: ClassVar[float] = 0.2
 
     @property
     def fields(self) -> list[str]:
@@ -50,9 +51,6 @@ class Program:
         values = _limit_values(case.problem, case.stated)
         absent = [field for field in self.fields if field in _LIMITS and field not in values]
         return f"the problem has no value for {{{absent[0]}}}" if absent else None
-
-    def grace(self, time_limit: float) -> float:
-        return users_grace(time_limit)
 
     def prepare(self, setting: Setting) -> Callable[[], Answer]:
         values = self._values(setting)

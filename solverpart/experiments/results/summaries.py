@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.records import FAILURES, PROVED
+from solverpart.experiments.records import FAILURES, PROVED, UNSOLVED
 from solverpart.experiments.results.best_known import best_known
 from solverpart.experiments.results.statistics import (
     Pairing,
@@ -135,7 +135,7 @@ def by_instance(results: Results, table: pd.DataFrame) -> Sheet:
 def failures(results: Results) -> Sheet:
     groups: dict[tuple[str, str, str], list[str]] = {}
     for run, record in results.finished:
-        if record.status in (*FAILURES, "unsupported", "unknown"):
+        if record.status in UNSOLVED:
             kind = (run.contender.name, record.status, record.cause or "it found no solution")
             groups.setdefault(kind, []).append(f"{run.case.name}, seed {run.seed}")
     shown: Counter[tuple[str, str]] = Counter()
