@@ -10,7 +10,7 @@ from solverpart import Circuit, Split
 from solverpart.experiments.cases import Case
 from solverpart.experiments.comparing import compare
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.methods.contender import Allowance
+from solverpart.experiments.methods.algorithm import Allowance
 from solverpart.experiments.methods.listing import contenders_of
 
 TINY_RUNS = 1_000

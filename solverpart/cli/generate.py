@@ -15,7 +15,7 @@ from solverpart.model.result import RESULT_FORMAT
 from solverpart.views.text import table
 
 if TYPE_CHECKING:
-    from solverpart.experiments.generators.sketch import Generated
+    from solverpart.experiments.generators.plain_circuit import Generated
 
 Parameters = Annotated[
     list[str] | None,

@@ -18,9 +18,9 @@ from solverpart.model.quantities import whole
 from solverpart.model.rules import Rules
 
 if TYPE_CHECKING:
-    from solverpart.experiments.generators.sketch import Sketch
+    from solverpart.experiments.generators.plain_circuit import Sketch
     from solverpart.experiments.hunting.search import Hunt
-    from solverpart.experiments.methods.contender import Contender
+    from solverpart.experiments.methods.algorithm import Contender
 
 _ELEMENTS = 10
 
@@ -58,7 +58,7 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     from solverpart.experiments.folders import made_folder
     from solverpart.experiments.hunting.search import Hunt
     from solverpart.experiments.hunting.trials import Evaluator
-    from solverpart.experiments.methods.contender import Allowance
+    from solverpart.experiments.methods.algorithm import Allowance
     from solverpart.experiments.running.local import Server
 
     contender, seed = _contender(flags), whole(flags.seed, "--seed")

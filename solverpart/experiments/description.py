@@ -18,10 +18,10 @@ from solverpart.experiments.cases import (
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.fields import combinations, positive, seeds_of
 from solverpart.experiments.generators.families import family_named, generated
-from solverpart.experiments.generators.sketch import Generated
+from solverpart.experiments.generators.plain_circuit import Generated
 from solverpart.experiments.known import add_known
+from solverpart.experiments.methods.algorithm import Allowance, Contender
 from solverpart.experiments.methods.builtin import builtin
-from solverpart.experiments.methods.contender import Allowance, Contender
 from solverpart.experiments.methods.listing import contenders_of, matching_files
 from solverpart.formats.documents import table_of, toml_in
 from solverpart.formats.reading import read

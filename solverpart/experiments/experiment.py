@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solverpart.experiments.cases import PLANTED, Case
 from solverpart.experiments.digests import digest
-from solverpart.experiments.methods.contender import Allowance, Contender
+from solverpart.experiments.methods.algorithm import Allowance, Contender
 from solverpart.model.errors import InputError
 
 

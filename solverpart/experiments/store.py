@@ -11,7 +11,7 @@ from typing import Any
 from solverpart.experiments.cases import Problem
 from solverpart.experiments.experiment import Run
 from solverpart.experiments.folders import made_folder
-from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import UNSOLVED, Record, recounted
 from solverpart.experiments.running.jobs import Outcome
 from solverpart.formats.schema import validated

@@ -8,7 +8,7 @@ import psutil
 import solverpart as sp
 from solverpart.experiments.cases import Case
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.methods.contender import Allowance
+from solverpart.experiments.methods.algorithm import Allowance
 from solverpart.experiments.methods.listing import contenders_of
 from solverpart.experiments.runner import Results
 

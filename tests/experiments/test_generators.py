@@ -7,8 +7,8 @@ import pytest
 import solverpart as sp
 from solverpart.experiments.cases import posed
 from solverpart.experiments.generators.families import FAMILIES, generated
+from solverpart.experiments.generators.plain_circuit import Sketch
 from solverpart.experiments.generators.rent import clustered_nets
-from solverpart.experiments.generators.sketch import Sketch
 from tests.cli.running import run
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import solverpart as sp
 from solverpart.experiments.cases import Case
-from solverpart.experiments.methods.contender import Allowance
+from solverpart.experiments.methods.algorithm import Allowance
 from solverpart.experiments.methods.listing import contenders_of
 from solverpart.experiments.records import recounted
 from solverpart.experiments.running.jobs import job_for

@@ -10,7 +10,7 @@ from solverpart.experiments import digests
 from solverpart.experiments.cases import Case
 from solverpart.experiments.description import read_experiment
 from solverpart.experiments.digests import digest
-from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.running.jobs import Outcome
 from solverpart.experiments.store import Store

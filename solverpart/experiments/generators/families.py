@@ -8,7 +8,7 @@ import numpy as np
 
 from solverpart.experiments.fields import table_of
 from solverpart.experiments.generators import planted, rent, uniform
-from solverpart.experiments.generators.sketch import Generated
+from solverpart.experiments.generators.plain_circuit import Generated
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import exact
 

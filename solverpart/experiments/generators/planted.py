@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.experiments.generators.sketch import Generated, Net, Sketch, some
+from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, some
 from solverpart.model.errors import InputError
 
 

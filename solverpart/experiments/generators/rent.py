@@ -8,7 +8,7 @@ external.
 
 import numpy as np
 
-from solverpart.experiments.generators.sketch import Generated, Net, Sketch, up_to
+from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, up_to
 
 _CLOSING = 0.65  # the share of joins that close their net: it gives nets of about 3 elements
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solverpart.experiments.generators.sketch import Generated, Net, Sketch, some, up_to
+from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, some, up_to
 from solverpart.model.errors import InputError
 
 _MOST_PAIRS = 5_000_000

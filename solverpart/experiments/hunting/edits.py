@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solverpart.experiments.generators.sketch import Sketch, some
+from solverpart.experiments.generators.plain_circuit import Sketch, some
 
 T = TypeVar("T")
 

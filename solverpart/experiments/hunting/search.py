@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solverpart.experiments.generators.sketch import Sketch
+from solverpart.experiments.generators.plain_circuit import Sketch
 from solverpart.experiments.hunting.edits import mutated, simpler
 from solverpart.experiments.hunting.trials import GAP, Evaluator, Finding
 

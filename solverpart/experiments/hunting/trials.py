@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solverpart.experiments.cases import Case
-from solverpart.experiments.generators.sketch import Sketch
-from solverpart.experiments.methods.contender import Allowance, Contender
+from solverpart.experiments.generators.plain_circuit import Sketch
+from solverpart.experiments.methods.algorithm import Allowance, Contender
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from solverpart import __version__
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import source_digest
-from solverpart.experiments.methods.contender import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, Setting
 from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import method_named
 from solverpart.solving.solve import solve

@@ -20,7 +20,7 @@ import numpy as np
 
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import digest, file_digest, is_users
-from solverpart.experiments.methods.contender import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, Setting
 from solverpart.formats.text import load
 from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from solverpart.experiments.digests import digest, file_digest
 from solverpart.experiments.fields import combinations, written
+from solverpart.experiments.methods.algorithm import Contender
 from solverpart.experiments.methods.builtin import builtin
-from solverpart.experiments.methods.contender import Contender
 from solverpart.experiments.methods.function import Function, from_callable, from_file
 from solverpart.experiments.methods.program import Program, program
 from solverpart.formats.schema import Many, Table, Text, expecting, validated

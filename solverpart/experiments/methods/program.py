@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 from solverpart.experiments.cases import Case, Problem, limits_in_effect
 from solverpart.experiments.digests import file_digest
 from solverpart.experiments.fields import written
-from solverpart.experiments.methods.contender import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, Setting
 from solverpart.formats.solutions import read_solution
 from solverpart.formats.table import TABLE, function
 from solverpart.formats.writing import FORMATS

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
-from solverpart.experiments.methods.contender import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, Setting
 from solverpart.experiments.running.jobs import Job
 from solverpart.experiments.running.preload import loaded_since
 from solverpart.runtime import clock

@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 
 from solverpart.experiments.digests import source_digest
-from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.experiments.running.local import Server
 from solverpart.model.errors import InputError

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from solverpart.experiments.cases import Case
-from solverpart.experiments.methods.contender import Allowance, Answer, Contender
+from solverpart.experiments.methods.algorithm import Allowance, Answer, Contender
 
 
 class Job(NamedTuple):

@@ -10,7 +10,7 @@ from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Self
 
-from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.model.errors import InputError

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from solverpart.experiments.methods.contender import Answer
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running import child
 from solverpart.experiments.running.jobs import Job, Outcome
