@@ -10,8 +10,8 @@ from solverpart import Circuit, Split
 from solverpart.experiments.cases import Case
 from solverpart.experiments.comparing import compare
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.methods.algorithm import Allowance
-from solverpart.experiments.methods.listing import contenders_of
+from solverpart.experiments.methods.algorithm import RunLimits
+from solverpart.experiments.methods.listing import algorithms_of
 
 TINY_RUNS = 1_000
 STORED_RUNS = 10_000
@@ -47,7 +47,7 @@ def stored_runs(folder):
     problems, seeds = rings(200), range(STORED_RUNS // INSTANCES)
     timed(problems, deal, INSTANCES, folder)
     cases = [Case(str(number), problem) for number, problem in enumerate(problems)]
-    whole = Experiment("", cases, contenders_of([deal], folder), seeds, Allowance(10.0), None, 0)
+    whole = Experiment("", cases, algorithms_of([deal], folder), seeds, RunLimits(10.0), None, 0)
     firsts = {}
     for run in whole.runs():
         path = folder / f"{run.key}.json"

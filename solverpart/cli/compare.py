@@ -98,7 +98,7 @@ def _tell(done: int, total: int, run: "Run", record: "Record") -> None:
     outcome = "" if record.objective is None else f" {record.objective}"
     if failed:
         outcome = f": {record.cause}"
-    what = f"{run.contender.name} on {run.case.name}, seed {run.seed}"
+    what = f"{run.algorithm.name} on {run.case.name}, seed {run.seed}"
     console.tell(f"[{done}/{total}] {what}: {record.status}{outcome}", passing=not failed)
 
 

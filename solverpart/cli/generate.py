@@ -54,13 +54,13 @@ def generate(
         raise InputError("-o and --solution name the same file", output)
     if output == "-" and (json or "allowed" in made.limits):
         raise InputError("there is more to write than the circuit: give it a file with -o")
-    write(made.sketch.circuit(), output, to or ("json" if output == "-" else None))
+    write(made.plain.circuit(), output, to or ("json" if output == "-" else None))
     if solution:
         planted = {"format": RESULT_FORMAT, "objective": made.optimum, "blocks": made.blocks}
         write_atomically(solution, json_text(planted))
 
     flags = _limit_flags(made, output)
-    counts = {"elements": len(made.sketch.weights), "nets": len(made.sketch.nets)}
+    counts = {"elements": len(made.plain.weights), "nets": len(made.plain.nets)}
     if json:
         known = {"problem": chosen.problem, "limits": made.limits, "optimum": made.optimum}
         console.show_json({"format": 1, "family": family, "seed": seed, **counts, **known})

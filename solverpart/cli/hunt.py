@@ -18,9 +18,9 @@ from solverpart.model.quantities import whole
 from solverpart.model.rules import Rules
 
 if TYPE_CHECKING:
-    from solverpart.experiments.generators.plain_circuit import Sketch
+    from solverpart.experiments.generators.plain_circuit import PlainCircuit
     from solverpart.experiments.hunting.search import Hunt
-    from solverpart.experiments.methods.algorithm import Contender
+    from solverpart.experiments.methods.algorithm import Algorithm
 
 _ELEMENTS = 10
 
@@ -58,18 +58,18 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     from solverpart.experiments.folders import made_folder
     from solverpart.experiments.hunting.search import Hunt
     from solverpart.experiments.hunting.trials import Evaluator
-    from solverpart.experiments.methods.algorithm import Allowance
+    from solverpart.experiments.methods.algorithm import RunLimits
     from solverpart.experiments.running.local import Server
 
-    contender, seed = _contender(flags), whole(flags.seed, "--seed")
+    algorithm, seed = _algorithm(flags), whole(flags.seed, "--seed")
     tries, seconds = whole(flags.tries, "--tries", 1), positive(flags.time_limit, "--time-limit")
-    allowance = Allowance(positive(flags.run_time_limit, "--run-time-limit"))
+    run_limits = RunLimits(positive(flags.run_time_limit, "--run-time-limit"))
     interrupted = False
     with Server() as server:
         evaluator = Evaluator(
-            contender,
+            algorithm,
             lambda c: partition_from(_Made(circuit=c), limits, shape),
-            allowance,
+            run_limits,
             seed,
             server,
         )
@@ -89,7 +89,7 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
             f"none of the {search.tried} instances could be judged: {evaluator.refusal}"
         )
     with console.interrupts_held():
-        _report(search, contender.name, flags)
+        _report(search, algorithm.name, flags)
     return Exit.INTERRUPTED if interrupted else Exit.SUCCESS
 
 
@@ -104,8 +104,8 @@ class _Made(CircuitFlags):
         return self.circuit, Rules()
 
 
-def _contender(flags: HuntFlags) -> "Contender":
-    from solverpart.experiments.methods.listing import contenders_of
+def _algorithm(flags: HuntFlags) -> "Algorithm":
+    from solverpart.experiments.methods.listing import algorithms_of
 
     name, *arguments = flags.method
     options = assignments(flags.option, "--option", "KEY=VALUE")
@@ -114,10 +114,10 @@ def _contender(flags: HuntFlags) -> "Contender":
         if options:
             raise InputError("--option is for our own methods")
         table = {"name": name, **({"command": flags.method} if arguments else {"python": name})}
-    return contenders_of([table], Path())[0]
+    return algorithms_of([table], Path())[0]
 
 
-def _drawn(flags: HuntFlags, seed: int) -> "Sketch":
+def _drawn(flags: HuntFlags, seed: int) -> "PlainCircuit":
     from solverpart.experiments.generators.families import family_named, generated
 
     family = family_named(flags.family)
@@ -125,7 +125,7 @@ def _drawn(flags: HuntFlags, seed: int) -> "Sketch":
     made = generated(family, small | assignments(flags.parameters, "--set", "KEY=VALUE"), seed)
     if made.limits:
         raise InputError(f"family {family.name} has limits of its own, which a hunt cannot vary")
-    return made.sketch
+    return made.plain
 
 
 def _tell(search: "Hunt") -> None:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from solverpart.experiments.cases import Case, Problem
-from solverpart.experiments.description import allowance_of, reference_of
+from solverpart.experiments.description import reference_of, run_limits_of
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.fields import positive, seeds_of
-from solverpart.experiments.methods.listing import contenders_of
+from solverpart.experiments.methods.listing import algorithms_of
 from solverpart.experiments.results.outputs import vet_output, write_output
 from solverpart.experiments.results.table import runs_table
 from solverpart.experiments.runner import run_experiment
@@ -55,9 +55,9 @@ def compare(
     experiment = Experiment(
         "Comparison",
         _cases(problems),
-        contenders_of(methods, Path()),
+        algorithms_of(methods, Path()),
         seeds_of(seeds),
-        allowance_of(time_limit, memory_limit, workers),
+        run_limits_of(time_limit, memory_limit, workers),
         reference_of(reference),
         positive(reference_time_limit, "reference_time_limit"),
     )

@@ -20,9 +20,9 @@ from solverpart.experiments.fields import combinations, positive, seeds_of
 from solverpart.experiments.generators.families import family_named, generated
 from solverpart.experiments.generators.plain_circuit import Generated
 from solverpart.experiments.known import add_known
-from solverpart.experiments.methods.algorithm import Allowance, Contender
+from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
 from solverpart.experiments.methods.builtin import builtin
-from solverpart.experiments.methods.listing import contenders_of, matching_files
+from solverpart.experiments.methods.listing import algorithms_of, matching_files
 from solverpart.formats.documents import table_of, toml_in
 from solverpart.formats.reading import read
 from solverpart.formats.rules import read_rules
@@ -88,9 +88,9 @@ def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path
             raise InputError(f"{key} is in both [limits] and [grid]")
         terms: dict[str, Any] = {
             "title": file.title or plain_name(path).stem,
-            "contenders": contenders_of(file.methods, folder),
+            "algorithms": algorithms_of(file.methods, folder),
             "seeds": seeds_of(file.seeds),
-            "allowance": allowance_of(file.time_limit, file.memory_limit, file.workers),
+            "run_limits": run_limits_of(file.time_limit, file.memory_limit, file.workers),
             "reference": reference_of(file.reference),
             "reference_time_limit": file.reference_time_limit,
         }
@@ -118,12 +118,12 @@ def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path
         return Experiment(cases=cases, varied=list(grid), **terms), [folder / n for n in names]
 
 
-def allowance_of(time_limit: object, memory_limit: object, workers: object) -> Allowance:
+def run_limits_of(time_limit: object, memory_limit: object, workers: object) -> RunLimits:
     memory = None if memory_limit is None else positive(memory_limit, "memory_limit, in MB,")
-    return Allowance(positive(time_limit, "time_limit"), memory, whole(workers, "workers", least=1))
+    return RunLimits(positive(time_limit, "time_limit"), memory, whole(workers, "workers", least=1))
 
 
-def reference_of(method: object) -> Contender | None:
+def reference_of(method: object) -> Algorithm | None:
     if method in (None, False, "none"):
         return None
     return builtin("reference", validated(Text, method, "reference"), {})
@@ -164,7 +164,7 @@ def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
         for seed in range(batch.seed, batch.seed + batch.count):
             made = generated(family, parameters, seed)
             yield _Input(
-                (f"{batch.name or family.name}-{seed}{label}",), made.sketch.circuit(), made
+                (f"{batch.name or family.name}-{seed}{label}",), made.plain.circuit(), made
             )
 
 

@@ -44,7 +44,7 @@ def run_experiment(
         if stored and not (retry and stored.status in FAILURES):
             records[key] = stored
             resumed += 1
-        elif cause := run.contender.refusal(run.case):
+        elif cause := run.algorithm.refusal(run.case):
             records[key] = Record("unsupported", cause=cause)
         else:
             pending[key] = run
@@ -57,7 +57,7 @@ def run_experiment(
         store.require_writable()
 
     work = (
-        (key, job_for(run.case, run.contender, run.seed, run.allowance))
+        (key, job_for(run.case, run.algorithm, run.seed, run.run_limits))
         for key, run in pending.items()
     )
     outcomes = (
@@ -87,9 +87,9 @@ def run_experiment(
 def _details(run: Run, outcome: Outcome) -> dict[str, Any]:
     return {
         "instance": {"name": run.case.name, "digest": run.case.key},
-        "method": {"name": run.contender.name, **run.contender.content},
+        "method": {"name": run.algorithm.name, **run.algorithm.content},
         "seed": run.seed,
-        **run.allowance._asdict(),
+        **run.run_limits._asdict(),
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "output": outcome.output,
         "blocks": outcome.answer.blocks,

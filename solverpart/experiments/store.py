@@ -73,7 +73,7 @@ class Store:
         sources = {
             (run.case.key, content["method"], run.seed): content["source"]
             for run in runs
-            if "source" in (content := run.contender.content)
+            if "source" in (content := run.algorithm.content)
         }
         count = 0
         for path in self.folder.glob("*.json") if sources else ():

@@ -8,8 +8,8 @@ import psutil
 import solverpart as sp
 from solverpart.experiments.cases import Case
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.methods.algorithm import Allowance
-from solverpart.experiments.methods.listing import contenders_of
+from solverpart.experiments.methods.algorithm import RunLimits
+from solverpart.experiments.methods.listing import algorithms_of
 from solverpart.experiments.runner import Results
 
 HEURISTICS = """
@@ -49,12 +49,12 @@ def deal(problem, rng):
 def made_up(methods, record_for, instances=2, seeds=1, title="made up"):
     """Results with no run behind them: `record_for` gets a method, instance number and seed."""
     cases = [Case(f"chain{number}", chain(number + 4)) for number in range(instances)]
-    reference, *contenders = contenders_of(
+    reference, *algorithms = algorithms_of(
         [{"name": "reference", "method": "auto"}, *methods], Path()
     )
-    experiment = Experiment(title, cases, contenders, range(seeds), Allowance(1), reference, 2)
+    experiment = Experiment(title, cases, algorithms, range(seeds), RunLimits(1), reference, 2)
     finished = [
-        (run, record_for(run.contender.name, cases.index(run.case), run.seed))
+        (run, record_for(run.algorithm.name, cases.index(run.case), run.seed))
         for run in experiment.runs()
     ]
     return Results(experiment, finished, 0, 0)

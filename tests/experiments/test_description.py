@@ -91,7 +91,7 @@ def test_lists_multiply_and_paths_count_from_the_file(folder, monkeypatch):
         f"{c} k={k}" for c in circuits for k in "23"
     ]
     assert experiment.cases[0].problem.limits.max_weight == 3
-    assert [one.name for one in experiment.contenders] == [
+    assert [one.name for one in experiment.algorithms] == [
         "mine",
         "cpsat r0=true",
         "cpsat r0=false",

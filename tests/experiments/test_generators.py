@@ -7,7 +7,7 @@ import pytest
 import solverpart as sp
 from solverpart.experiments.cases import posed
 from solverpart.experiments.generators.families import FAMILIES, generated
-from solverpart.experiments.generators.plain_circuit import Sketch
+from solverpart.experiments.generators.plain_circuit import PlainCircuit
 from solverpart.experiments.generators.rent import clustered_nets
 from tests.cli.running import run
 
@@ -20,7 +20,7 @@ def test_the_seed_decides_the_instance(family):
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_the_least_sizes_work(family):
     sizes = {name: 1 for name in ("elements", "block_size", "blocks") if name in family.defaults}
-    assert len(generated(family, sizes, 0).sketch.circuit().elements) <= 2
+    assert len(generated(family, sizes, 0).plain.circuit().elements) <= 2
 
 
 @pytest.mark.parametrize(("k", "size"), [(2, 2), (2, 4), (3, 2), (3, 3)])
@@ -31,25 +31,25 @@ def test_a_planted_cut_is_the_least_of_all(k, size):
         made = generated(
             FAMILIES["planted-split"], {"k": k, "block_size": size, "cut": seed % 8}, seed
         )
-        cuts = sum(np.ptp(places[:, net.members], axis=1) > 0 for net in made.sketch.nets)
+        cuts = sum(np.ptp(places[:, net.members], axis=1) > 0 for net in made.plain.nets)
         assert cuts.min() == made.optimum == seed % 8
-        verdict = sp.check(posed("split", made.sketch.circuit(), made.limits), made.blocks)
+        verdict = sp.check(posed("split", made.plain.circuit(), made.limits), made.blocks)
         assert verdict.valid and verdict.objective == made.optimum
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_planted_pack_is_valid_and_leaves_no_room(seed):
     made = generated(FAMILIES["planted-pack"], {"blocks": seed + 1, "capacity": 6 + seed}, seed)
-    verdict = sp.check(posed("pack", made.sketch.circuit(), made.limits), made.blocks)
+    verdict = sp.check(posed("pack", made.plain.circuit(), made.limits), made.blocks)
     assert verdict.valid and verdict.objective == made.optimum
-    assert sum(made.sketch.weights) == made.optimum * made.limits["max_weight"]
-    assert min(made.sketch.weights) >= 1
+    assert sum(made.plain.weights) == made.optimum * made.limits["max_weight"]
+    assert min(made.plain.weights) >= 1
 
 
 @pytest.mark.parametrize("exponent", [0.4, 0.6, 0.75])
 def test_clusters_obey_rents_rule(exponent):
     nets = clustered_nets(np.random.default_rng(0), 512, exponent, 3.5)
-    circuit, sizes = Sketch((1,) * 512, tuple(nets)).circuit(), [4, 16, 64, 256]
+    circuit, sizes = PlainCircuit((1,) * 512, tuple(nets)).circuit(), [4, 16, 64, 256]
     pins = [
         np.mean([circuit.pins(circuit.elements[at : at + size]) for at in range(0, 512, size)])
         for size in sizes
@@ -59,8 +59,8 @@ def test_clusters_obey_rents_rule(exponent):
 
 
 def test_a_full_density_gives_every_pair_once():
-    sketch = generated(FAMILIES["conflicts"], {"elements": 6, "density": 1}, 0).sketch
-    assert sorted(sketch.conflicts) == list(itertools.combinations(range(6), 2))
+    plain = generated(FAMILIES["conflicts"], {"elements": 6, "density": 1}, 0).plain
+    assert sorted(plain.conflicts) == list(itertools.combinations(range(6), 2))
 
 
 @pytest.mark.parametrize("family", ["planted-split", "planted-pack"])

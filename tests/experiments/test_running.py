@@ -10,8 +10,8 @@ import pytest
 
 import solverpart as sp
 from solverpart.experiments.cases import Case
-from solverpart.experiments.methods.algorithm import Allowance
-from solverpart.experiments.methods.listing import contenders_of
+from solverpart.experiments.methods.algorithm import RunLimits
+from solverpart.experiments.methods.listing import algorithms_of
 from solverpart.experiments.records import recounted
 from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
@@ -25,9 +25,9 @@ def run():
     with Server() as server:
 
         def run(method, seed=0, time_limit=30, memory_limit=None, problem=None):
-            (contender,), case = contenders_of([method], Path.cwd()), Case("", problem or chain())
+            (algorithm,), case = algorithms_of([method], Path.cwd()), Case("", problem or chain())
             outcome = server.run(
-                job_for(case, contender, seed, Allowance(time_limit, memory_limit))
+                job_for(case, algorithm, seed, RunLimits(time_limit, memory_limit))
             )
             run.outcome = outcome
             return recounted(case.problem, outcome)

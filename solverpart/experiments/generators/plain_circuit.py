@@ -19,7 +19,7 @@ class Net(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sketch:
+class PlainCircuit:
     """Elements count from 0 here, and are named from "1" in the circuit."""
 
     weights: tuple[int, ...]
@@ -71,7 +71,7 @@ class Sketch:
 class Generated(NamedTuple):
     """`optimum`, attained by `blocks`, holds for the family's problem under just these `limits`."""
 
-    sketch: Sketch
+    plain: PlainCircuit
     limits: Mapping[str, Any] = {}
     optimum: int | None = None
     blocks: list[list[str]] | None = None

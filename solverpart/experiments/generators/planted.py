@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, some
+from solverpart.experiments.generators.plain_circuit import Generated, Net, PlainCircuit, some
 from solverpart.model.errors import InputError
 
 
@@ -25,8 +25,8 @@ def planted_split(
         for net in _spanning_tree(rng, block * block_size, block_size, largest_net)
     ]
     nets += [_crossing(rng, k, block_size) for _ in range(cut)]
-    sketch = Sketch((1,) * (k * block_size), tuple(nets))
-    return _hidden(rng, sketch, block_size, {"k": k, "imbalance": 0}, cut)
+    plain = PlainCircuit((1,) * (k * block_size), tuple(nets))
+    return _hidden(rng, plain, block_size, {"k": k, "imbalance": 0}, cut)
 
 
 def planted_pack(
@@ -50,8 +50,8 @@ def planted_pack(
     paired = len(ports) * 3 // 8 * 2  # a quarter of the pins lead outside
     nets += [Net(tuple({*pair})) for pair in ends[:paired].reshape(-1, 2).tolist()]
     nets += [Net((end,), external=True) for end in ends[paired:].tolist()]
-    sketch = Sketch(tuple(weights), tuple(nets))
-    return _hidden(rng, sketch, block_size, {"max_weight": capacity, "max_pins": pins}, blocks)
+    plain = PlainCircuit(tuple(weights), tuple(nets))
+    return _hidden(rng, plain, block_size, {"max_weight": capacity, "max_pins": pins}, blocks)
 
 
 def _spanning_tree(rng: np.random.Generator, first: int, size: int, largest: int) -> Iterator[Net]:
@@ -68,9 +68,13 @@ def _crossing(rng: np.random.Generator, k: int, size: int) -> Net:
 
 
 def _hidden(
-    rng: np.random.Generator, sketch: Sketch, block_size: int, limits: dict[str, Any], optimum: int
+    rng: np.random.Generator,
+    plain: PlainCircuit,
+    block_size: int,
+    limits: dict[str, Any],
+    optimum: int,
 ) -> Generated:
-    shuffled, order = sketch.shuffled(rng)
+    shuffled, order = plain.shuffled(rng)
     blocks: list[list[str]] = [[] for _ in range(len(order) // block_size)]
     for new, old in enumerate(order):
         blocks[old // block_size].append(str(new + 1))

@@ -8,7 +8,7 @@ external.
 
 import numpy as np
 
-from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, up_to
+from solverpart.experiments.generators.plain_circuit import Generated, Net, PlainCircuit, up_to
 
 _CLOSING = 0.65  # the share of joins that close their net: it gives nets of about 3 elements
 
@@ -17,8 +17,8 @@ def rent(
     rng: np.random.Generator, elements: int, exponent: float, pins: float, heaviest_element: int
 ) -> Generated:
     nets = clustered_nets(rng, elements, exponent, pins)
-    sketch = Sketch(up_to(rng, heaviest_element, elements), tuple(nets))
-    return Generated(sketch.shuffled(rng)[0])
+    plain = PlainCircuit(up_to(rng, heaviest_element, elements), tuple(nets))
+    return Generated(plain.shuffled(rng)[0])
 
 
 def clustered_nets(rng: np.random.Generator, size: int, exponent: float, pins: float) -> list[Net]:

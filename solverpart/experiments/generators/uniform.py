@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from solverpart.experiments.generators.plain_circuit import Generated, Net, Sketch, some, up_to
+from solverpart.experiments.generators.plain_circuit import (
+    Generated,
+    Net,
+    PlainCircuit,
+    some,
+    up_to,
+)
 from solverpart.model.errors import InputError
 
 _MOST_PAIRS = 5_000_000
@@ -23,7 +29,7 @@ def random_circuit(
     nets = map(
         Net, members, up_to(rng, heaviest_net, count), (rng.random(count) < external).tolist()
     )
-    return Generated(Sketch(up_to(rng, heaviest_element, elements), tuple(nets)))
+    return Generated(PlainCircuit(up_to(rng, heaviest_element, elements), tuple(nets)))
 
 
 def multigraph(
@@ -31,7 +37,7 @@ def multigraph(
 ) -> Generated:
     count = min(round(elements * degree / 2), elements * (elements - 1) // 2)
     edges = map(Net, _pairs(rng, elements, count), up_to(rng, heaviest_net, count))
-    return Generated(Sketch(up_to(rng, heaviest_element, elements), tuple(edges)))
+    return Generated(PlainCircuit(up_to(rng, heaviest_element, elements), tuple(edges)))
 
 
 def numbers(
@@ -40,12 +46,12 @@ def numbers(
     if not least <= most <= capacity:
         raise InputError(f"need least <= most <= capacity, not {least}, {most} and {capacity}")
     weights = tuple(rng.integers(least, most + 1, elements).tolist())
-    return Generated(Sketch(weights, capacity=capacity))
+    return Generated(PlainCircuit(weights, capacity=capacity))
 
 
 def conflicts(rng: np.random.Generator, elements: int, density: float) -> Generated:
     count = int(rng.binomial(elements * (elements - 1) // 2, density))
-    return Generated(Sketch((1,) * elements, conflicts=tuple(_pairs(rng, elements, count))))
+    return Generated(PlainCircuit((1,) * elements, conflicts=tuple(_pairs(rng, elements, count))))
 
 
 def matrix(rng: np.random.Generator, elements: int, rows: int, density: float) -> Generated:
@@ -54,7 +60,7 @@ def matrix(rng: np.random.Generator, elements: int, rows: int, density: float) -
     bare = np.flatnonzero(~ones.any(axis=0))
     ones[rng.integers(rows, size=len(bare)), bare] = True
     allowed = [[str(v + 1) for v in np.flatnonzero(row)] for row in ones if row.any()]
-    return Generated(Sketch((1,) * elements), {"allowed": allowed})
+    return Generated(PlainCircuit((1,) * elements), {"allowed": allowed})
 
 
 def _pairs(rng: np.random.Generator, size: int, count: int) -> list[tuple[int, ...]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solverpart.experiments.generators.plain_circuit import Sketch
+from solverpart.experiments.generators.plain_circuit import PlainCircuit
 from solverpart.experiments.hunting.edits import mutated, simpler
 from solverpart.experiments.hunting.trials import GAP, Evaluator, Finding
 
@@ -21,7 +21,7 @@ class Hunt:
     """
 
     evaluate: Evaluator
-    draw: Callable[[int], Sketch]
+    draw: Callable[[int], PlainCircuit]
     tell: Callable[["Hunt"], None]
     worst: dict[str, Finding] = field(default_factory=dict)
     tried: int = 0
@@ -32,10 +32,10 @@ class Hunt:
         rng, deadline = np.random.default_rng(seed), time.monotonic() + seconds
         current: Finding | None = None
         while self.tried < tries and (not self.tried or time.monotonic() < deadline):
-            sketch = self.draw(int(rng.integers(2**62)))
+            plain = self.draw(int(rng.integers(2**62)))
             if current and self.tried > _SAMPLING_SHARE * tries and self.tried % _FRESH_EVERY:
-                sketch = mutated(current.sketch, sketch, rng)
-            found = self.evaluate(sketch)
+                plain = mutated(current.plain, plain, rng)
+            found = self.evaluate(plain)
             self.tried += 1
             self.judged += found is not None
             if found and found.kind != GAP:
@@ -52,7 +52,7 @@ class Hunt:
     def _shrink(self, kind: str, deadline: float) -> bool:
         """After a success it goes on from the same place in the list, and not from its start."""
         at = failures = 0
-        candidates = list(simpler(self.worst[kind].sketch))
+        candidates = list(simpler(self.worst[kind].plain))
         while failures < len(candidates):
             if time.monotonic() > deadline:
                 return False
@@ -60,7 +60,7 @@ class Hunt:
             found = self.evaluate(candidates[at])
             if found and found.kind == kind and found.excess >= self.worst[kind].excess:
                 self.worst[kind], failures = found, 0
-                candidates = list(simpler(found.sketch))
+                candidates = list(simpler(found.plain))
                 self.tell(self)
             else:
                 at, failures = at + 1, failures + 1

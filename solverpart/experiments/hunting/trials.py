@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solverpart.experiments.cases import Case
-from solverpart.experiments.generators.plain_circuit import Sketch
-from solverpart.experiments.methods.algorithm import Allowance, Contender
+from solverpart.experiments.generators.plain_circuit import PlainCircuit
+from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
@@ -23,7 +23,7 @@ _PROOF_SECONDS = 5
 class Finding(NamedTuple):
     """An instance that has a solution, on which the heuristic gave `blocks`, if anything."""
 
-    sketch: Sketch
+    plain: PlainCircuit
     problem: Partition
     record: Record
     blocks: Blocks | None
@@ -47,27 +47,27 @@ class Evaluator:
 
     def __init__(
         self,
-        contender: Contender,
+        algorithm: Algorithm,
         pose: Callable[[Circuit], Partition],
-        allowance: Allowance,
+        run_limits: RunLimits,
         seed: int,
         server: Server,
     ) -> None:
         self.refusal = ""
-        self._contender, self._pose, self._allowance = contender, pose, allowance
+        self._algorithm, self._pose, self._run_limits = algorithm, pose, run_limits
         self._seed, self._server = seed, server
 
-    def posed(self, sketch: Sketch) -> Partition:
+    def posed(self, plain: PlainCircuit) -> Partition:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
-            problem = self._pose(sketch.circuit())
-        if cause := self._contender.refusal(Case("", problem)):
+            problem = self._pose(plain.circuit())
+        if cause := self._algorithm.refusal(Case("", problem)):
             raise InputError(cause)
         return problem
 
-    def __call__(self, sketch: Sketch) -> Finding | None:
+    def __call__(self, plain: PlainCircuit) -> Finding | None:
         try:
-            problem = self.posed(sketch)
+            problem = self.posed(plain)
         except InputError as error:
             self.refusal = str(error)
             return None
@@ -79,13 +79,13 @@ class Evaluator:
             if proof.status == "infeasible":
                 self.refusal = proof.reason or "there is no solution"
             return None
-        job = job_for(Case("", problem), self._contender, self._seed, self._allowance)
+        job = job_for(Case("", problem), self._algorithm, self._seed, self._run_limits)
         outcome = self._server.run(job)
         record, blocks = recounted(problem, outcome), outcome.answer.blocks
         if record.status == "unsupported":
             self.refusal = record.cause or ""
             return None
-        finding = Finding(sketch, problem, record, blocks, proof.objective, proof.blocks)
+        finding = Finding(plain, problem, record, blocks, proof.objective, proof.blocks)
         if finding.excess < 0:
-            raise SoundnessError(f"{record.objective} beats the optimum of {sketch}")
+            raise SoundnessError(f"{record.objective} beats the optimum of {plain}")
         return finding

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 from solverpart.experiments.cases import Case, Problem
 
 
-class Allowance(NamedTuple):
+class RunLimits(NamedTuple):
     """What one run may use. Memory is in MB."""
 
     time_limit: float
@@ -16,13 +16,13 @@ class Allowance(NamedTuple):
     workers: int = 1
 
 
-class Setting(NamedTuple):
+class RunInput(NamedTuple):
     """What a run is given. `folder` is its own, and is removed afterwards."""
 
     problem: Problem
     stated: Mapping[str, Any]
     seed: int
-    allowance: Allowance
+    run_limits: RunLimits
     folder: Path
 
 
@@ -38,7 +38,7 @@ class Answer:
     statistics: dict[str, Any] = field(default_factory=dict)
 
 
-class Contender(Protocol):
+class Algorithm(Protocol):
     """A method as an experiment runs it. It is killed 10% and `grace_seconds` after its limit."""
 
     grace_seconds: ClassVar[float]
@@ -53,5 +53,5 @@ class Contender(Protocol):
     def refusal(self, case: Case) -> str | None:
         """Why it cannot take the case, if that is plain beforehand."""
 
-    def prepare(self, setting: Setting) -> Callable[[], Answer]:
+    def prepare(self, given: RunInput) -> Callable[[], Answer]:
         """In the run's process: do what is not charged, and return the call that is."""

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from solverpart import __version__
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import source_digest
-from solverpart.experiments.methods.algorithm import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, RunInput
 from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import method_named
 from solverpart.solving.solve import solve
@@ -33,15 +33,15 @@ class Builtin:
             return str(error)
         return None
 
-    def prepare(self, setting: Setting) -> Callable[[], Answer]:
+    def prepare(self, given: RunInput) -> Callable[[], Answer]:
         def run() -> Answer:
             try:
                 result = solve(
-                    setting.problem,
+                    given.problem,
                     self.method,
-                    time_limit=setting.allowance.time_limit,
-                    workers=setting.allowance.workers,
-                    seed=setting.seed,
+                    time_limit=given.run_limits.time_limit,
+                    workers=given.run_limits.workers,
+                    seed=given.seed,
                     options=self.options,
                     explain=False,
                 )

@@ -20,7 +20,7 @@ import numpy as np
 
 from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import digest, file_digest, is_users
-from solverpart.experiments.methods.algorithm import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, RunInput
 from solverpart.formats.text import load
 from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion
@@ -41,12 +41,12 @@ class Function:
     def refusal(self, case: Case) -> str | None:
         return None
 
-    def prepare(self, setting: Setting) -> Callable[[], Answer]:
+    def prepare(self, given: RunInput) -> Callable[[], Answer]:
         # A heuristic that ignores its generator should still repeat, and differ by seed.
-        random.seed(setting.seed)
-        np.random.seed(setting.seed % 2**32)
-        heuristic, rng = self.load(), np.random.default_rng(setting.seed)
-        return lambda: _answer(heuristic(setting.problem, rng, **self.options))
+        random.seed(given.seed)
+        np.random.seed(given.seed % 2**32)
+        heuristic, rng = self.load(), np.random.default_rng(given.seed)
+        return lambda: _answer(heuristic(given.problem, rng, **self.options))
 
 
 def from_callable(name: str, heuristic: Heuristic, options: Mapping[str, Any]) -> Function:

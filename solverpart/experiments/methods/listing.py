@@ -1,4 +1,4 @@
-"""From the ways in which users name methods to contenders."""
+"""The algorithms of an experiment, from the names, functions and tables that users give."""
 
 import glob
 from collections import Counter
@@ -12,7 +12,7 @@ from pydantic import Field
 
 from solverpart.experiments.digests import digest, file_digest
 from solverpart.experiments.fields import combinations, written
-from solverpart.experiments.methods.algorithm import Contender
+from solverpart.experiments.methods.algorithm import Algorithm
 from solverpart.experiments.methods.builtin import builtin
 from solverpart.experiments.methods.function import Function, from_callable, from_file
 from solverpart.experiments.methods.program import Program, program
@@ -38,22 +38,22 @@ class _Method(Table):
     depends: Many[Text] = []
 
 
-def contenders_of(methods: Iterable[object], folder: Path) -> list[Contender]:
+def algorithms_of(methods: Iterable[object], folder: Path) -> list[Algorithm]:
     """Each entry is a method's name, a function or a table. Files are found from `folder`."""
     namer = Namer()
-    contenders: list[Contender] = []
+    algorithms: list[Algorithm] = []
     for index, entry in enumerate(methods):
         if callable(entry):
             entry = {"name": namer(_name_of(entry)), "python": entry}
         elif isinstance(entry, str):
             entry = {"name": entry}
-        contenders += _from_table(validated(_Method, entry, "methods", index), folder)
-    if not contenders:
+        algorithms += _from_table(validated(_Method, entry, "methods", index), folder)
+    if not algorithms:
         raise InputError("there is no method to run")
-    name, times = Counter(contender.name for contender in contenders).most_common(1)[0]
+    name, times = Counter(algorithm.name for algorithm in algorithms).most_common(1)[0]
     if times > 1:
         raise InputError(f"two methods are named {name!r}: give each its own name, and `method`")
-    return contenders
+    return algorithms
 
 
 def matching_files(pattern: str, folder: Path) -> list[str]:
@@ -67,7 +67,7 @@ def matching_files(pattern: str, folder: Path) -> list[str]:
     raise InputError(f"no file matches {pattern!r} in {folder.absolute()}")
 
 
-def _from_table(table: _Method, folder: Path) -> Iterator[Contender]:
+def _from_table(table: _Method, folder: Path) -> Iterator[Algorithm]:
     kinds = [kind for kind in _UNFIT if getattr(table, kind)] or ["method"]
     if len(kinds) > 1:
         raise InputError(f"a method has one of {', '.join(_UNFIT)}, not {' and '.join(kinds)}")

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 from solverpart.experiments.cases import Case, Problem, limits_in_effect
 from solverpart.experiments.digests import file_digest
 from solverpart.experiments.fields import written
-from solverpart.experiments.methods.algorithm import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, RunInput
 from solverpart.formats.solutions import read_solution
 from solverpart.formats.table import TABLE, function
 from solverpart.formats.writing import FORMATS
@@ -52,8 +52,8 @@ class Program:
         absent = [field for field in self.fields if field in _LIMITS and field not in values]
         return f"the problem has no value for {{{absent[0]}}}" if absent else None
 
-    def prepare(self, setting: Setting) -> Callable[[], Answer]:
-        values = self._values(setting)
+    def prepare(self, given: RunInput) -> Callable[[], Answer]:
+        values = self._values(given)
 
         def filled(word: str) -> str:
             return _FIELD.sub(lambda at: written(values[at[1]]) if at[1] else at[0][0], word)
@@ -69,7 +69,7 @@ class Program:
             if not solution.exists() or not solution.stat().st_size:
                 return Answer("unknown", cause="it wrote no solution")
             try:
-                return Answer(blocks=self._blocks_in(solution, setting.problem))
+                return Answer(blocks=self._blocks_in(solution, given.problem))
             except InputError as error:
                 return Answer("invalid", cause=str(InputError(error.cause, line=error.line)))
 
@@ -84,18 +84,18 @@ class Program:
         real = dict(zip(seen, names, strict=True))
         return [[real.get(name, name) for name in block] for block in blocks]
 
-    def _values(self, setting: Setting) -> dict[str, Any]:
+    def _values(self, given: RunInput) -> dict[str, Any]:
         """What stands for each field. It writes the files that are asked for."""
-        problem, allowance = setting.problem, setting.allowance
-        values: dict[str, Any] = _limit_values(problem, setting.stated) | {
-            "seed": setting.seed,
-            "time_limit": f"{allowance.time_limit:.15g}",
-            "workers": allowance.workers,
-            "solution": setting.folder / "solution",
-            "limits": setting.folder / "limits.json",
+        problem, run_limits = given.problem, given.run_limits
+        values: dict[str, Any] = _limit_values(problem, given.stated) | {
+            "seed": given.seed,
+            "time_limit": f"{run_limits.time_limit:.15g}",
+            "workers": run_limits.workers,
+            "solution": given.folder / "solution",
+            "limits": given.folder / "limits.json",
         }
         for format in set(self.fields) & set(FORMATS):
-            values[format] = setting.folder / f"circuit{TABLE[format].suffixes[0]}"
+            values[format] = given.folder / f"circuit{TABLE[format].suffixes[0]}"
             text = function(TABLE[format].writer or "")(netlist_of(problem.circuit))
             values[format].write_bytes(text.encode())
         if "limits" in self.fields:

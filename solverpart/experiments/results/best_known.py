@@ -40,7 +40,7 @@ def _best_of(case: Case, runs: Sequence[tuple[Run, Record]]) -> BestKnown:
     claims = []
     for run, record in runs:
         bound = math.inf if record.status == "infeasible" else record.bound
-        claims.append((record.objective, bound, run.contender.name, False))
+        claims.append((record.objective, bound, run.algorithm.name, False))
     claims += [(*known, known.origin != PLANTED) for known in case.known]
     objectives = [_Claim(value, by, user) for value, _, by, user in claims if value is not None]
     bounds = [_Claim(value, by, user) for _, value, by, user in claims if value is not None]

@@ -40,7 +40,7 @@ def _with_times(results: Results, table: pd.DataFrame) -> pd.DataFrame:
         target = best[run.case].objective
         times = (at for at, objective, _ in record.history if objective == target is not None)
         if not run.is_reference:
-            reached[run.case.name, run.contender.name, run.seed] = next(times, np.nan)
+            reached[run.case.name, run.algorithm.name, run.seed] = next(times, np.nan)
     keys = zip(table.instance, table.method, table.seed, strict=True)
     return table.assign(reached=np.array([reached[key] for key in keys], float).clip(min=_TICK))
 
@@ -141,7 +141,7 @@ def _progress(results: Results, methods: Sequence[str]) -> Chart:
     traces: dict[str, dict[int | None, Record]] = {}
     for run, record in results.finished:
         if record.history:
-            at = None if run.is_reference else methods.index(run.contender.name)
+            at = None if run.is_reference else methods.index(run.algorithm.name)
             traces.setdefault(run.case.name, {}).setdefault(at, record)
     longest = {name: max(r.seconds or 0 for r in runs.values()) for name, runs in traces.items()}
     chosen = sorted(longest, key=lambda name: -longest[name])[:_MOST_TRACES]

@@ -33,7 +33,7 @@ class Sheet(NamedTuple):
 
 
 def method_names(results: Results) -> list[str]:
-    return [contender.name for contender in results.experiment.contenders]
+    return [algorithm.name for algorithm in results.experiment.algorithms]
 
 
 def by_method(results: Results, table: pd.DataFrame) -> Sheet:
@@ -136,7 +136,7 @@ def failures(results: Results) -> Sheet:
     groups: dict[tuple[str, str, str], list[str]] = {}
     for run, record in results.finished:
         if record.status in UNSOLVED:
-            kind = (run.contender.name, record.status, record.cause or "it found no solution")
+            kind = (run.algorithm.name, record.status, record.cause or "it found no solution")
             groups.setdefault(kind, []).append(f"{run.case.name}, seed {run.seed}")
     shown: Counter[tuple[str, str]] = Counter()
     rows: dict[tuple[str, str, int], list[str]] = {}
@@ -192,7 +192,7 @@ def _estimate(one: Pairing) -> list[str]:
 def _start_variants(results: Results) -> Iterator[tuple[Builtin, list[Builtin]]]:
     """Our exact methods that differ in their start alone, the fullest start first."""
     groups: dict[str, list[Builtin]] = {}
-    for one in results.experiment.contenders:
+    for one in results.experiment.algorithms:
         if isinstance(one, Builtin) and all(start in one.options for start in _STARTS):
             rest = {name: value for name, value in one.options.items() if name not in _STARTS}
             groups.setdefault(f"{one.method} {rest}", []).append(one)

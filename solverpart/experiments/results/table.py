@@ -17,10 +17,10 @@ _COLUMNS = ("method", "seed", "status", *_FIGURES, "gap_is_exact", "seconds", "c
 def runs_table(results: Results) -> pd.DataFrame:
     """A row for each run but the references, by instance, method and seed."""
     experiment, best = results.experiment, best_known(results)
-    places = {id(one): at for at, one in enumerate([*experiment.cases, *experiment.contenders])}
+    places = {id(one): at for at, one in enumerate([*experiment.cases, *experiment.algorithms])}
     runs = sorted(
         (entry for entry in results.finished if not entry[0].is_reference),
-        key=lambda entry: (places[id(entry[0].case)], places[id(entry[0].contender)]),
+        key=lambda entry: (places[id(entry[0].case)], places[id(entry[0].algorithm)]),
     )
     rows = []
     for run, record in runs:
@@ -29,7 +29,7 @@ def runs_table(results: Results) -> pd.DataFrame:
             (
                 run.case.name,
                 *(_plain(run.case.arguments[limit]) for limit in experiment.varied),
-                run.contender.name,
+                run.algorithm.name,
                 run.seed,
                 record.status,
                 record.objective,

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
-from solverpart.experiments.methods.algorithm import Answer, Setting
+from solverpart.experiments.methods.algorithm import Answer, RunInput
 from solverpart.experiments.running.jobs import Job
 from solverpart.experiments.running.preload import loaded_since
 from solverpart.runtime import clock
@@ -42,8 +42,8 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
 
     server, baseline, started = os.getppid(), _peak_memory(), clock.now()
     try:
-        setting = Setting(pickle.loads(job.problem), job.stated, job.seed, job.allowance, folder)
-        call = job.contender.prepare(setting)
+        given = RunInput(pickle.loads(job.problem), job.stated, job.seed, job.run_limits, folder)
+        call = job.algorithm.prepare(given)
         threading.Thread(target=heartbeat, args=(clock.now(), server), daemon=True).start()
         tell("clock", 0.0)
         started = clock.now()

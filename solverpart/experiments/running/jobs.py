@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from solverpart.experiments.cases import Case
-from solverpart.experiments.methods.algorithm import Allowance, Answer, Contender
+from solverpart.experiments.methods.algorithm import Algorithm, Answer, RunLimits
 
 
 class Job(NamedTuple):
     """The problem stays pickled until it reaches the run's process."""
 
-    contender: Contender
+    algorithm: Algorithm
     problem: bytes
     kind: str
     stated: Mapping[str, Any]
     seed: int
-    allowance: Allowance
+    run_limits: RunLimits
 
 
 class Outcome(NamedTuple):
@@ -27,5 +27,5 @@ class Outcome(NamedTuple):
     environment: Mapping[str, Any] | None = None
 
 
-def job_for(case: Case, contender: Contender, seed: int, allowance: Allowance) -> Job:
-    return Job(contender, case.packed, case.kind, case.stated, seed, allowance)
+def job_for(case: Case, algorithm: Algorithm, seed: int, run_limits: RunLimits) -> Job:
+    return Job(algorithm, case.packed, case.kind, case.stated, seed, run_limits)

@@ -65,7 +65,7 @@ def _answer_jobs(descriptor: int) -> None:
     gc.freeze()
     while True:
         job: Job = client.recv()
-        if (role := (job.contender.name, job.kind)) not in warmed_up:
+        if (role := (job.algorithm.name, job.kind)) not in warmed_up:
             warmed_up.add(role)
             _warm_up(job, client)
         outcome, loaded = supervise(job, client)
@@ -75,13 +75,13 @@ def _answer_jobs(descriptor: int) -> None:
 
 def _warm_up(job: Job, client: Connection) -> None:
     """Load what one of our methods needs, so that its first run is timed like the others."""
-    if not isinstance(job.contender, Builtin):
+    if not isinstance(job.algorithm, Builtin):
         return
-    module = method_named(job.contender.method).entries[job.kind].partition(":")[0]
+    module = method_named(job.algorithm.method).entries[job.kind].partition(":")[0]
     preload(Loaded((f"solverpart.{module}", "solverpart.runtime.kernel")))
-    brief = job.allowance._replace(time_limit=_WARM_UP_SECONDS, memory_limit=None)
+    brief = job.run_limits._replace(time_limit=_WARM_UP_SECONDS, memory_limit=None)
     for _ in range(_WARM_UP_RUNS):
-        if not preload(supervise(job._replace(allowance=brief), client)[1]):
+        if not preload(supervise(job._replace(run_limits=brief), client)[1]):
             return
 
 

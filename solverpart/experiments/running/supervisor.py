@@ -59,8 +59,8 @@ class _Run:
     def __init__(self, job: Job, process: int, events: Connection, output: int) -> None:
         self.seconds, self.printed, self.loaded = 0.0, b"", Loaded()
         self._process, self._events, self._output = process, events, output
-        self._limit, self._memory_limit = job.allowance.time_limit, job.allowance.memory_limit
-        self._allowed = 1.1 * self._limit + job.contender.grace_seconds
+        self._limit, self._memory_limit = job.run_limits.time_limit, job.run_limits.memory_limit
+        self._allowed = 1.1 * self._limit + job.algorithm.grace_seconds
         self._status: int | None = None
         self._answered = False
         self._baseline: int | None = None
