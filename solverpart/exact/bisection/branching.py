@@ -2,9 +2,9 @@
 
 import math
 
+from solverpart.exact.bisection.lawler import Wiring
 from solverpart.exact.bisection.relaxation import Relaxation
 from solverpart.exact.bisection.selection import Selection
-from solverpart.exact.bisection.wiring import Wiring
 from solverpart.model.arrays import Floats, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

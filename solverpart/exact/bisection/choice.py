@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solverpart.exact.bisection.branching import holes_pay, net_pays, weigh_nets
 from solverpart.exact.bisection.clusters import is_cut
-from solverpart.exact.bisection.pigeonholes import best_count
+from solverpart.exact.bisection.decomposition import best_count
 from solverpart.exact.bisection.quotas import best_quota
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import (

@@ -2,13 +2,14 @@
 
 import math
 
-from solverpart.exact.bisection import records
+from solverpart.exact.bisection import proof_steps as records
 from solverpart.exact.bisection.branching import best_cluster
 from solverpart.exact.bisection.choice import Choice, choose
 from solverpart.exact.bisection.clusters import Decisions, assign
-from solverpart.exact.bisection.pigeonholes import FIRST, USES, deal
+from solverpart.exact.bisection.decomposition import FIRST, USES, deal
+from solverpart.exact.bisection.lawler import unused
+from solverpart.exact.bisection.proof_steps import put, put_flow, put_quota, put_ring
 from solverpart.exact.bisection.quotas import deal_quota
-from solverpart.exact.bisection.records import put, put_flow, put_quota, put_ring
 from solverpart.exact.bisection.relaxation import Sizes
 from solverpart.exact.bisection.selection import (
     CUT,
@@ -38,7 +39,6 @@ from solverpart.exact.bisection.state import (
     Policy,
     Space,
 )
-from solverpart.exact.bisection.wiring import unused
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

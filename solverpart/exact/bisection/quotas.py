@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.bisection.clusters import Decisions, is_cut
-from solverpart.exact.bisection.pigeonholes import FIRST, RING_ORDER, USES
+from solverpart.exact.bisection.decomposition import FIRST, RING_ORDER, USES
 from solverpart.exact.bisection.selection import Selection
 from solverpart.model.arrays import Floats, Ints
 from solverpart.runtime.kernel import inlined, subroutine

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.bisection.clusters import Clusters
-from solverpart.exact.bisection.mixture import MOST_SETS, Mixture, empty_mixture, mix
+from solverpart.exact.bisection.kelley import MOST_SETS, Mixture, empty_mixture, mix
+from solverpart.exact.bisection.lawler import Wiring
+from solverpart.exact.bisection.push_relabel import Network, settle
 from solverpart.exact.bisection.selection import TOUCHES_IN, TOUCHES_OUT, Selection
-from solverpart.exact.bisection.waves import Network, settle
-from solverpart.exact.bisection.wiring import Wiring
 from solverpart.model.arrays import Flag, Floats, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

@@ -1,11 +1,11 @@
 """The depth-first search over selections. It can pause at any node."""
 
-from solverpart.exact.bisection import records
+from solverpart.exact.bisection import proof_steps as records
 from solverpart.exact.bisection.branching import learn
 from solverpart.exact.bisection.clusters import Decisions, merge
 from solverpart.exact.bisection.frames import enter_next_branch, open_frame
-from solverpart.exact.bisection.memory import SLOTS, restore_flow, save_flow
-from solverpart.exact.bisection.records import longest_step, put, put_flow
+from solverpart.exact.bisection.lawler import wire
+from solverpart.exact.bisection.proof_steps import longest_step, put, put_flow
 from solverpart.exact.bisection.relaxation import Sizes, inherit_sets, relax
 from solverpart.exact.bisection.rules import SideRules, obeys, part_conflicts
 from solverpart.exact.bisection.selection import Selection
@@ -23,7 +23,7 @@ from solverpart.exact.bisection.state import (
     Policy,
     Space,
 )
-from solverpart.exact.bisection.wiring import wire
+from solverpart.exact.bisection.warm_start import SLOTS, restore_flow, save_flow
 from solverpart.model.arrays import Flag
 from solverpart.runtime.kernel import inlined, kernel, stopped
 

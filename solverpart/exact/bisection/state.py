@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.bisection.clusters import Clusters, Decisions, empty_clusters
-from solverpart.exact.bisection.memory import Memory, empty_memory
-from solverpart.exact.bisection.pigeonholes import DEALT_FIELDS, Holes, empty_holes
+from solverpart.exact.bisection.decomposition import DEALT_FIELDS, Holes, empty_holes
+from solverpart.exact.bisection.lawler import Wiring, empty_wiring
+from solverpart.exact.bisection.push_relabel import Network, empty_network
 from solverpart.exact.bisection.quotas import Quotas, empty_quotas
 from solverpart.exact.bisection.relaxation import Relaxation, empty_relaxation
 from solverpart.exact.bisection.selection import Selection
-from solverpart.exact.bisection.waves import Network, empty_network
-from solverpart.exact.bisection.wiring import Wiring, empty_wiring
+from solverpart.exact.bisection.warm_start import Memory, empty_memory
 from solverpart.model.arrays import Flag, Floats, Ints
 
 ON_ELEMENT, ON_NET, ON_HOLES = range(3)

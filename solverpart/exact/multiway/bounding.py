@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.multiway.facts import Facts, Summary, place, record
 from solverpart.exact.multiway.model import CUT, KM1, MAX_PINS, PINS, Model
 from solverpart.exact.multiway.paths import INSIDE, OUTSIDE, View, empty_view, pack_paths
+from solverpart.exact.multiway.propagation import Facts, Summary, place, record
 from solverpart.exact.multiway.trees import Forest, empty_forest, pack_trees
 from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, subroutine

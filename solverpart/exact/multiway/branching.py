@@ -1,7 +1,7 @@
 """Two-way branches. One that rules something out for a block rules it out for its twins too."""
 
-from solverpart.exact.multiway.facts import Facts, Summary, place, record
 from solverpart.exact.multiway.model import CUT, Model
+from solverpart.exact.multiway.propagation import Facts, Summary, place, record
 from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

@@ -13,8 +13,8 @@ from solverpart.exact.multiway.branching import (
     block_to_ask,
     choose,
 )
-from solverpart.exact.multiway.facts import Facts, Summary, find_twins, settle
 from solverpart.exact.multiway.model import Model
+from solverpart.exact.multiway.propagation import Facts, Summary, find_twins, settle
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import kernel, stopped
 

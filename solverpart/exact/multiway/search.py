@@ -14,12 +14,12 @@ from solverpart.exact.multiway.branching import (
     NEXT,
 )
 from solverpart.exact.multiway.explorer import explore
-from solverpart.exact.multiway.facts import (
+from solverpart.exact.multiway.model import model_of
+from solverpart.exact.multiway.propagation import (
     Summary,
     empty_summary,
     facts_in,
 )
-from solverpart.exact.multiway.model import model_of
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget

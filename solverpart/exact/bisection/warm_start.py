@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.bisection.lawler import Wiring, pin_flow
+from solverpart.exact.bisection.push_relabel import Network
 from solverpart.exact.bisection.selection import TOUCHES_IN
-from solverpart.exact.bisection.waves import Network
-from solverpart.exact.bisection.wiring import Wiring, pin_flow
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

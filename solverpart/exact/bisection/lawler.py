@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.bisection.push_relabel import Network, link
 from solverpart.exact.bisection.selection import (
     CUT,
     TOUCHES_BOTH,
@@ -12,7 +13,6 @@ from solverpart.exact.bisection.selection import (
     WHOLE,
     Selection,
 )
-from solverpart.exact.bisection.waves import Network, link
 from solverpart.model.arrays import UNLIMITED, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 

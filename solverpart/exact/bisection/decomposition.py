@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.bisection.wiring import Wiring
+from solverpart.exact.bisection.lawler import Wiring
 from solverpart.model.arrays import Flag, Floats, Ints
 from solverpart.runtime.kernel import inlined, random_below, stopped, subroutine
 

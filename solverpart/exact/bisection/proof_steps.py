@@ -4,11 +4,11 @@ Numbers take seven bits a byte, lowest first; signed ones are doubled, and compl
 An empty log means that no proof is wanted.
 """
 
-from solverpart.exact.bisection.pigeonholes import FIRST, USES
+from solverpart.exact.bisection.decomposition import FIRST, USES
+from solverpart.exact.bisection.lawler import Wiring, pin_flow
+from solverpart.exact.bisection.push_relabel import Network
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import WRITTEN
-from solverpart.exact.bisection.waves import Network
-from solverpart.exact.bisection.wiring import Wiring, pin_flow
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import subroutine
 
