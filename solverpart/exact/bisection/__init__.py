@@ -1,1 +1,4 @@
-"""Branch and bound on flows and packed trees: exact splits, and exact pricing of blocks."""
+"""Branch and bound on minimum cuts, for splits in two and for pricing (`models/flow-packing.md`).
+
+`search.py` is the main loop. `bisection.py` and `pricing.py` are the ways in.
+"""

@@ -1,38 +1,36 @@
-"""A split in two as a selection: the selected set is block 1."""
+"""Exact hypergraph bisection, as a selection: the selected set is block 1."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
 import numpy as np
 
-from solverpart.exact.bisection.progress import share_left
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
-from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
-from solverpart.exact.bisection.selection import selection, tied
-from solverpart.exact.bisection.state import Policy, Space, root_path
+from solverpart.exact.bisection.searcher import Searcher
+from solverpart.exact.bisection.selection import selection, with_groups
+from solverpart.exact.bisection.state import Space, new_space, root_path
+from solverpart.exact.deepening import parameters as p
 from solverpart.exact.deepening.schedule import NAME
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
-_SLICE_SECONDS = 0.03
-
 
 class Bisection:
-    """A cut net costs two pins, or one more if it is external. The greater of the two blocks' pins
-    is at least half their sum, and is otherwise treated as a limit.
+    """The searches of one instance. With `recording`, each round's searcher keeps a proof log.
 
-    With `recording`, each round's searcher keeps a proof_log.
+    A cut net costs two pins, or one more if it is external. The greater of the two blocks' pins is
+    at least half their sum, and is otherwise treated as a limit.
     """
 
     def __init__(self, instance: Instance, best: Incumbent, recording: bool = False) -> None:
         self.instance, self.best, self._recording = instance, best, recording
         graph, limited = instance.graph, instance.limited
         counts_pins = instance.objective in ("pins", "max-pins")
-        self._constant = int(graph.net_weight[graph.external].sum()) * counts_pins
+        self._constant = int(graph.net_weight[graph.external].sum()) if counts_pins else 0
         weights = instance.weights[:, limited]
         total = weights.sum(axis=0)
         most, least = instance.max_weight[:, limited], instance.min_weight[:, limited]
@@ -45,23 +43,26 @@ class Bisection:
             np.column_stack([weights, -weights]),
             np.concatenate([heaviest, -lightest]),
         )
-        self.problem, self._state = tied(problem, instance.together)
+        self.problem, self._state = with_groups(problem, instance.together)
         self.spaces: dict[int, Space] = defaultdict(partial(new_space, self.problem, recording))
         self._tables = instance.tables(2)
 
-    def begin(self, cutoff: int) -> "BisectionBranches":
-        return self._root(POLICIES["bisection"])
+    def begin(self, target: int) -> "BisectionBranches":
+        """The root of a search for an objective below `target`."""
+        return self._root(target, p.POLICIES["lower round"])
 
-    def begin_at_incumbent(self, cutoff: int) -> "BisectionBranches":
-        return self._root(POLICIES["summit"])
+    def begin_at_incumbent(self, target: int) -> "BisectionBranches":
+        return self._root(target, p.POLICIES["incumbent round"])
 
-    def _root(self, policy: Policy) -> "BisectionBranches":
+    def _root(self, target: int, policy: p.Policy) -> "BisectionBranches":
         proof_log = ProofLog() if self._recording else None
         path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
-        return BisectionBranches(self, Searcher(self.problem, policy, path, proof_log))
+        if self.best.solution is not None:
+            path.incumbent[:] = self.best.solution
+        return BisectionBranches(self, target, Searcher(self.problem, policy, path, proof_log))
 
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
-        """The cut-off on the selection's cost, and the rules, for an objective below `cutoff`."""
+        """The cutoff on the selection's cost, and the rules, for an objective below `cutoff`."""
         instance, tables = self.instance, self._tables
         has_rules = bool(instance.features & {"apart", "allowed", "max-nets", "max-pins"})
         if instance.objective == "max-pins":
@@ -71,18 +72,21 @@ class Bisection:
             cutoff = min(cutoff, int(tables.max_pins.min()) + 1, int(tables.max_nets.min()) + 1)
         else:
             cutoff = min(cutoff, int(tables.max_pins.sum()) + 1) - self._constant
-        return cutoff, SideRules(instance.graph, tables, 0, 2 * has_rules)
+        return cutoff, SideRules(instance.graph, tables, first=0, end=2 if has_rules else 0)
 
 
 @dataclass
 class BisectionBranches:
+    """A part of a round's tree, as `deepening/rounds.py` asks for it."""
+
     bisection: Bisection
+    target: int
     searcher: Searcher
     finished: bool = False
 
     @property
     def left(self) -> float:
-        return share_left(self.searcher.path)
+        return self.searcher.share_left
 
     @property
     def is_predictable(self) -> bool:
@@ -91,9 +95,11 @@ class BisectionBranches:
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
         bisection, searcher = self.bisection, self.searcher
         searcher.nodes, searcher.seconds = 0, 0.0
-        cutoff, rules = bisection.limits_below(cutoff)
+        cutoff, rules = bisection.limits_below(min(cutoff, self.target))
+        if budget.roster.allows("deepening"):  # else the search serves another subsolver
+            searcher.policy = searcher.policy.allowed_by(budget.roster)
         found = searcher.advance(
-            bisection.spaces[worker], rules, cutoff, _SLICE_SECONDS, budget.flag
+            bisection.spaces[worker], rules, cutoff, p.SLICE_SECONDS, budget.flag
         )
         if found is not None:
             bisection.best.offer(found, NAME)
@@ -103,4 +109,4 @@ class BisectionBranches:
 
     def give_away(self) -> Self | None:
         share = self.searcher.give_away()
-        return None if share is None else type(self)(self.bisection, share)
+        return None if share is None else replace(self, searcher=share)

@@ -1,83 +1,155 @@
-"""What branching on an element, a net or a set of nets would gain."""
+"""Branching rules: on an element by pseudocosts, on a net, or on sets of nets.
+
+Elements are scored by the product rule (Achterberg). A pseudocost here is not a gain, but a factor
+that corrects the gain predicted from the node's own relaxation. The *strength* of a net or a set is
+the capacity that contracting it gathers, from which its gain is predicted.
+"""
 
 import math
+from typing import NamedTuple
 
-from solverpart.exact.bisection.lawler import Wiring
-from solverpart.exact.bisection.relaxation import Relaxation
-from solverpart.exact.bisection.selection import Selection
-from solverpart.model.arrays import Floats, Ints
+from solverpart.exact.bisection.clusters import is_cut
+from solverpart.exact.bisection.decomposition import best_count
+from solverpart.exact.bisection.lawler import Live
+from solverpart.exact.bisection.quotas import best_quota, slice_quota, survey
+from solverpart.exact.bisection.selection import IN, OUT, Selection
+from solverpart.exact.bisection.state import ON_SETS, Path, Space
+from solverpart.exact.deepening import parameters as p
+from solverpart.model.arrays import Floats
 from solverpart.runtime.kernel import inlined, subroutine
 
-_LEAST_GAIN = 0.02  # in nets; keeps a product of gains telling when one is 0
-_LEARNING_RATE = 0.2
-_SETTLED_WORTH = 0.4
-_GAIN_PER_POWER = 0.25  # half of the capacity can carry flow, and a side pays half of that
+
+class Choice(NamedTuple):
+    """Branch on the live `net`, unless it is -1. Else branch on `width` sets, if any.
+
+    They are those of `quota`; or if that is 0, a ring over that `gap`, which may forgo the flow.
+    A quota with a width of 0 is exceeded already, which closes the node.
+    """
+
+    net: int
+    width: int
+    quota: int
+    gap: int
+    drops_flow: bool
 
 
 @subroutine
-def best_cluster(
-    wiring: Wiring,
-    relaxation: Relaxation,
-    merit: Floats,
-    representative: Ints,
-    count: int,
-    scale: int,
+def best_element(
+    space: Space, pseudocost: Floats, count: int, scale: int
 ) -> tuple[int, float, float]:
-    """The element of the cluster whose two branches promise the most, and the gain foreseen for
-    each: what moving it alone would cost in the mixture's sets that have it on the other side."""
-    chosen, most = 0, -1.0
-    foreseen_out = foreseen_in = 0.0
+    """The element to branch on, and its predicted gains when out and when in: what moving its
+    cluster alone would cost in the master's columns that have it on the other side."""
+    move_cost, least = space.live.move_cost, p.LEAST_GAIN * scale
+    chosen, most, chosen_out, chosen_in = 0, -1.0, 0.0, 0.0
     for cluster in range(count):
-        fraction, charge = relaxation.fraction[cluster], relaxation.charge[cluster]
-        gain_out = max(fraction * (wiring.rise[0, cluster] - charge), 0.0) + _LEAST_GAIN * scale
-        gain_in = (
-            max((1 - fraction) * (wiring.rise[1, cluster] + charge), 0.0) + _LEAST_GAIN * scale
-        )
-        element = representative[cluster]
-        score = gain_out * gain_in * merit[element, 0] * merit[element, 1]
+        fraction, charge = space.relaxation.fraction[cluster], space.relaxation.charge[cluster]
+        gain_out = max(fraction * (move_cost[OUT, cluster] - charge), 0.0) + least
+        gain_in = max((1 - fraction) * (move_cost[IN, cluster] + charge), 0.0) + least
+        element = space.clusters.representative[cluster]
+        score = gain_out * gain_in * pseudocost[element, OUT] * pseudocost[element, IN]
         if score > most:
-            chosen, most, foreseen_out, foreseen_in = element, score, gain_out, gain_in
-    return chosen, foreseen_out, foreseen_in
+            chosen, most, chosen_out, chosen_in = element, score, gain_out, gain_in
+    return chosen, chosen_out, chosen_in
 
 
 @inlined
-def learn(merit: Floats, element: int, side: int, ratio: float, pruned: bool) -> None:
-    """A pruned branch shows only a part of its gain, so it can raise a merit but not lower it."""
-    if not pruned or ratio > merit[element, side]:
-        target = min(max(ratio, 0.0), 1.5) + _LEAST_GAIN
-        merit[element, side] += _LEARNING_RATE * (target - merit[element, side])
+def averaged(old: float, ratio: float, is_pruned: bool, rate: float) -> float:
+    """Update a pseudocost by a new `ratio` of real to predicted gain. A pruned child shows only a
+    part of its gain, so it can raise the pseudocost but not lower it."""
+    if is_pruned and ratio <= old:
+        return old
+    return old + rate * (min(max(ratio, 0.0), p.MOST_GAIN_RATIO) + p.LEAST_GAIN - old)
 
 
 @subroutine
-def weigh_nets(
-    problem: Selection, wiring: Wiring, fraction: Floats, live: int, power: Floats
-) -> int:
-    """Give each net its power, mostly from the clusters in doubt. Returns the strongest one."""
-    for net in range(len(power)):
-        power[net] = 0.0
-    strongest = 0
-    for index in range(live):
-        net = wiring.net[index]
-        cost, total, largest = problem.net_cost[net] * problem.scale, 0.0, 0.0
-        for pin in range(wiring.start[index], wiring.start[index + 1]):
-            cluster = wiring.ends[pin]
-            degree = max(max(wiring.rise[0, cluster], wiring.rise[1, cluster]) - cost, 0)
-            gathered = degree * (1.0 if 1e-6 < fraction[cluster] < 1 - 1e-6 else _SETTLED_WORTH)
+def choose(
+    problem: Selection,
+    policy: p.Policy,
+    path: Path,
+    space: Space,
+    nets: int,
+    gap: int,
+    estimated_gap: float,
+    gain: float,
+) -> Choice:
+    """Choose a net, the ring or a quota, if one promises more than an element with that `gain`.
+
+    `gap` is what the flow's bound lacks to prune, and `estimated_gap` what the best flow's would.
+    A chosen quota's sets are written to `path.sets`.
+    """
+    live, strength, quotas, levels = space.live, space.strength, space.quotas, estimated_gap / gain
+    strongest = _measure_nets(live, space.relaxation.fraction, nets, strength)
+    nesting = path.frames[path.status.depth - 1].nesting if path.status.depth else 0
+    ring_width = width = quota = listed = 0
+    for depth in range(path.status.depth):
+        frame = path.frames[depth]
+        if frame.kind == ON_SETS:
+            ring_width, quotas.branch[frame.nesting - 1] = ring_width or frame.width, frame.next - 1
+    per_set, drops_flow = 0.0, False  # a set's strength, which a net must rival
+    if not nesting and levels >= policy.ring.spare:
+        gap, drops_flow, typical = _ring_capacity(problem, path, space, nets, gap, estimated_gap)
+        width, per_set = best_count(space.decomposer.candidates, live, strength, nets, gap, typical)
+        if not _sets_pay(width, per_set, levels, gain, policy.ring):
+            width, per_set, drops_flow = 0, 0.0, False
+    elif 0 < nesting < policy.most_nested:
+        ring = path.ring[: path.status.ring_length]
+        listed, shortest = survey(
+            problem, path.decisions, path.sets, ring, nesting, ring_width, strength, quotas
+        )
+        quota, width, per_set = best_quota(quotas, nesting, ring_width, shortest)
+        if width > 1 and _sets_pay(width, per_set, levels, gain, policy.quota):
+            per_set /= math.log2(width)
+        elif width > 1:
+            quota, width, per_set = 0, 0, 0.0
+    rule, own = policy.net_in_ring if nesting else policy.net, strength[live.nets[strongest].number]
+    is_forced = quota > 0 and width < 2
+    if not is_forced and own > max(rule.lead * per_set, rule.levels * gain / p.GAIN_PER_STRENGTH):
+        return Choice(strongest, 0, 0, gap, False)
+    if quota and width:
+        slice_quota(quotas, listed, strength, quota, width, path.sets[nesting])
+    return Choice(-1, width, quota, gap, drops_flow)
+
+
+@subroutine
+def _measure_nets(live: Live, fraction: Floats, nets: int, strength: Floats) -> int:
+    """Set each net's strength, which is 0 unless it is live. Returns the strongest live net."""
+    for number in range(len(strength)):
+        strength[number] = 0.0
+    strongest, most = 0, 0.0
+    for index in range(nets):
+        net, total, largest = live.nets[index], 0.0, 0.0
+        for end in range(net.begin, net.begin + net.width):
+            cluster = live.ends[end]
+            degree = max(live.move_cost[OUT, cluster], live.move_cost[IN, cluster]) - net.cost
+            is_fractional = 1e-6 < fraction[cluster] < 1 - 1e-6
+            gathered = max(degree, 0) * (1.0 if is_fractional else p.INTEGRAL_STRENGTH)
             total, largest = total + gathered, max(largest, gathered)
-        power[net] = total - (0.0 if wiring.touch[index] else largest) + 0.05 * cost
-        strongest = index if power[net] > power[wiring.net[strongest]] else strongest
+        strength[net.number] = total - (0.0 if net.touch else largest) + 0.05 * net.cost
+        if strength[net.number] > most:
+            strongest, most = index, strength[net.number]
     return strongest
 
 
 @inlined
-def holes_pay(
-    count: int, power: float, levels: float, gain: float, spare: float, saves: float
-) -> bool:
-    """Branching on elements would take `levels` more, each with that `gain`."""
-    price = math.log2(max(count, 1))
-    return count > 0 and levels >= price + spare and _GAIN_PER_POWER * power / gain >= price + saves
+def _sets_pay(count: int, strength: float, levels: float, gain: float, rule: p.SetRule) -> bool:
+    """Whether `count` sets beat elements, which would take `levels` more, each with that `gain`."""
+    price, worth = math.log2(max(count, 1)), p.GAIN_PER_STRENGTH * strength / gain
+    return count > 0 and levels >= price + rule.spare and worth >= price + rule.saves
 
 
 @inlined
-def net_pays(power: float, set_power: float, gain: float, levels: float, lead: float) -> bool:
-    return power > max(lead * set_power, levels * gain / _GAIN_PER_POWER)
+def _ring_capacity(
+    problem: Selection, path: Path, space: Space, nets: int, gap: int, estimated_gap: float
+) -> tuple[int, bool, int]:
+    """Set the capacity that a ring can use. Returns its gap, whether that forgoes the flow, and
+    the mean cost of a net. The flow takes the very nets that would make the sets strong."""
+    full_gap, total = (path.status.cutoff - 1) * problem.scale, 0
+    for number in range(len(problem.net_cost)):
+        if not space.strength[number] and is_cut(problem, path.decisions, number):
+            full_gap -= problem.net_cost[number] * problem.scale
+    drops_flow = p.FLOW_KEPT * estimated_gap > full_gap >= 0
+    for index in range(nets):
+        net = space.live.nets[index]
+        space.decomposer.candidates[index].usable = net.cost if drops_flow else net.reduced_cost
+        total += net.cost
+    return full_gap if drops_flow else gap, drops_flow, total // nets

@@ -1,4 +1,4 @@
-"""The decisions at a node of the search, and the smaller problem that they leave."""
+"""Node presolve: contract the whole nets by union-find, and propagate the rows' activity bounds."""
 
 from typing import NamedTuple
 
@@ -29,10 +29,10 @@ class Decisions(NamedTuple):
 
 
 class Clusters(NamedTuple):
-    """The free elements, merged along whole nets and numbered from 0.
+    """The free elements, contracted along whole nets and numbered from 0.
 
     `of[v]` is v's cluster, or -1 if it is out and -2 if it is in. `room` is what the elements
-    that are in leave of each limit.
+    that are in leave of each row. `forced` has a bit for each side that a `leader` must lie on.
     """
 
     of: Ints
@@ -55,23 +55,21 @@ def assign(decisions: Decisions, element: int, side: int, depth: int) -> None:
 
 
 @subroutine
-def merge(problem: Selection, decisions: Decisions, clusters: Clusters, depth: int) -> int:
-    """Form the clusters, and place those that a whole net or a limit leaves no choice.
+def contract(problem: Selection, decisions: Decisions, clusters: Clusters, depth: int) -> int:
+    """Form the clusters, and place those that a whole net or a row leaves no choice.
 
-    Returns how many are free, or -1 if the decisions contradict each other or a limit.
+    Returns how many are free, or -1 if the decisions contradict each other or a row.
     """
     leader, forced, side = clusters.leader, clusters.forced, decisions.side
     for element in range(len(side)):
-        leader[element], forced[element] = (
-            element,
-            0 if side[element] == FREE else 1 << side[element],
-        )
+        leader[element] = element
+        forced[element] = 0 if side[element] == FREE else 1 << side[element]
     for net in range(len(decisions.state)):
         if decisions.state[net] == WHOLE:
             root = _find(leader, problem.members[problem.net_start[net]])
             touch = problem.net_touch[net] | forced[root]
-            for pin in range(problem.net_start[net] + 1, problem.net_start[net + 1]):
-                other = _find(leader, problem.members[pin])
+            for connection in range(problem.net_start[net] + 1, problem.net_start[net + 1]):
+                other = _find(leader, problem.members[connection])
                 touch |= forced[other]
                 leader[max(root, other)] = root = min(root, other)
             if touch == TOUCHES_IN | TOUCHES_OUT:
@@ -96,6 +94,7 @@ def _find(leader: Ints, element: int) -> int:
 
 @inlined
 def _number(problem: Selection, decisions: Decisions, clusters: Clusters, depth: int) -> int:
+    """Number the free clusters and sum their rows; place the others. Returns how many are free."""
     row_count, count = len(problem.limits), 0
     for row in range(row_count):
         clusters.room[row] = problem.limits[row]
@@ -122,7 +121,7 @@ def _number(problem: Selection, decisions: Decisions, clusters: Clusters, depth:
 
 @inlined
 def _force_by_rows(clusters: Clusters, count: int) -> int:
-    """Returns how many clusters it placed, or -1 if a limit cannot hold."""
+    """Force each cluster that exceeds a row's slack. Returns how many, or -1 if a row fails."""
     changes = 0
     for row in range(len(clusters.room)):
         slack = clusters.room[row]
@@ -133,9 +132,8 @@ def _force_by_rows(clusters: Clusters, count: int) -> int:
         for cluster in range(count):
             amount = clusters.rows[cluster, row]
             if abs(amount) > slack:
-                clusters.forced[clusters.representative[cluster]] = (
-                    TOUCHES_OUT if amount > 0 else TOUCHES_IN
-                )
+                leader = clusters.representative[cluster]
+                clusters.forced[leader] = TOUCHES_OUT if amount > 0 else TOUCHES_IN
                 changes += 1
         if changes:
             break
@@ -145,7 +143,7 @@ def _force_by_rows(clusters: Clusters, count: int) -> int:
 @inlined
 def is_cut(problem: Selection, decisions: Decisions, net: int) -> bool:
     touch = TOUCHES_BOTH if decisions.state[net] == CUT else problem.net_touch[net]
-    for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-        side = decisions.side[problem.members[pin]]
+    for connection in range(problem.net_start[net], problem.net_start[net + 1]):
+        side = decisions.side[problem.members[connection]]
         touch |= 0 if side == FREE else 1 << side
     return bool(touch == TOUCHES_BOTH)

@@ -1,89 +1,92 @@
-"""Sets of nets of which at least one must stay whole.
+"""Decomposition branching (Delling et al.): sets of nets of which at least one stays whole.
 
-If cutting any net of a set adds `toll` to the bound, and the tolls of all sets together exceed the
-gap, then a better solution leaves some set uncut. Each set is one branch, in which its nets are
-contracted. This is the decomposition of Delling et al., applied at any node to the capacity that
-its flow leaves unused. The sets stand in a ring, for `quotas.py`.
+If cutting any net of a set adds `penalty` to the bound, and the penalties of all sets together
+exceed the gap, then a better solution leaves some set uncut. Each set is one branch, in which its
+nets are contracted. Unlike the original, this takes hypergraphs, and applies at any node to the
+capacity that its flow leaves unused. The sets stand in a ring, for `quotas.py`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.bisection.lawler import Wiring
+from solverpart.exact.bisection.lawler import Live, Sizes
+from solverpart.exact.deepening import parameters as p
+from solverpart.exact.deepening.records import Records, records
 from solverpart.model.arrays import Flag, Floats, Ints
 from solverpart.runtime.kernel import inlined, random_below, stopped, subroutine
 
-_MOST_HOLES = 4096
-_TRIED_COUNTS = 14
-_HORIZON_PER_HOLE, _MOST_VISITS = 50, 100_000_000
-_NETS_PER_WALK, _MOST_WALKS = 12, 3
 _GOLDEN = (5**0.5 - 1) / 2
-FIRST, USES, RING_ORDER, DEALT_FIELDS = range(4)
 
 
-class Holes(NamedTuple):
-    """Work space. By live net: the capacity `usable` for tolls, the `earlier` net of its walk, and
-    its `parent` in a search. By net: its `power`, which is what contracting it gathers, or 0 unless
-    it is live. By cluster: its live `nets`. By walk: its `load` of power and its `last` net. In
-    the order of dealing: the nets `taken`, and the `rank` of their walks in the ring."""
+class Membership:
+    """A net lies in `uses` consecutive sets, counting on from set `first` and round the end."""
 
-    usable: Ints
-    power: Floats
-    earlier: Ints
-    parent: Ints
+    first: int
+    uses: int
+
+
+class Candidate:
+    """A live net."""
+
+    usable: int  # its capacity for penalties; while sets grow, how many it can still pay
+    earlier: int  # the net before it in its walk
+    parent: int  # in the breadth-first search
+    visit: int
+
+
+class Walk:
+    """Paths that hang together. Each set has one or more."""
+
+    load: float
+    last: int
+    avoided: int  # a side of the incumbent that it keeps out of, or -1
+
+
+class Decomposer(NamedTuple):
+    """Work space. Cluster c lies on the live `nets` from `net_start[c]` to `net_start[c + 1]`.
+    `taken` lists the nets as they join a walk, and `rank` has those walks' places in the ring.
+    `side` is each cluster's in the incumbent."""
+
+    candidates: Records[Candidate]
+    walks: Records[Walk]
     waiting: Ints
     queue: Ints
-    net_visit: Ints
+    taken: Ints
+    rank: Ints
+    side: Ints
     cluster_visit: Ints
     net_start: Ints
     nets: Ints
-    load: Floats
-    last: Ints
-    taken: Ints
-    rank: Ints
     random: Ints
 
 
-def empty_holes(size: int, net_count: int, pin_count: int) -> Holes:
-    usable, earlier, parent, waiting, queue, net_visit = np.zeros((6, net_count), dtype=np.int64)
-    taken, rank = np.zeros((2, net_count), dtype=np.int64)
-    cluster_visit, net_start = np.zeros((2, size + 2), dtype=np.int64)
-    return Holes(
-        usable,
-        np.zeros(net_count),
-        earlier,
-        parent,
-        waiting,
-        queue,
-        net_visit,
-        cluster_visit,
-        net_start,
-        np.zeros(pin_count, dtype=np.int64),
-        np.zeros(_MOST_WALKS * _MOST_HOLES),
-        np.zeros(_MOST_WALKS * _MOST_HOLES + 1, dtype=np.int64),
-        taken,
-        rank,
-        np.zeros(1, dtype=np.int64),
+def empty_decomposer(size: int, net_count: int, connection_count: int) -> Decomposer:
+    lengths = [net_count] * 4 + [size + 2] * 3 + [connection_count, 1]
+    return Decomposer(
+        records(Candidate, net_count),
+        records(Walk, p.MOST_WALKS * p.MOST_SETS + 1),
+        *(np.zeros(length, dtype=np.int64) for length in lengths),
     )
 
 
 @subroutine
 def best_count(
-    holes: Holes, wiring: Wiring, live: int, gap: int, typical: int
+    candidates: Records[Candidate], live: Live, strength: Floats, nets: int, gap: int, typical: int
 ) -> tuple[int, float]:
-    """The number of sets that gives each the most power, and that power."""
+    """The number of sets that makes each the strongest, and that strength.
+
+    More sets have a smaller penalty, so that a net can pay for several. `typical` is a net's cost.
+    """
     chosen, most = 0, 0.0
-    count = min(gap // typical + 1, _MOST_HOLES)
-    for _ in range(_TRIED_COUNTS):
-        if count > _MOST_HOLES:
+    count = min(gap // typical + 1, p.MOST_SETS)
+    for _ in range(p.TRIED_SET_COUNTS):
+        if count > p.MOST_SETS:
             break
-        toll, total = gap // count + 1, 0.0
-        per_toll = 1.0 / toll
-        for index in range(live):
-            total += holes.power[wiring.net[index]] * min(
-                int(holes.usable[index] * per_toll), count
-            )
+        per_penalty, total = 1.0 / (gap // count + 1), 0.0
+        for index in range(nets):
+            uses = min(int(candidates[index].usable * per_penalty), count)
+            total += strength[live.nets[index].number] * uses
         if total / count > most * 1.03:
             chosen, most = count, total / count
         elif count > 1.3 * chosen + 1:
@@ -93,150 +96,175 @@ def best_count(
 
 
 @subroutine
-def deal(
-    holes: Holes,
-    wiring: Wiring,
-    size: int,
-    live: int,
+def grow_sets(
+    space: Decomposer,
+    live: Live,
+    sizes: Sizes,
+    strength: Floats,
     count: int,
-    toll: int,
-    dealt: Ints,
+    penalty: int,
+    seeded_from: float,
+    sets: Records[Membership],
+    ring: Ints,
     flag: Flag,
-) -> int:
-    """Share out the nets: the weakest walk takes a shortest path of waiting nets to a distant one.
+) -> tuple[int, int]:
+    """Share the nets out among `count` sets, and list them in `ring` by their first set.
 
-    Long straight paths are dear to enclose, and so raise the bound the most. A walk that is shut
-    into a corner starts afresh, and a large set has several walks, so that it is not confined to
-    one module. Net e goes to `dealt[USES, e]` sets, counting on from set `dealt[FIRST, e]`, round
-    the end. Returns the nets visited.
+    In each turn the weakest walk takes a shortest path of waiting nets to a distant one. Long
+    straight paths are dear to enclose, and so raise the bound the most. A walk that is shut in
+    starts afresh, and a large set has several walks, so that it is not confined to one module.
+
+    Sets of `seeded_from` nets or more each start at a net of the incumbent's cut, with a walk into
+    either side. So every set crosses the circuit's bottleneck, and none admits the incumbent.
+
+    Returns how many nets it visited, and how many it listed.
     """
-    waiting = _shuffle_usable(holes, live, count, toll)
-    _index_nets(holes, wiring, size, live)
-    for net in range(dealt.shape[1]):
-        dealt[USES, net] = 0
-    walks = count * min(1 + waiting // (count * _NETS_PER_WALK), _MOST_WALKS)
-    for walk in range(walks):
+    candidates, walks = space.candidates, space.walks
+    waiting = _shuffle_usable(space, sizes.nets, count, penalty)
+    _index_nets(space, live, sizes)
+    for net in range(len(sets)):
+        sets[net].uses = 0
+    is_seeded = waiting >= count * seeded_from
+    per_set = min(max(1 + waiting // (count * p.NETS_PER_WALK), 1 + is_seeded), p.MOST_WALKS)
+    walk_count = count * per_set
+    for number in range(walk_count):
         # The first to start get the best nets, so they are spread round the ring.
-        holes.load[walk], holes.last[walk] = walk // count + walk % count * _GOLDEN % 1, -1
-    horizon = min(_HORIZON_PER_HOLE * count, _MOST_VISITS // live + 10)
-    longest, roomiest, visits, taken = max(1, waiting // walks), 0.0, 0, 0
+        walk = walks[number]
+        walk.load, walk.last, walk.avoided = number // count + number % count * _GOLDEN % 1, -1, -1
+    horizon = min(p.HORIZON_PER_SET * count, p.MOST_VISITS // sizes.nets + 10)
+    longest, roomiest, visits, taken = max(1, waiting // walk_count), 0.0, 0, 0
+    for place in range(waiting if is_seeded else 0):
+        index = space.waiting[place]
+        if taken < count and _is_cut(live, space.side, index):
+            candidate, net = candidates[index], live.nets[index].number
+            sets[net].first, sets[net].uses = taken, candidate.usable
+            candidate.usable, candidate.earlier = 0, -1
+            for side in range(2):
+                walk = walks[side * count + taken]
+                walk.last, walk.avoided = index, 1 - side
+            space.taken[taken], space.rank[taken], taken = net, taken * per_set, taken + 1
     for turn in range(4 * waiting):
+        while waiting and not candidates[space.waiting[waiting - 1]].usable:
+            waiting -= 1
         if not waiting or stopped(flag):
             break
-        walk = 0
-        for other in range(walks):
-            walk = other if holes.load[other] < holes.load[walk] else walk
-        walked = _queue_walk(holes, walk, waiting, horizon, turn)
-        room = _spread(holes, wiring, walked, horizon, turn) - walked
-        visits += walked + room + walks // 8
-        roomiest = max(roomiest * (1 - 1 / walks), room)
-        if room < roomiest / 4 - 1 or (room == 0 and holes.last[walk] >= 0):
-            holes.load[walk] *= 0.5 if room > 3 and holes.last[walk] >= 0 else 1.0
-            holes.last[walk] = -1
+        number = 0
+        for other in range(walk_count):
+            number = other if walks[other].load < walks[number].load else number
+        walk = walks[number]
+        walked = _queue_walk(space, walk.last, waiting, horizon, turn)
+        room = _spread(space, live, walked, horizon, walk.avoided, turn) - walked
+        visits += walked + room + walk_count // 8
+        roomiest = max(roomiest * (1 - 1 / walk_count), room)
+        if room < roomiest / 4 - 1 or (room == 0 and walk.last >= 0):
+            walk.load *= 0.5 if room > 3 and walk.last >= 0 else 1.0
+            walk.last = walk.avoided = -1
             continue
-        target = holes.queue[walked + room - 1 - random_below(holes.random, room * 3 // 5)]
-        index = _shorten(holes, target, longest)
-        while index >= 0 and holes.usable[index]:
-            uses, holes.usable[index] = holes.usable[index], 0
-            holes.earlier[index], holes.last[walk] = holes.last[walk], index
-            net = holes.taken[taken] = wiring.net[index]
-            dealt[FIRST, net], dealt[USES, net] = walk % count, uses
-            holes.rank[taken], taken = walk % count * (walks // count) + walk // count, taken + 1
-            for later in range(uses):
-                holes.load[(walk + later) % walks] += holes.power[net]
-            index = holes.parent[index]
-        while waiting and not holes.usable[holes.waiting[waiting - 1]]:
-            waiting -= 1
-    _list_ring(holes, taken, walks, dealt[RING_ORDER])
-    return visits
+        target = space.queue[walked + room - 1 - random_below(space.random, room * 3 // 5)]
+        index = _shorten(candidates, target, longest)
+        while index >= 0 and candidates[index].usable:
+            candidate, net = candidates[index], live.nets[index].number
+            sets[net].first, sets[net].uses = number % count, candidate.usable
+            candidate.usable, candidate.earlier, walk.last = 0, walk.last, index
+            space.taken[taken], space.rank[taken] = net, number % count * per_set + number // count
+            for later in range(sets[net].uses):
+                walks[(number + later) % walk_count].load += strength[net]
+            index, taken = candidate.parent, taken + 1
+    # A counting sort by rank; `last` now serves as each rank's next place.
+    for rank in range(walk_count + 1):
+        walks[rank].last = 0
+    for place in range(taken):
+        walks[space.rank[place] + 1].last += 1
+    for rank in range(walk_count):
+        walks[rank + 1].last += walks[rank].last
+    for place in range(taken):
+        ring[walks[space.rank[place]].last] = space.taken[place]
+        walks[space.rank[place]].last += 1
+    return visits, taken
 
 
 @inlined
-def _list_ring(holes: Holes, taken: int, walks: int, ring: Ints) -> None:
-    """The dealt nets by their first set, then by walk and along it, up to a -1."""
-    start = holes.last
-    for rank in range(walks + 1):
-        start[rank] = 0
-    for rank in holes.rank[:taken]:
-        start[rank + 1] += 1
-    for rank in range(walks):
-        start[rank + 1] += start[rank]
-    for place, rank in enumerate(holes.rank[:taken]):
-        ring[start[rank]] = holes.taken[place]
-        start[rank] += 1
-    if taken < len(ring):
-        ring[taken] = -1
-
-
-@inlined
-def _shuffle_usable(holes: Holes, live: int, count: int, toll: int) -> int:
-    """From here on, `usable` counts the tolls that a net can pay. Returns how many can pay one."""
+def _shuffle_usable(space: Decomposer, nets: int, count: int, penalty: int) -> int:
+    """Let the nets that can pay a penalty wait in random order. Returns how many there are."""
     waiting = 0
-    for index in range(live):
-        holes.usable[index], holes.net_visit[index] = min(holes.usable[index] // toll, count), -1
-        if holes.usable[index]:
-            place = random_below(holes.random, waiting + 1)
-            holes.waiting[waiting] = holes.waiting[place]
-            holes.waiting[place] = index
+    for index in range(nets):
+        candidate = space.candidates[index]
+        candidate.usable, candidate.visit = min(candidate.usable // penalty, count), -1
+        if candidate.usable:
+            place = random_below(space.random, waiting + 1)
+            space.waiting[waiting] = space.waiting[place]
+            space.waiting[place] = index
             waiting += 1
     return waiting
 
 
 @inlined
-def _index_nets(holes: Holes, wiring: Wiring, size: int, live: int) -> None:
-    start = holes.net_start
-    for cluster in range(size + 2):
-        start[cluster], holes.cluster_visit[cluster] = 0, -1
-    for pin in range(wiring.start[live]):
-        start[wiring.ends[pin] + 2] += 1
-    for cluster in range(size):
+def _index_nets(space: Decomposer, live: Live, sizes: Sizes) -> None:
+    """List each cluster's live nets."""
+    start = space.net_start
+    for cluster in range(sizes.clusters + 2):
+        start[cluster], space.cluster_visit[cluster] = 0, -1
+    for end in range(sizes.ends):
+        start[live.ends[end] + 2] += 1
+    for cluster in range(sizes.clusters):
         start[cluster + 2] += start[cluster + 1]
-    for index in range(live):
-        for pin in range(wiring.start[index], wiring.start[index + 1]):
-            holes.nets[start[wiring.ends[pin] + 1]] = index
-            start[wiring.ends[pin] + 1] += 1
+    for index in range(sizes.nets):
+        net = live.nets[index]
+        for end in range(net.begin, net.begin + net.width):
+            space.nets[start[live.ends[end] + 1]] = index
+            start[live.ends[end] + 1] += 1
 
 
 @inlined
-def _queue_walk(holes: Holes, walk: int, waiting: int, horizon: int, turn: int) -> int:
-    """Queue the latest nets of a walk, or a random net to start one. Returns how many."""
-    index, walked = holes.last[walk], 0
+def _is_cut(live: Live, side: Ints, index: int) -> bool:
+    net, inside = live.nets[index], 0
+    for end in range(net.begin, net.begin + net.width):
+        inside += side[live.ends[end]]
+    return 0 < inside < net.width
+
+
+@inlined
+def _queue_walk(space: Decomposer, index: int, waiting: int, horizon: int, turn: int) -> int:
+    """Queue a walk's nets back from `index`, or a random net to start one. Returns how many."""
+    candidates, walked = space.candidates, 0
     if index < 0:
-        seed = holes.waiting[random_below(holes.random, waiting)]
-        seed = seed if holes.usable[seed] else holes.waiting[waiting - 1]
-        holes.queue[0], holes.parent[seed], holes.net_visit[seed] = seed, -1, turn
+        seed = space.waiting[random_below(space.random, waiting)]
+        seed = seed if candidates[seed].usable else space.waiting[waiting - 1]
+        space.queue[0], candidates[seed].parent, candidates[seed].visit = seed, -1, turn
         return 1
     while index >= 0 and walked < horizon:
-        holes.queue[walked], walked, index = index, walked + 1, holes.earlier[index]
+        space.queue[walked], walked, index = index, walked + 1, candidates[index].earlier
     return walked
 
 
 @inlined
-def _spread(holes: Holes, wiring: Wiring, walked: int, horizon: int, turn: int) -> int:
+def _spread(
+    space: Decomposer, live: Live, walked: int, horizon: int, avoided: int, turn: int
+) -> int:
     """Search breadth first from the queued nets over waiting ones. Returns the queue's length."""
     done, reached = 0, walked
     while done < reached < walked + horizon:
-        index = holes.queue[done]
-        done += 1
-        for pin in range(wiring.start[index], wiring.start[index + 1]):
-            cluster = wiring.ends[pin]
-            if holes.cluster_visit[cluster] != turn:
-                holes.cluster_visit[cluster] = turn
-                for place in range(holes.net_start[cluster], holes.net_start[cluster + 1]):
-                    other = holes.nets[place]
-                    if holes.usable[other] and holes.net_visit[other] != turn:
-                        holes.net_visit[other], holes.parent[other] = turn, index
-                        holes.queue[reached] = other
+        index = space.queue[done]
+        done, net = done + 1, live.nets[index]
+        for end in range(net.begin, net.begin + net.width):
+            cluster = live.ends[end]
+            if space.cluster_visit[cluster] != turn and space.side[cluster] != avoided:
+                space.cluster_visit[cluster] = turn
+                for place in range(space.net_start[cluster], space.net_start[cluster + 1]):
+                    other = space.candidates[space.nets[place]]
+                    if other.usable and other.visit != turn:
+                        other.visit, other.parent = turn, index
+                        space.queue[reached] = space.nets[place]
                         reached += 1
     return reached
 
 
 @inlined
-def _shorten(holes: Holes, target: int, longest: int) -> int:
-    """The net on the way to the target that ends a path of at most that many nets."""
+def _shorten(candidates: Records[Candidate], target: int, longest: int) -> int:
+    """The net on the way to the target that ends a path of at most `longest` nets."""
     length, index = 0, target
-    while index >= 0 and holes.usable[index]:
-        length, index = length + 1, holes.parent[index]
+    while index >= 0 and candidates[index].usable:
+        length, index = length + 1, candidates[index].parent
     for _ in range(length - longest):
-        target = holes.parent[target]
+        target = candidates[target].parent
     return target

@@ -1,175 +1,167 @@
-"""Opening a frame of the search at a node, and going down its branches."""
+"""The branching step: reduced-cost fixing, opening a frame, and entering its branches."""
 
 import math
 
-from solverpart.exact.bisection import proof_steps as records
-from solverpart.exact.bisection.branching import best_cluster
-from solverpart.exact.bisection.choice import Choice, choose
+from solverpart.exact.bisection import proof_steps as steps
+from solverpart.exact.bisection.branching import Choice, best_element, choose
 from solverpart.exact.bisection.clusters import Decisions, assign
-from solverpart.exact.bisection.decomposition import FIRST, USES, deal
-from solverpart.exact.bisection.lawler import unused
-from solverpart.exact.bisection.proof_steps import put, put_flow, put_quota, put_ring
-from solverpart.exact.bisection.quotas import deal_quota
-from solverpart.exact.bisection.relaxation import Sizes
-from solverpart.exact.bisection.selection import (
-    CUT,
-    FREE,
-    IN,
-    OPEN,
-    OUT,
-    WHOLE,
-    Selection,
-)
-from solverpart.exact.bisection.state import (
-    DEPTH,
-    END,
-    FIRST_SIDE,
-    KIND,
-    NESTING,
-    NEXT,
-    ON_ELEMENT,
-    ON_HOLES,
-    ON_NET,
-    PENDING,
-    SUBJECT,
-    SYMMETRIC,
-    WIDTH,
-    WORK,
-    Path,
-    Policy,
-    Space,
-)
-from solverpart.model.arrays import Flag, Ints
+from solverpart.exact.bisection.decomposition import Membership, grow_sets
+from solverpart.exact.bisection.lawler import Sizes, reduced_cost
+from solverpart.exact.bisection.proof_steps import put, put_flow, put_sets
+from solverpart.exact.bisection.selection import CUT, FREE, IN, OPEN, OUT, WHOLE, Selection
+from solverpart.exact.bisection.state import ON_ELEMENT, ON_NET, ON_SETS, Path, Space
+from solverpart.exact.deepening import parameters as p
+from solverpart.exact.deepening.records import Records
+from solverpart.model.arrays import Flag
 from solverpart.runtime.kernel import inlined, subroutine
 
-_FADING = 0.7  # later branchings gain less than the best one now
 
-
-@inlined
+@subroutine
 def open_frame(
     problem: Selection,
-    policy: Policy,
+    policy: p.Policy,
     path: Path,
     space: Space,
     sizes: Sizes,
     shortfall: int,
-    hope: float,
+    estimated_gap: float,
     flag: Flag,
 ) -> None:
-    """Open a frame, or decide so much that the node is worth another look, or close the node.
+    """Branch at the node; or fix so much that it is worth bounding again; or close it by a quota.
 
-    The flow falls short of pruning by `shortfall`, and the best flow by about `hope`.
+    The flow's bound lacks `shortfall` to prune, and the best flow's about `estimated_gap`.
     """
-    counters, wiring, holes, log = path.counters, space.wiring, space.holes, space.log
-    depth, count, live = counters[DEPTH], sizes.clusters, sizes.live
-    margin = shortfall >> 6  # lets a certificate round the flows
+    status, live, proof, side = path.status, space.live, space.proof, path.decisions.side
+    depth, margin = status.depth, shortfall >> 6  # the margin lets a certificate round the flows
     gap, fixable = shortfall + margin, 0
-    for cluster in range(count):
+    for cluster in range(sizes.clusters):
         fixable += abs(space.network.balance[cluster]) > gap
-    for index in range(live):
-        space.unused[index] = unused(wiring, space.network, index)
-        fixable += space.unused[index] > gap
-    element, gain_out, gain_in = best_cluster(
-        wiring, space.relaxation, path.merit, space.clusters.representative, count, problem.scale
-    )
-    merit = path.merit[element, 0] * path.merit[element, 1]
-    gain = _FADING * math.sqrt(gain_out * gain_in * merit)
-    look_again, nesting = 10 * fixable > count, path.frames[depth - 1, NESTING] if depth else 0
-    # In a pigeonhole, the first element to be placed costs one branch and wakes the bound.
-    mirrored = counters[SYMMETRIC] and _all_free(path.decisions.side)
+    for index in range(sizes.nets):
+        live.nets[index].reduced_cost = reduced_cost(live.nets[index], space.network)
+        fixable += live.nets[index].reduced_cost > gap
+    element, gain_out, gain_in = best_element(space, path.pseudocost, sizes.clusters, problem.scale)
+    factor = path.pseudocost[element, OUT] * path.pseudocost[element, IN]
+    gain = p.LATER_GAIN * math.sqrt(gain_out * gain_in * factor)
+    bound_again = p.BOUND_AGAIN * fixable > sizes.clusters
+    nesting = path.frames[depth - 1].nesting if depth else 0
+    # Within a set, the first element to be placed needs one branch only, and gives a first bound.
+    needs_element = bound_again or not sizes.nets or (nesting > 0 and _is_symmetric(path))
     choice = Choice(-1, 0, 0, gap, False)
-    if live and not look_again and not (mirrored and nesting) and hope / gain > policy.deep:
-        choice = choose(problem, policy, path, space, live, gap, hope, gain)
+    if not needs_element and estimated_gap / gain > policy.deep:
+        choice = choose(problem, policy, path, space, sizes.nets, gap, estimated_gap, gain)
 
-    frame, width, index = path.frames[depth], choice.width, choice.net
-    is_ring, is_broken = width > 0 and not nesting, choice.quota > 0 and not width
-    if is_ring or (fixable and not is_broken):
-        multipliers, kind = space.relaxation.multipliers, records.RING if is_ring else records.FLOW
-        for row in range(len(multipliers) * choice.is_bare):
-            multipliers[row] = 0
-        flowing = 0 if choice.is_bare else live
-        put_flow(log, counters, kind, problem, wiring, space.network, multipliers, flowing, margin)
-        if not is_ring:
-            _fix(path, space, sizes, gap)
-    if is_ring:
-        toll = choice.gap // width + 1
-        counters[WORK] += 12 * deal(holes, wiring, count, live, width, toll, path.dealt[0], flag)
-        put_ring(log, counters, width, toll, path.dealt[0])
-    elif choice.quota:
-        if width:
-            deal_quota(space.quotas, holes.power, choice.quota, width, path.dealt[nesting])
-        put_quota(log, counters, choice.quota, width, path.dealt[nesting])
-        if is_broken:
+    frame, width, is_exceeded = path.frames[depth], choice.width, choice.quota and not choice.width
+    if width and not nesting:
+        _open_ring(policy, path, space, sizes, choice, margin, flag)
+    elif fixable and not is_exceeded:
+        _fix_by_reduced_cost(path, space, sizes, gap, margin)
+    if choice.quota:
+        for number in (steps.QUOTA, choice.quota, width):
+            put(proof, number)
+        if is_exceeded:
             return
+        put_sets(proof, path.sets[nesting])
     if width == 1:
-        _keep_whole(path.decisions, path.dealt[nesting], 0, 1, depth)
-        look_again = True
-    elif width:
-        frame[KIND], nesting = ON_HOLES, nesting + 1
-    elif index >= 0:
-        look_again |= space.unused[index] > gap
-    else:
-        look_again |= path.decisions.side[element] != FREE
-    if look_again:
-        counters[PENDING] = 1
+        _keep_whole(path.decisions, path.sets[nesting], width - 1, width, depth)
+        bound_again = True
+    elif choice.net >= 0:
+        bound_again |= live.nets[choice.net].reduced_cost > gap
+    elif not width:
+        bound_again |= side[element] != FREE
+    if bound_again:
+        status.is_pending = True
         return
 
-    if index >= 0:
-        frame[KIND], frame[SUBJECT], width = ON_NET, wiring.net[index], 2
-        put(log, counters, records.NET)
-        put(log, counters, wiring.net[index])
-    elif not width:
-        frame[KIND], frame[SUBJECT] = ON_ELEMENT, element
-        frame[FIRST_SIDE] = IN if gain_in < gain_out else OUT
-        path.foreseen[depth, OUT], path.foreseen[depth, IN] = gain_out, gain_in
-        width = 2 - (counters[SYMMETRIC] and _all_free(path.decisions.side))
-        put(log, counters, records.ELEMENT if width == 2 else records.MIRROR)
-        put(log, counters, 2 * element + frame[FIRST_SIDE])
-    frame[WIDTH], frame[NEXT], frame[END], frame[NESTING] = width, 0, width, nesting
-    counters[DEPTH] = depth + 1
-
-
-@inlined
-def _fix(path: Path, space: Space, sizes: Sizes, gap: int) -> None:
-    """Decide what cannot go the other way, as that alone would add more than `gap` to the bound.
-
-    To a proof this is a single pigeonhole.
-    """
-    decisions, counters, log, depth = path.decisions, path.counters, space.log, path.counters[DEPTH]
-    put(log, counters, 1)
-    put(log, counters, gap + 1)
-    put(log, counters, 0)  # no credit
-    for index in range(sizes.live):
-        if space.unused[index] > gap:
-            net = space.wiring.net[index]
-            decisions.state[net], decisions.state_depth[net] = WHOLE, depth
-            put(log, counters, net + 1)
-            put(log, counters, 0)
-            put(log, counters, 1)
-    put(log, counters, 0)
-    for cluster in range(sizes.clusters):
-        if abs(space.network.balance[cluster]) > gap:
-            element = space.clusters.representative[cluster]
-            assign(decisions, element, OUT if space.network.balance[cluster] > 0 else IN, depth)
-            put(log, counters, 2 * element + decisions.side[element] + 1)
-    put(log, counters, 0)
-
-
-@inlined
-def _all_free(side: Ints) -> bool:
-    placed = 0
-    for where in side:
-        placed += where != FREE
-    return placed == 0
+    if width:
+        frame.kind, nesting = ON_SETS, nesting + 1
+    elif choice.net >= 0:
+        frame.kind, frame.subject, width = ON_NET, live.nets[choice.net].number, 2
+        put(proof, steps.NET)
+        put(proof, frame.subject)
+    else:
+        frame.kind, frame.subject, width = ON_ELEMENT, element, 1 if _is_symmetric(path) else 2
+        frame.first_side = IN if gain_in < gain_out else OUT
+        frame.predicted[OUT], frame.predicted[IN] = gain_out, gain_in
+        put(proof, steps.ELEMENT if width == 2 else steps.MIRROR)
+        put(proof, 2 * element + frame.first_side)
+    frame.width, frame.next, frame.end, frame.nesting = width, 0, width, nesting
+    status.depth = depth + 1
 
 
 @subroutine
-def enter_next_branch(decisions: Decisions, frames: Ints, dealt: Ints, counters: Ints) -> bool:
-    """Go back to the deepest frame that has a branch left, and take it."""
-    depth = counters[DEPTH]
-    while depth and frames[depth - 1, NEXT] == frames[depth - 1, END]:
+def _open_ring(
+    policy: p.Policy,
+    path: Path,
+    space: Space,
+    sizes: Sizes,
+    choice: Choice,
+    margin: int,
+    flag: Flag,
+) -> None:
+    """Grow the sets of the ring, and write the RING step."""
+    proof, live, multipliers = space.proof, space.live, space.relaxation.multipliers
+    width, penalty, sets = choice.width, choice.gap // choice.width + 1, path.sets[0]
+    decomposer, strength, seeded_from = space.decomposer, space.strength, policy.seeded_from
+    for cluster in range(sizes.clusters):
+        decomposer.side[cluster] = path.incumbent[space.clusters.representative[cluster]]
+    visits, path.status.ring_length = grow_sets(
+        decomposer, live, sizes, strength, width, penalty, seeded_from, sets, path.ring, flag
+    )
+    path.status.work += 12 * visits
+    for row in range(len(multipliers) if choice.drops_flow else 0):
+        multipliers[row] = 0
+    put(proof, steps.RING)
+    put_flow(
+        proof, live, space.network, multipliers, 0 if choice.drops_flow else sizes.nets, margin
+    )
+    for number in (width, penalty, 0):  # no credit
+        put(proof, number)
+    put_sets(proof, sets)
+    put(proof, 0)  # no placements
+
+
+@subroutine
+def _fix_by_reduced_cost(path: Path, space: Space, sizes: Sizes, gap: int, margin: int) -> None:
+    """Decide each net and cluster whose other choice alone would add more than `gap` to the bound.
+
+    To the checker this is a FLOW step with one child.
+    """
+    decisions, proof, network, depth = path.decisions, space.proof, space.network, path.status.depth
+    put(proof, steps.FLOW)
+    put_flow(proof, space.live, network, space.relaxation.multipliers, sizes.nets, margin)
+    for number in (1, gap + 1, 0):  # width, penalty, no credit
+        put(proof, number)
+    for index in range(sizes.nets):
+        net = space.live.nets[index]
+        if net.reduced_cost > gap:
+            decisions.state[net.number], decisions.state_depth[net.number] = WHOLE, depth
+            for number in (net.number + 1, 0, 1):  # in one set, the first
+                put(proof, number)
+    put(proof, 0)
+    for cluster in range(sizes.clusters):
+        if abs(network.balance[cluster]) > gap:
+            element = space.clusters.representative[cluster]
+            assign(decisions, element, OUT if network.balance[cluster] > 0 else IN, depth)
+            put(proof, 2 * element + decisions.side[element] + 1)
+    put(proof, 0)
+
+
+@inlined
+def _is_symmetric(path: Path) -> bool:
+    """Whether the two sides are still interchangeable: the blocks are, and nothing is placed."""
+    side, element = path.decisions.side, 0
+    while element < len(side) and side[element] == FREE:
+        element += 1
+    return path.status.is_symmetric and element == len(side)
+
+
+@subroutine
+def enter_next_branch(path: Path) -> bool:
+    """Backtrack to the deepest frame that has a branch left, and take it. False if none has."""
+    decisions, depth = path.decisions, path.status.depth
+    while depth and path.frames[depth - 1].next == path.frames[depth - 1].end:
         depth -= 1
-    counters[DEPTH] = depth
+    path.status.depth = depth
     if not depth:
         return False
     for element in range(len(decisions.side)):
@@ -178,24 +170,26 @@ def enter_next_branch(decisions: Decisions, frames: Ints, dealt: Ints, counters:
     for net in range(len(decisions.state)):
         if decisions.state_depth[net] >= depth:
             decisions.state[net] = OPEN
-    frame = frames[depth - 1]
-    branch, subject = frame[NEXT], frame[SUBJECT]
-    frame[NEXT] += 1
-    if frame[KIND] == ON_ELEMENT:
-        assign(decisions, subject, frame[FIRST_SIDE] ^ branch, depth)
-    elif frame[KIND] == ON_NET:
+    frame = path.frames[depth - 1]
+    branch, subject = frame.next, frame.subject
+    frame.next += 1
+    if frame.kind == ON_ELEMENT:
+        assign(decisions, subject, frame.first_side ^ branch, depth)
+    elif frame.kind == ON_NET:
         decisions.state[subject], decisions.state_depth[subject] = CUT if branch else WHOLE, depth
     else:
-        _keep_whole(decisions, dealt[frame[NESTING] - 1], branch, frame[WIDTH], depth)
+        _keep_whole(decisions, path.sets[frame.nesting - 1], branch, frame.width, depth)
     return True
 
 
 @subroutine
-def _keep_whole(decisions: Decisions, dealt: Ints, hole: int, width: int, depth: int) -> None:
-    first, uses = dealt[FIRST], dealt[USES]
-    for net in range(len(uses)):
-        ahead = hole - first[net]
-        # `first` may be left over from a wider dealing where a net has no uses.
-        is_held = 0 <= (ahead if ahead >= 0 else ahead + width) < uses[net]
+def _keep_whole(
+    decisions: Decisions, sets: Records[Membership], chosen: int, width: int, depth: int
+) -> None:
+    """Declare the open nets of one of `width` sets whole."""
+    for net in range(len(sets)):
+        ahead = chosen - sets[net].first
+        # Where a net has no uses, `first` may be left over from a wider ring.
+        is_held = 0 <= (ahead if ahead >= 0 else ahead + width) < sets[net].uses
         if is_held and decisions.state[net] == OPEN:
             decisions.state[net], decisions.state_depth[net] = WHOLE, depth

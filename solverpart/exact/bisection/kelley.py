@@ -1,20 +1,24 @@
-"""The cheapest mixture of a few known sets that meets the limits on average."""
+"""The master problem of Kelley's cutting-plane method, in its dual (Dantzig-Wolfe) form.
+
+It is the cheapest convex combination of a few known sets, the columns, that meets the rows. Its
+dual values are the next Lagrange multipliers. They only steer: no bound rests on floating point.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.deepening.parameters import MOST_COLUMNS
 from solverpart.model.arrays import Floats, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 
-MOST_SETS = 20
 _TINY = 1e-11
 
 
-class Mixture(NamedTuple):
-    """Set i has `cost[i]`, exceeds limit j by `excess[i, j]`, and gets `share[i]`.
+class Master(NamedTuple):
+    """Column i has `cost[i]`, exceeds row j by `excess[i, j]`, and gets `share[i]`.
 
-    `price` holds the limits' dual values; none rises above `ceiling`, the price of a violation.
+    `price` holds the rows' dual values; none rises above `ceiling`, the price of a violation.
     """
 
     cost: Floats
@@ -26,41 +30,41 @@ class Mixture(NamedTuple):
     basis: Ints
 
 
-def empty_mixture(row_count: int) -> Mixture:
-    return Mixture(
-        np.zeros(MOST_SETS),
-        np.zeros((MOST_SETS, row_count)),
-        np.zeros(MOST_SETS),
+def empty_master(row_count: int) -> Master:
+    return Master(
+        np.zeros(MOST_COLUMNS),
+        np.zeros((MOST_COLUMNS, row_count)),
+        np.zeros(MOST_COLUMNS),
         np.zeros(row_count),
         np.zeros(row_count),
-        np.zeros((row_count + 2, 2 * row_count + MOST_SETS + 1)),
+        np.zeros((row_count + 2, 2 * row_count + MOST_COLUMNS + 1)),
         np.zeros(row_count + 1, dtype=np.int64),
     )
 
 
 @subroutine
-def mix(mixture: Mixture, count: int) -> float:
-    """Solve by the simplex method, and return the cost. It only steers: no bound rests on it.
+def solve_master(master: Master, count: int) -> float:
+    """Solve over the first `count` columns by the dense primal simplex method. Returns the cost.
 
-    The columns are a slack and a violation for each limit, the sets, and the right-hand side.
+    The tableau has a slack and a violation for each row, those columns, and the right-hand side.
     """
-    rows, tableau = len(mixture.price), mixture.tableau
+    rows, tableau = len(master.price), master.tableau
     last = 2 * rows + count
     for row in range(rows + 2):
         for column in range(last + 1):
             tableau[row, column] = 0.0
     for row in range(rows):
         tableau[row, row], tableau[row, rows + row] = 1.0, -1.0
-        tableau[rows + 1, rows + row] = mixture.ceiling[row]
+        tableau[rows + 1, rows + row] = master.ceiling[row]
     for known in range(count):
         for row in range(rows):
-            tableau[row, 2 * rows + known] = mixture.excess[known, row]
+            tableau[row, 2 * rows + known] = master.excess[known, row]
         tableau[rows, 2 * rows + known] = 1.0
-        tableau[rows + 1, 2 * rows + known] = mixture.cost[known]
+        tableau[rows + 1, 2 * rows + known] = master.cost[known]
     tableau[rows, last] = 1.0
 
     for step in range(40 + 10 * rows):
-        if step == 0:
+        if step == 0:  # the first basis: the newest column, then a slack or violation for each row
             leaving, entering = rows, last - 1
         elif step <= rows:
             leaving = step - 1
@@ -69,28 +73,29 @@ def mix(mixture: Mixture, count: int) -> float:
             leaving, entering = _improving_pivot(tableau, rows, last)
             if leaving < 0:
                 break
-        mixture.basis[leaving] = entering
+        master.basis[leaving] = entering
         factor = 1.0 / tableau[leaving, entering]
         for column in range(last + 1):
             tableau[leaving, column] *= factor
         for row in range(rows + 2):
-            factor = tableau[row, entering] * (row != leaving)
+            factor = 0.0 if row == leaving else tableau[row, entering]
             for column in range(last + 1):
                 tableau[row, column] -= factor * tableau[leaving, column]
 
     for known in range(count):
-        mixture.share[known] = 0.0
+        master.share[known] = 0.0
     for row in range(rows + 1):
-        if mixture.basis[row] >= 2 * rows:
-            mixture.share[mixture.basis[row] - 2 * rows] = tableau[row, last]
+        if master.basis[row] >= 2 * rows:
+            master.share[master.basis[row] - 2 * rows] = tableau[row, last]
     for row in range(rows):
         price = tableau[rows + 1, row]
-        mixture.price[row] = min(price, mixture.ceiling[row]) if price > 0 else 0.0
+        master.price[row] = min(price, master.ceiling[row]) if price > 0 else 0.0
     return float(-tableau[rows + 1, last])
 
 
 @inlined
 def _improving_pivot(tableau: Floats, rows: int, last: int) -> tuple[int, int]:
+    """The leaving row, or -1 at the optimum, and the entering column, by Dantzig's rule."""
     leaving, entering, least = -1, 0, np.inf
     for column in range(last):
         if tableau[rows + 1, column] < tableau[rows + 1, entering]:

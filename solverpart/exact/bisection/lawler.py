@@ -1,163 +1,202 @@
-"""The flow network of a node, whose cuts cost what the nets do."""
+"""The Lawler network of a node: a digraph whose cuts cost what the hypergraph's do (Lawler, 1973).
+
+Only wide nets get Lawler's pair of nodes, or one of the two if they already touch a side. A net
+with two ends is an edge, and one with three is a triangle of edges of half its cost.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.bisection.push_relabel import Network, link
+from solverpart.exact.bisection.push_relabel import AGAINST, ALONG, Indices, Network, add_arc
 from solverpart.exact.bisection.selection import (
     CUT,
+    IN,
+    OUT,
     TOUCHES_BOTH,
     TOUCHES_IN,
     TOUCHES_OUT,
     WHOLE,
     Selection,
 )
+from solverpart.exact.deepening.records import Records, records
 from solverpart.model.arrays import UNLIMITED, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 
 
-class Wiring(NamedTuple):
-    """The nets that can still go either way, numbered from 0.
+class LiveNet:
+    """A net that may yet be cut or stay whole."""
 
-    Live net i is net `net[i]`, on the clusters `ends[start[i]:start[i + 1]]`, which it meets at
-    `pins`. `touch[i]` tells the side that it touches, and `handle[i]` is its first arc, or its
-    first node if it has nodes. `rise[s, c]` is the cost of moving cluster c alone to side s.
-    """
+    number: int
+    cost: int  # scaled
+    begin: int  # its clusters are `Live.ends[begin : begin + width]`
+    width: int
+    touch: int  # the side that it touches, if any
+    handle: int  # its first node in the network, or if it has none, its first arc
+    reduced_cost: int  # set only at a node that branches
 
-    net: Ints
-    start: Ints
+
+class Live(NamedTuple):
+    """The live nets, numbered from 0. They meet the clusters `ends` at the `connections` of the
+    original hypergraph. `move_cost[s, c]` is the cost of moving cluster c alone to side s."""
+
+    nets: Records[LiveNet]
     ends: Ints
-    pins: Ints
-    touch: Ints
-    handle: Ints
-    rise: Ints
+    connections: Ints
+    move_cost: Ints
     seen: Ints
 
 
-def empty_wiring(size: int, net_count: int, pin_count: int) -> Wiring:
-    net, start, touch, handle = np.zeros((4, net_count + 1), dtype=np.int64)
-    ends, pins = np.zeros((2, pin_count + 1), dtype=np.int64)
-    rise, seen = np.zeros((2, size), dtype=np.int64), np.zeros(size, dtype=np.int64)
-    return Wiring(net, start, ends, pins, touch, handle, rise, seen)
+class Sizes(NamedTuple):
+    """Of a node's live hypergraph and network. `constant` is the cost with every cluster out."""
+
+    clusters: int
+    nets: int
+    ends: int
+    nodes: int
+    constant: int
+
+
+def empty_live(size: int, net_count: int, connection_count: int) -> Live:
+    ends, connections = np.zeros((2, connection_count + 1), dtype=np.int64)
+    move_cost, seen = np.zeros((2, size), dtype=np.int64), np.zeros(size, dtype=np.int64)
+    return Live(records(LiveNet, net_count + 1), ends, connections, move_cost, seen)
 
 
 @subroutine
-def wire(
-    problem: Selection, state: Ints, cluster_of: Ints, count: int, wiring: Wiring, network: Network
-) -> tuple[int, int, int]:
-    """Returns the counts of live nets and of nodes, and the cost with all clusters out.
-
-    A net with two ends is an edge, and one with three a triangle of half edges. A larger one gets
-    Lawler's pair of nodes, or just one of them if it touches a side.
-    """
-    live, constant = _list_live_nets(problem, state, cluster_of, count, wiring, network)
-    slots = 0
+def build_network(
+    problem: Selection, state: Ints, cluster_of: Ints, count: int, live: Live, network: Network
+) -> Sizes:
+    """List the live nets on `count` clusters, and build their network, with no flow."""
+    nets, filled, constant = _list_live_nets(problem, state, cluster_of, count, live, network.end)
+    ends, move_cost, balance, slots, size = live.ends, live.move_cost, network.balance, 0, count
     for cluster in range(count):
         network.first[cluster], slots = slots, slots + network.end[cluster]
         network.end[cluster] = network.first[cluster]
-        network.balance[cluster] = wiring.rise[0, cluster] = wiring.rise[1, cluster] = 0
-
-    size, ends = count, wiring.ends
-    for index in range(live):
-        begin, touch = wiring.start[index], wiring.touch[index]
-        width = wiring.start[index + 1] - begin
-        cost = problem.net_cost[wiring.net[index]] * problem.scale
+        balance[cluster] = move_cost[OUT, cluster] = move_cost[IN, cluster] = 0
+    for index in range(nets):
+        net = live.nets[index]
+        begin, width, touch, cost = net.begin, net.width, net.touch, net.cost
         signed = cost if touch == TOUCHES_OUT else -cost
         constant += cost if touch == TOUCHES_IN else 0
-        for pin in range(begin, begin + width):
-            wiring.rise[0, ends[pin]] += cost if touch != TOUCHES_OUT else -cost * (width == 1)
-            wiring.rise[1, ends[pin]] += cost if touch != TOUCHES_IN else -cost * (width == 1)
-        a, b = ends[begin], ends[begin + 1]
+        saved = cost if width == 1 else 0  # by joining the side that the net touches
+        for end in range(begin, begin + width):
+            move_cost[OUT, ends[end]] += -saved if touch == TOUCHES_OUT else cost
+            move_cost[IN, ends[end]] += -saved if touch == TOUCHES_IN else cost
+        a, b, half = ends[begin], ends[begin + 1], cost >> 1
         if width == 1:
-            network.balance[a] += signed
+            balance[a] += signed
         elif width == 2:
-            share = cost // 2 if touch else cost
-            wiring.handle[index] = link(network, a, b, share, share)
-            network.balance[a] += signed // 2 if touch else 0
-            network.balance[b] += signed // 2 if touch else 0
+            capacity = half if touch else cost
+            net.handle = add_arc(network, a, b, capacity, capacity)
+            if touch:
+                balance[a] += signed >> 1
+                balance[b] += signed >> 1
         elif width == 3 and not touch:
-            wiring.handle[index] = link(network, a, b, cost // 2, cost // 2)
-            link(network, a, ends[begin + 2], cost // 2, cost // 2)
-            link(network, b, ends[begin + 2], cost // 2, cost // 2)
+            net.handle = add_arc(network, a, b, half, half)
+            add_arc(network, a, ends[begin + 2], half, half)
+            add_arc(network, b, ends[begin + 2], half, half)
         else:
-            wiring.handle[index] = size
+            net.handle = size
             for role in (TOUCHES_OUT, TOUCHES_IN):  # "some end is in", then "all ends are in"
                 if touch & ~role:
                     continue
                 network.first[size] = network.end[size] = slots
-                network.balance[size] = signed if touch else 0
+                balance[size] = signed if touch else 0
                 if not touch and role == TOUCHES_IN:
-                    link(network, size - 1, size, cost, 0)
+                    add_arc(network, size - 1, size, cost, 0)
                 toward = UNLIMITED if role == TOUCHES_OUT else 0
-                for pin in range(begin, begin + width):
-                    link(network, ends[pin], size, toward, UNLIMITED - toward)
+                for end in range(begin, begin + width):
+                    add_arc(network, ends[end], size, toward, UNLIMITED - toward)
                 slots += width + 1
                 size += 1
-    return live, size, constant
+    return Sizes(count, nets, filled, size, constant)
 
 
 @inlined
 def _list_live_nets(
-    problem: Selection, state: Ints, cluster_of: Ints, count: int, wiring: Wiring, network: Network
-) -> tuple[int, int]:
-    """Also counts each cluster's arcs in `network.end`. Returns the cost of the cut nets too."""
+    problem: Selection, state: Ints, cluster_of: Ints, count: int, live: Live, degree: Indices
+) -> tuple[int, int, int]:
+    """Also count each cluster's arcs. Returns the live nets, their ends, and the cut nets' cost."""
     for cluster in range(count):
-        wiring.seen[cluster], network.end[cluster] = -1, 0
-    live = filled = constant = 0
-    for net in range(len(state)):
-        if state[net] == WHOLE or problem.net_cost[net] == 0:
+        live.seen[cluster], degree[cluster] = -1, 0
+    listed = filled = paid = 0
+    for number in range(len(state)):
+        cost = problem.net_cost[number] * problem.scale
+        if state[number] == WHOLE or cost == 0:
             continue
-        touch, begin = TOUCHES_BOTH if state[net] == CUT else problem.net_touch[net], filled
-        for pin in range(problem.net_start[net], problem.net_start[net + 1]):
-            cluster = cluster_of[problem.members[pin]]
+        touch, begin = TOUCHES_BOTH if state[number] == CUT else problem.net_touch[number], filled
+        for connection in range(problem.net_start[number], problem.net_start[number + 1]):
+            cluster = cluster_of[problem.members[connection]]
             if cluster < 0:
                 touch |= -cluster
-            elif wiring.seen[cluster] != net:
-                wiring.seen[cluster], wiring.ends[filled], wiring.pins[filled] = net, cluster, pin
+            elif live.seen[cluster] != number:
+                live.seen[cluster] = number
+                live.ends[filled], live.connections[filled] = cluster, connection
                 filled += 1
-        if touch == TOUCHES_BOTH or filled - begin + (touch != 0) < 2:
-            constant += problem.net_cost[net] * problem.scale if touch == TOUCHES_BOTH else 0
+        width = filled - begin
+        if touch == TOUCHES_BOTH or width + (touch != 0) < 2:
+            paid += cost if touch == TOUCHES_BOTH else 0
             filled = begin
             continue
-        for pin in range(begin, filled):
-            network.end[wiring.ends[pin]] += 1 + (touch == 0 and filled - begin > 2)
-        wiring.net[live], wiring.touch[live], wiring.start[live + 1] = net, touch, filled
-        live += 1
-    return live, constant
+        for end in range(begin, filled):
+            degree[live.ends[end]] += 2 if width > 2 and not touch else 1
+        net = live.nets[listed]
+        net.number, net.cost, net.begin, net.width, net.touch = number, cost, begin, width, touch
+        listed += 1
+    return listed, filled, paid
 
 
 @inlined
-def unused(wiring: Wiring, network: Network, index: int) -> int:
-    """The capacity of a live net that carries no flow: what cutting it adds to the bound."""
-    width, touch = wiring.start[index + 1] - wiring.start[index], wiring.touch[index]
-    handle, spare = wiring.handle[index], network.spare
-    if touch:
-        if width < 3:
+def reduced_cost(net: LiveNet, network: Network) -> int:
+    """The net's capacity that carries no flow: what cutting it would add to the bound."""
+    arcs, handle = network.arcs, net.handle
+    if net.touch:
+        if net.width < 3:
             return 0
-        return int(max(0, network.balance[handle] * (1 if touch == TOUCHES_OUT else -1)))
-    if width == 2:
-        return int(min(spare[0, handle], spare[1, handle]))
-    if width > 3:
-        return int(spare[1, network.first[handle + 1]])
+        return int(max(0, network.balance[handle] * (1 if net.touch == TOUCHES_OUT else -1)))
+    if net.width == 2:
+        return int(min(arcs[handle].residual[ALONG], arcs[handle].residual[AGAINST]))
+    if net.width > 3:
+        return int(arcs[network.first[handle + 1]].residual[AGAINST])
     least = UNLIMITED
-    for arc in (handle, np.int64(network.twin[handle]), np.int64(network.twin[handle + 1])):
-        least = min(least, spare[0, arc] + spare[0, arc + 1], spare[1, arc] + spare[1, arc + 1])
+    for end in range(3):
+        first = _first_arc(net, network, end)
+        one, other = arcs[first].residual, arcs[first + 1].residual
+        least = min(least, min(one[ALONG] + other[ALONG], one[AGAINST] + other[AGAINST]))
     return least
 
 
 @inlined
-def pin_flow(wiring: Wiring, network: Network, index: int, end: int, cost: int) -> int:
-    """What one end of a live net sends into it."""
-    width, touch = wiring.start[index + 1] - wiring.start[index], wiring.touch[index]
-    handle, spare = wiring.handle[index], network.spare
-    if width > 3 or (width == 3 and touch):
-        arc = network.first[handle] + end
+def inflow(net: LiveNet, network: Network, end: int) -> int:
+    """The flow that the net's `end`-th cluster sends into it."""
+    arcs, touch = network.arcs, net.touch
+    if has_nodes(net):
+        residual = arcs[network.first[net.handle] + end].residual
         if touch:
-            return int(spare[0, arc] if touch == TOUCHES_OUT else -spare[1, arc])
-        return int(spare[0, arc] - spare[1, network.first[handle + 1] + 1 + end])
-    flow = (cost if touch == TOUCHES_OUT else -cost) // width if touch else 0
-    first = network.twin[handle + end - 1] if end else handle
-    for arc in range(first, first + width - 1):
-        flow += (spare[1, arc] - spare[0, arc]) >> 1
+            return int(residual[ALONG] if touch == TOUCHES_OUT else -residual[AGAINST])
+        second = arcs[network.first[net.handle + 1] + 1 + end]
+        return int(residual[ALONG] - second.residual[AGAINST])
+    flow = (net.cost if touch == TOUCHES_OUT else -net.cost) // net.width if touch else 0
+    first = _first_arc(net, network, end)
+    for number in range(first, first + net.width - 1):
+        flow += edge_flow(network, number)
     return flow
+
+
+@inlined
+def has_nodes(net: LiveNet) -> bool:
+    return net.width > 3 or (net.width == 3 and net.touch != 0)
+
+
+@inlined
+def edge_flow(network: Network, number: int) -> int:
+    """The flow along an arc that has the same capacity both ways."""
+    residual = network.arcs[number].residual
+    return int((residual[AGAINST] - residual[ALONG]) >> 1)
+
+
+@inlined
+def _first_arc(net: LiveNet, network: Network, end: int) -> int:
+    """The first of an end's arcs in an edge or a triangle; any other follows it."""
+    return network.arcs[net.handle + end - 1].reverse if end else net.handle

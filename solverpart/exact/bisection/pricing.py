@@ -1,20 +1,19 @@
-"""Exact pricing for a pack: the feasible blocks whose profit passes a threshold."""
+"""Exact pricing by branch and bound: the feasible blocks whose profit passes a threshold."""
 
 import numpy as np
 
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
-from solverpart.exact.bisection.searcher import POLICIES, Searcher, new_space
-from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, tied
-from solverpart.exact.bisection.state import root_path
+from solverpart.exact.bisection.searcher import Searcher
+from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, with_groups
+from solverpart.exact.bisection.state import new_space, root_path
+from solverpart.exact.deepening import parameters as p
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.model.instance import Instance
 
-_SECONDS_PER_PIN = 1e-7  # of a typical node
-
 
 class BlockSearch:
-    """The block is the selected set, its pins are the cost, and its profit is one more limit.
+    """A selection in which the block is the set, its pins are the cost, and its profit is a row.
 
     A net limit is a pin limit with every net external. With `recording`, `proof_log` is the proof.
     """
@@ -25,16 +24,18 @@ class BlockSearch:
         counts_pins = "max-pins" in features
         limit = int((instance.max_pins if counts_pins else instance.max_nets)[0])
         total = int(graph.net_weight.sum())
-        self._net_cost = graph.net_weight * (limit < total)
+        self._net_cost = graph.net_weight if limit < total else np.zeros_like(graph.net_weight)
         self._cutoff = limit + 1 if limit < total else 1
-        self._net_touch = TOUCHES_OUT * ints(graph.external | (not counts_pins))
+        self._net_touch = np.where(graph.external | (not counts_pins), TOUCHES_OUT, 0)
         self._weights = instance.weights[:, instance.limited]
         self._caps = np.minimum(instance.max_weight[0, instance.limited], self._weights.sum(axis=0))
         has_rules = bool(features & {"apart", "allowed"}) or {"max-nets", "max-pins"} <= features
-        self._rules = SideRules(graph, instance.tables(2), IN, IN + has_rules)
+        self._rules = SideRules(
+            graph, instance.tables(2), first=IN, end=IN + 1 if has_rules else IN
+        )
         self.seconds = 0.0
         self.nodes = 0
-        self._merit = np.ones((instance.size, 2))
+        self._pseudocost = np.ones((instance.size, 2))
         self.begin(np.zeros(instance.size, dtype=np.int64), 0)
         self._space = new_space(self._searcher.problem, recording)
 
@@ -49,11 +50,11 @@ class BlockSearch:
         self._profits, self.threshold = ints(profits), int(threshold)
         rows, limits = np.column_stack([-self._profits, self._weights]), ints([0, *self._caps])
         problem = selection(instance.graph, self._net_cost, self._net_touch, rows, limits)
-        problem, state = tied(problem, instance.together)
+        problem, state = with_groups(problem, instance.together)
         self.proof_log = ProofLog() if self._recording else None
-        path = root_path(np.full(instance.size, FREE), state, symmetric=False)
-        path = path._replace(merit=self._merit)  # one search is much like the last
-        self._searcher = Searcher(problem, POLICIES["pricing"], path, self.proof_log)
+        path = root_path(np.full(instance.size, FREE), state, is_symmetric=False)
+        path = path._replace(pseudocost=self._pseudocost)  # one search is much like the last
+        self._searcher = Searcher(problem, p.POLICIES["pricing"], path, self.proof_log)
 
     def advance(self, nodes: int, flag: Flag) -> list[Ints]:
         """Search about that many nodes more, and return the blocks met. The threshold may be
@@ -62,7 +63,8 @@ class BlockSearch:
         searcher.nodes, searcher.seconds = 0, 0.0
         while not searcher.finished and searcher.nodes < nodes and not flag[0]:
             searcher.problem.limits[0] = -min(self.threshold, int(self._profits.sum())) - 1
-            seconds = (nodes - searcher.nodes) * len(searcher.problem.members) * _SECONDS_PER_PIN
+            connections = (nodes - searcher.nodes) * len(searcher.problem.members)
+            seconds = connections * p.PRICING_SECONDS_PER_CONNECTION
             found = searcher.advance(self._space, self._rules, self._cutoff, seconds, flag)
             if found is not None:
                 blocks.append(np.flatnonzero(found == IN))

@@ -1,4 +1,4 @@
-"""A proof being written by several searches at once, compressed on disk."""
+"""A proof log that several searches write at once, compressed, and on disk if it is large."""
 
 import gzip
 import tempfile
@@ -18,7 +18,7 @@ class Segment:
     following: "Segment | None" = None
 
     def fork(self) -> "Segment":
-        """For the branches that this segment's search would have come to last."""
+        """Insert a segment after this one, for the branches that its search would take last."""
         self.following = Segment(following=self.following)
         return self.following
 

@@ -1,101 +1,81 @@
-"""The search tree as the steps of a proof, written in preorder for a certificate.
+"""Proof logging: the search tree in preorder, as the steps of `docs/certificates.md`.
 
-Numbers take seven bits a byte, lowest first; signed ones are doubled, and complemented if negative.
-An empty log means that no proof is wanted.
+Numbers are LEB128, and signed ones zigzag-coded first.
 """
 
-from solverpart.exact.bisection.decomposition import FIRST, USES
-from solverpart.exact.bisection.lawler import Wiring, pin_flow
+from typing import NamedTuple
+
+import numpy as np
+
+from solverpart.exact.bisection.decomposition import Membership
+from solverpart.exact.bisection.lawler import Live, inflow
 from solverpart.exact.bisection.push_relabel import Network
 from solverpart.exact.bisection.selection import Selection
-from solverpart.exact.bisection.state import WRITTEN
+from solverpart.exact.deepening.records import Records
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import subroutine
 
 DEAD, ELEMENT, MIRROR, NET, FLOW, RING, QUOTA = range(7)
+BUFFER_BYTES = 1 << 20  # a search pauses once it has written as much
+
+
+class Proof(NamedTuple):
+    """The steps are `buffer[: length[0]]`. The buffer is empty if no proof is wanted."""
+
+    buffer: Flag
+    length: Ints
+
+
+def empty_proof(problem: Selection, recording: bool) -> Proof:
+    """Beyond `BUFFER_BYTES` it has room for all the numbers of one node, at ten bytes each."""
+    numbers = 2 * len(problem.members) + 6 * len(problem.net_cost) + sum(problem.rows.shape) + 18
+    size = BUFFER_BYTES + 10 * numbers if recording else 0
+    return Proof(np.zeros(size, dtype=np.uint8), np.zeros(1, dtype=np.int64))
 
 
 @subroutine
-def longest_step(problem: Selection) -> int:
-    """No node writes more bytes."""
-    return 10 * (
-        2 * len(problem.members)
-        + 6 * len(problem.net_cost)
-        + len(problem.rows)
-        + len(problem.limits)
-        + 18
-    )
-
-
-@subroutine
-def put(log: Flag, counters: Ints, number: int) -> None:
-    if len(log):
+def put(proof: Proof, number: int) -> None:
+    buffer, length = proof
+    if len(buffer):
         while number >= 128:
-            log[counters[WRITTEN]], number = number & 127 | 128, number >> 7
-            counters[WRITTEN] += 1
-        log[counters[WRITTEN]] = number
-        counters[WRITTEN] += 1
+            buffer[length[0]], number = number & 127 | 128, number >> 7
+            length[0] += 1
+        buffer[length[0]] = number
+        length[0] += 1
 
 
 @subroutine
 def put_flow(
-    log: Flag,
-    counters: Ints,
-    kind: int,
-    problem: Selection,
-    wiring: Wiring,
-    network: Network,
-    multipliers: Ints,
-    live: int,
-    margin: int,
+    proof: Proof, live: Live, network: Network, multipliers: Ints, nets: int, margin: int
 ) -> None:
-    """The head of a FLOW or RING step. Flows lose as many low bits as cost `margin` in all."""
-    if not len(log):
+    """The flow of a FLOW or RING step, on the first `nets` live nets. It is rounded by as many low
+    bits as cost at most `margin` in all."""
+    if not len(proof.buffer):
         return
-    put(log, counters, kind)
     for multiplier in multipliers:
-        put(log, counters, multiplier)
-    bits = 0
-    while 2 << bits <= margin // (wiring.start[live] + 1):
+        put(proof, multiplier)
+    ends = live.nets[nets - 1].begin + live.nets[nets - 1].width if nets else 0
+    bits, previous = 0, -1
+    while 2 << bits <= margin // (ends + 1):
         bits += 1
-    put(log, counters, bits)
-    previous = -1
-    for index in range(live):
-        cost = problem.net_cost[wiring.net[index]] * problem.scale
-        for end in range(wiring.start[index + 1] - wiring.start[index]):
-            amount = (pin_flow(wiring, network, index, end, cost) + (1 << bits >> 1)) >> bits
+    put(proof, bits)
+    for index in range(nets):
+        net = live.nets[index]
+        for end in range(net.width):
+            amount = (inflow(net, network, end) + (1 << bits >> 1)) >> bits
             if amount:
-                pin = wiring.pins[wiring.start[index] + end]
-                put(log, counters, pin - previous)
-                put(log, counters, 2 * amount if amount > 0 else ~(2 * amount))
-                previous = pin
-    put(log, counters, 0)
+                connection = live.connections[net.begin + end]
+                put(proof, connection - previous)
+                put(proof, 2 * amount if amount > 0 else ~(2 * amount))
+                previous = connection
+    put(proof, 0)
 
 
 @subroutine
-def put_ring(log: Flag, counters: Ints, width: int, toll: int, dealt: Ints) -> None:
-    """The tail of a RING step."""
-    put(log, counters, width)
-    put(log, counters, toll)
-    put(log, counters, 0)  # no credit
-    _put_sets(log, counters, dealt)
-    put(log, counters, 0)  # no placements
-
-
-@subroutine
-def put_quota(log: Flag, counters: Ints, k: int, width: int, dealt: Ints) -> None:
-    put(log, counters, QUOTA)
-    put(log, counters, k)
-    put(log, counters, width)
-    if width:
-        _put_sets(log, counters, dealt)
-
-
-@subroutine
-def _put_sets(log: Flag, counters: Ints, dealt: Ints) -> None:
-    for net in range(dealt.shape[1] if len(log) else 0):
-        if dealt[USES, net]:
-            put(log, counters, net + 1)
-            put(log, counters, dealt[FIRST, net])
-            put(log, counters, dealt[USES, net])
-    put(log, counters, 0)
+def put_sets(proof: Proof, sets: Records[Membership]) -> None:
+    for net in range(len(sets) if len(proof.buffer) else 0):
+        if sets[net].uses:
+            put(proof, net + 1)
+            put(proof, sets[net].first)
+            put(proof, sets[net].uses)
+    put(proof, 0)

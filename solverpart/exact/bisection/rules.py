@@ -1,4 +1,4 @@
-"""The limits of a block that are not linear in its elements."""
+"""The limits that are not linear rows. They are checked and propagated, but not priced."""
 
 from typing import NamedTuple
 
@@ -18,25 +18,24 @@ class SideRules(NamedTuple):
 
 @subroutine
 def obeys(rules: SideRules, block_of: Ints) -> bool:
-    """False if the placed elements break a limit wherever the rest (those below 0) go."""
-    graph, tables = rules.graph, rules.tables
+    """Whether the placed elements keep the limits. If not, no placing of the free ones helps."""
+    graph, tables, start = rules.graph, rules.tables, rules.tables.conflict_start
     for block in range(rules.first, rules.end):
         nets = pins = 0
         for net in range(len(graph.net_weight)):
             touches, leaves = False, graph.external[net]
-            for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-                where = block_of[graph.members[pin]]
+            for connection in range(graph.net_start[net], graph.net_start[net + 1]):
+                where = block_of[graph.members[connection]]
                 touches |= where == block
                 leaves |= where >= 0 and where != block
-            nets += graph.net_weight[net] * touches
-            pins += graph.net_weight[net] * (touches and leaves)
+            if touches:
+                nets += graph.net_weight[net]
+                pins += graph.net_weight[net] if leaves else 0
         if nets > tables.max_nets[block] or pins > tables.max_pins[block]:
             return False
         for element in range(len(block_of)):
             if block_of[element] == block:
-                for place in range(
-                    tables.conflict_start[element], tables.conflict_start[element + 1]
-                ):
+                for place in range(start[element], start[element + 1]):
                     if block_of[tables.conflicts[place]] == block:
                         return False
         misfits = 0
@@ -51,18 +50,14 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
 
 
 @subroutine
-def part_conflicts(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
-    """With two sides, send the free conflicts of placed elements across. Returns whether any
-    went."""
+def propagate_conflicts(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
+    """Put what conflicts with a placed element on the other side. Returns whether any was free."""
     tables, changed = rules.tables, False
     for element in range(len(side)):
         if rules.first <= side[element] < rules.end:
             for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
                 conflicting = tables.conflicts[place]
                 if side[conflicting] < 0:
-                    side[conflicting], side_depth[conflicting], changed = (
-                        1 - side[element],
-                        depth,
-                        True,
-                    )
+                    side[conflicting], side_depth[conflicting] = 1 - side[element], depth
+                    changed = True
     return changed

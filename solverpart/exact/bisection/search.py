@@ -1,29 +1,21 @@
-"""The depth-first search over selections. It can pause at any node."""
+"""Depth-first branch and bound for a selection, after the exact graph bisection of Delling,
+Fleischman, Goldberg, Razenshteyn and Werneck.
 
-from solverpart.exact.bisection import proof_steps as records
-from solverpart.exact.bisection.branching import learn
-from solverpart.exact.bisection.clusters import Decisions, merge
+Here it takes hypergraphs and any linear rows, and one flow replaces their flow and tree packing.
+Its state is explicit, so it can pause at any node, be split between workers, and log a proof.
+"""
+
+from solverpart.exact.bisection.branching import averaged
+from solverpart.exact.bisection.clusters import Clusters, Decisions, contract
 from solverpart.exact.bisection.frames import enter_next_branch, open_frame
-from solverpart.exact.bisection.lawler import wire
-from solverpart.exact.bisection.proof_steps import longest_step, put, put_flow
-from solverpart.exact.bisection.relaxation import Sizes, inherit_sets, relax
-from solverpart.exact.bisection.rules import SideRules, obeys, part_conflicts
+from solverpart.exact.bisection.lawler import build_network
+from solverpart.exact.bisection.proof_steps import BUFFER_BYTES, DEAD, FLOW, put, put_flow
+from solverpart.exact.bisection.relaxation import inherit_columns, relax
+from solverpart.exact.bisection.rules import SideRules, obeys, propagate_conflicts
 from solverpart.exact.bisection.selection import Selection
-from solverpart.exact.bisection.state import (
-    CUTOFF,
-    DEPTH,
-    KIND,
-    NODES,
-    ON_ELEMENT,
-    PENDING,
-    SUBJECT,
-    WORK,
-    WRITTEN,
-    Path,
-    Policy,
-    Space,
-)
-from solverpart.exact.bisection.warm_start import SLOTS, restore_flow, save_flow
+from solverpart.exact.bisection.state import ON_ELEMENT, Path, Space
+from solverpart.exact.bisection.warm_start import restore_flow, save_flow
+from solverpart.exact.deepening import parameters as p
 from solverpart.model.arrays import Flag
 from solverpart.runtime.kernel import inlined, kernel, stopped
 
@@ -34,94 +26,76 @@ PAUSED, FOUND, FINISHED = range(3)
 def explore(
     problem: Selection,
     rules: SideRules,
-    policy: Policy,
+    policy: p.Policy,
     path: Path,
     space: Space,
     work: int,
     flag: Flag,
 ) -> int:
-    """Search for a set that costs less than `CUTOFF`, until that much more work is done.
+    """Search for a set that costs less than the status's cutoff, until it counts that much work.
 
     Every such set lies in a branch still to come, so FINISHED proves that there is none. After
     FOUND the same node is taken up again.
     """
-    counters, frames, decisions = path.counters, path.frames, path.decisions
-    clusters, wiring, network = space.clusters, space.wiring, space.network
-    relaxation, memory, log = space.relaxation, space.memory, space.log
-    until = counters[WORK] + work
-    while counters[WORK] < until and not stopped(flag):
-        if len(log) and counters[WRITTEN] + longest_step(problem) > len(log):
-            break
-        is_fresh = not counters[PENDING]
-        if is_fresh and not enter_next_branch(decisions, frames, path.dealt, counters):
+    status, decisions, clusters, live = path.status, path.decisions, space.clusters, space.live
+    network, relaxation, warm, proof = space.network, space.relaxation, space.warm, space.proof
+    while status.work < work and proof.length[0] < BUFFER_BYTES and not stopped(flag):
+        is_new = not status.is_pending
+        if is_new and not enter_next_branch(path):
             return FINISHED
-        depth, goal = counters[DEPTH], (counters[CUTOFF] - 1) * problem.scale
-        counters[PENDING] = 0
-        counters[NODES] += 1
-        counters[WORK] += 3 * len(problem.members) + 500
+        depth, goal = status.depth, (status.cutoff - 1) * problem.scale
+        status.is_pending = False
+        status.nodes += 1
+        status.work += 3 * len(problem.members) + 500
 
-        count = _propagate(problem, rules, decisions, space, depth)
+        count = _propagate(problem, rules, decisions, clusters, depth)
         if count < 0:
-            put(log, counters, records.DEAD)
+            put(proof, DEAD)
             continue
-        live, nodes, constant = wire(problem, decisions.state, clusters.of, count, wiring, network)
-        sizes, slot = Sizes(count, live, nodes, constant), (depth - is_fresh) % SLOTS
-        restore_flow(
-            problem.net_start, wiring, network, live, memory.shape[slot], memory.flow[slot]
-        )
-        known = inherit_sets(
-            problem, wiring, relaxation, sizes, clusters.representative, memory.sets[slot]
-        )
-        lower, upper, fitting, spent = relax(
+        sizes = build_network(problem, decisions.state, clusters.of, count, live, network)
+        slot = (depth - is_new) % p.WARM_START_SLOTS
+        restore_flow(problem.net_start, live, network, sizes.nets, warm, slot)
+        known = inherit_columns(live, relaxation, sizes, clusters, warm.columns[slot])
+        lower, estimate, feasible, spent = relax(
             problem, clusters, network, relaxation, sizes, known, goal, flag
         )
-        counters[WORK] += spent + 12 * wiring.start[live]
-        if is_fresh and frames[depth - 1, KIND] == ON_ELEMENT:
-            element, foreseen = frames[depth - 1, SUBJECT], path.foreseen[depth - 1]
-            side = decisions.side[element]
-            learn(path.merit, element, side, (upper - foreseen[2]) / foreseen[side], lower > goal)
+        status.work += spent + 12 * sizes.ends
+        if is_new and path.frames[depth - 1].kind == ON_ELEMENT:
+            parent = path.frames[depth - 1]
+            side, pseudocost = decisions.side[parent.subject], path.pseudocost[parent.subject]
+            ratio = (estimate - parent.bound) / parent.predicted[side]
+            pseudocost[side] = averaged(pseudocost[side], ratio, lower > goal, policy.learning)
 
         if lower > goal:
-            put_flow(
-                log,
-                counters,
-                records.FLOW,
-                problem,
-                wiring,
-                network,
-                relaxation.multipliers,
-                live,
-                lower - goal - 1,
-            )
-            put(log, counters, 0)
+            put(proof, FLOW)
+            put_flow(proof, live, network, relaxation.multipliers, sizes.nets, lower - goal - 1)
+            put(proof, 0)  # no children
             continue
-        if fitting >= 0:
+        if feasible >= 0:
+            column = relaxation.columns[feasible]
             for element, cluster in enumerate(clusters.of):
-                side = decisions.side[element]
-                space.found[element] = relaxation.sets[fitting, cluster] if cluster >= 0 else side
+                space.found[element] = column[cluster] if cluster >= 0 else decisions.side[element]
             if obeys(rules, space.found):
-                counters[PENDING] = 1
+                status.is_pending = True
                 return FOUND
         if count:
-            slot = depth % SLOTS
-            save_flow(
-                problem.net_start, wiring, network, live, memory.shape[slot], memory.flow[slot]
-            )
+            slot = depth % p.WARM_START_SLOTS
+            save_flow(problem.net_start, live, network, sizes.nets, warm, slot)
             for element, cluster in enumerate(clusters.of):
-                memory.sets[slot, element] = relaxation.bits[cluster] if cluster >= 0 else 0
-            open_frame(problem, policy, path, space, sizes, goal - lower, goal - upper, flag)
-            path.foreseen[depth, 2] = upper
+                warm.columns[slot, element] = relaxation.bits[cluster] if cluster >= 0 else 0
+            open_frame(problem, policy, path, space, sizes, goal - lower, goal - estimate, flag)
+            path.frames[depth].bound = estimate
     return PAUSED
 
 
 @inlined
 def _propagate(
-    problem: Selection, rules: SideRules, decisions: Decisions, space: Space, depth: int
+    problem: Selection, rules: SideRules, decisions: Decisions, clusters: Clusters, depth: int
 ) -> int:
-    """Returns the count of clusters, or -1 for a contradiction."""
+    """Propagate to a fixed point. Returns the number of free clusters, or -1 if infeasible."""
     while True:
-        count = merge(problem, decisions, space.clusters, depth)
+        count = contract(problem, decisions, clusters, depth)
         if count < 0 or rules.first == rules.end:
             return count
-        if not part_conflicts(rules, decisions.side, decisions.side_depth, depth):
+        if not propagate_conflicts(rules, decisions.side, decisions.side_depth, depth):
             return count if obeys(rules, decisions.side) else -1

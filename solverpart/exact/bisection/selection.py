@@ -1,4 +1,4 @@
-"""The problem that the search solves: select a cheap set of elements under linear limits."""
+"""The problem that the search solves: a minimum hypergraph cut under linear side constraints."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,9 +7,9 @@ import numpy as np
 
 from solverpart.model.arrays import Hypergraph, Ints, ints, starts_of
 
-FREE, OUT, IN = -1, 0, 1
-OPEN, WHOLE, CUT = 0, 1, 2
-TOUCHES_OUT, TOUCHES_IN, TOUCHES_BOTH = 1, 2, 3
+FREE, OUT, IN = -1, 0, 1  # the side of an element
+OPEN, WHOLE, CUT = 0, 1, 2  # the state of a net
+TOUCHES_OUT, TOUCHES_IN, TOUCHES_BOTH = 1, 2, 3  # a bit for each side
 
 _COST_BITS, _ROW_BITS, _PRODUCT_BITS = 50, 28, 58
 
@@ -19,7 +19,7 @@ class Selection(NamedTuple):
     touches both sides. A net may touch a side by itself (`net_touch`).
 
     Flows count costs times `scale`. Bounds read row j without its `shift[j]` lowest bits, which
-    only relaxes it, and with a multiplier of at most `dearest[j]`: so no sum leaves 64 bits.
+    only relaxes it, and with at most `max_multiplier[j]`: so no sum leaves 64 bits.
     """
 
     net_start: Ints
@@ -29,7 +29,7 @@ class Selection(NamedTuple):
     rows: Ints
     limits: Ints
     shift: Ints
-    dearest: Ints
+    max_multiplier: Ints
     scale: int
 
 
@@ -52,8 +52,8 @@ def selection(
     )
 
 
-def tied(problem: Selection, groups: Sequence[Ints]) -> tuple[Selection, Ints]:
-    """Add a free net on each group. Also returns the nets' states, in which those are whole."""
+def with_groups(problem: Selection, groups: Sequence[Ints]) -> tuple[Selection, Ints]:
+    """Add a net of no cost on each group. Also returns the nets' states: those nets are whole."""
     groups = [group for group in groups if len(group)]
     nothing = np.zeros(len(groups), dtype=np.int64)
     ends = len(problem.members) + starts_of([len(group) for group in groups])[1:]

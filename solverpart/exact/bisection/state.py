@@ -1,107 +1,109 @@
 """What a search holds: the path to its node, and its work space."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from solverpart.exact.bisection.clusters import Clusters, Decisions, empty_clusters
-from solverpart.exact.bisection.decomposition import DEALT_FIELDS, Holes, empty_holes
-from solverpart.exact.bisection.lawler import Wiring, empty_wiring
+from solverpart.exact.bisection.decomposition import Decomposer, Membership, empty_decomposer
+from solverpart.exact.bisection.lawler import Live, empty_live
+from solverpart.exact.bisection.proof_steps import Proof, empty_proof
 from solverpart.exact.bisection.push_relabel import Network, empty_network
 from solverpart.exact.bisection.quotas import Quotas, empty_quotas
 from solverpart.exact.bisection.relaxation import Relaxation, empty_relaxation
 from solverpart.exact.bisection.selection import Selection
-from solverpart.exact.bisection.warm_start import Memory, empty_memory
-from solverpart.model.arrays import Flag, Floats, Ints
+from solverpart.exact.bisection.warm_start import WarmStarts, empty_warm_starts
+from solverpart.exact.deepening.parameters import MOST_NESTED
+from solverpart.exact.deepening.records import FloatPair, Records, records
+from solverpart.model.arrays import Floats, Ints
 
-ON_ELEMENT, ON_NET, ON_HOLES = range(3)
-KIND, SUBJECT, FIRST_SIDE, WIDTH, NEXT, END, NESTING, _FRAME_FIELDS = range(8)
-DEPTH, PENDING, CUTOFF, SYMMETRIC, NODES, WORK, WRITTEN, _COUNTER_FIELDS = range(8)
-MOST_NESTED = 16
+ON_ELEMENT, ON_NET, ON_SETS = range(3)
+
+
+class Frame:
+    """A branching above the node. Of its `width` branches, those from `next` to `end` remain."""
+
+    kind: int
+    subject: int  # the element or net
+    first_side: int
+    width: int
+    next: int
+    end: int
+    nesting: int  # the branchings on net sets down to here: the ring, and then its quotas
+    bound: float
+    predicted: FloatPair  # the gain in bound with the element on either side
+
+
+class Status:
+    depth: int
+    is_pending: bool  # the node at `depth` is still to be done
+    is_symmetric: bool  # the complement of a solution is one too
+    ring_length: int
+    cutoff: int
+    nodes: int
+    work: int
 
 
 class Path(NamedTuple):
-    """A frame for each branching above the node; its branches `NEXT` to `END` are still to come.
+    """The state of a search, which a copy of it can resume.
 
-    `foreseen` holds the gains that a frame expects on either side, and its own bound. `dealt`
-    holds the pigeonholes at each nesting: the ring, then those of its quotas.
-    While `PENDING`, the node at `DEPTH` is not yet done.
-    `merit` learns each element's ratio of real to foreseen gains.
+    `sets` has a row for each nesting, and `ring` the nets of the first row in order.
+    `pseudocost[v, s]` is the ratio of real to predicted gain seen with element v on side s.
+    `incumbent` has the sides of a good solution, if one is known; it only steers.
     """
 
+    status: Status
     decisions: Decisions
-    frames: Ints
-    foreseen: Floats
-    dealt: Ints
-    counters: Ints
-    merit: Floats
-
-
-class Policy(NamedTuple):
-    """When to branch on more than an element, in levels of the tree that elements would make.
-
-    Nets are weighed when more than `deep` levels are left. A `net` must be worth so many levels,
-    and have so many times the power of a set. More is asked of a `net_in_ring`, as most lie outside
-    the short quotas, where a cut gains little.
-
-    Pigeonholes have a price, which is the levels of as many branches. The ring needs `ring_spare`
-    levels left beyond that, and one set must be worth the price plus `ring_saves`: this can be
-    negative, as quotas gain more later. Likewise the sets of a quota.
-    """
-
-    deep: float = 2.0
-    net: tuple[float, float] = 1.6, 0.5
-    net_in_ring: tuple[float, float] = 4.0, 2.5
-    ring_spare: float = 14.0
-    ring_saves: float = -2.0
-    quota_spare: float = 1.0
-    quota_saves: float = 0.4
-    most_nested: int = MOST_NESTED
+    frames: Records[Frame]
+    sets: Records[Records[Membership]]
+    ring: Ints
+    pseudocost: Floats
+    incumbent: Ints
 
 
 class Space(NamedTuple):
-    """`unused` is by live net."""
+    """One worker's arrays, which serve any path."""
 
     clusters: Clusters
-    wiring: Wiring
+    live: Live
     network: Network
     relaxation: Relaxation
-    memory: Memory
-    holes: Holes
+    warm: WarmStarts
+    decomposer: Decomposer
     quotas: Quotas
-    unused: Ints
+    strength: Floats
     found: Ints
-    log: Flag
+    proof: Proof
 
 
-def root_path(side: Ints, state: Ints, symmetric: bool) -> Path:
+def root_path(side: Ints, state: Ints, is_symmetric: bool) -> Path:
     """The whole search, with some elements placed and some nets whole beforehand."""
-    depths = len(side) + len(state) + MOST_NESTED + 2
-    counters = np.zeros(_COUNTER_FIELDS, dtype=np.int64)
-    counters[[PENDING, SYMMETRIC]] = 1, symmetric
+    status = records(Status, 1)[0]
+    status.is_pending, status.is_symmetric = True, is_symmetric
     return Path(
+        status,
         Decisions(side.copy(), np.zeros_like(side), state.copy(), np.zeros_like(state)),
-        np.zeros((depths, _FRAME_FIELDS), dtype=np.int64),
-        np.zeros((depths, 3)),
-        np.zeros((MOST_NESTED, DEALT_FIELDS, len(state)), dtype=np.int64),
-        counters,
+        records(Frame, len(side) + len(state) + MOST_NESTED + 2),
+        cast(Any, records(Membership, MOST_NESTED * len(state))).reshape(MOST_NESTED, len(state)),
+        np.zeros_like(state),
         np.ones((len(side), 2)),
+        np.zeros_like(side),
     )
 
 
-def space_for(problem: Selection, log_bytes: int) -> Space:
+def new_space(problem: Selection, recording: bool) -> Space:
     size, row_count = problem.rows.shape
-    counts = net_count, pin_count = len(problem.net_cost), len(problem.members)
+    counts = net_count, connection_count = len(problem.net_cost), len(problem.members)
     nodes = size + 2 * net_count
     return Space(
         empty_clusters(size, row_count),
-        empty_wiring(size, *counts),
-        empty_network(nodes, 4 * pin_count + 2 * net_count + 1),
+        empty_live(size, *counts),
+        empty_network(nodes, 4 * connection_count + 2 * net_count + 1),
         empty_relaxation(size, nodes, row_count),
-        empty_memory(size, *counts),
-        empty_holes(size, *counts),
-        empty_quotas(net_count, MOST_NESTED),
-        np.zeros(net_count, dtype=np.int64),
+        empty_warm_starts(size, *counts),
+        empty_decomposer(size, *counts),
+        empty_quotas(net_count),
+        np.zeros(net_count),
         np.zeros(size, dtype=np.int64),
-        np.zeros(log_bytes, dtype=np.uint8),
+        empty_proof(problem, recording),
     )

@@ -1,90 +1,83 @@
-"""What a node leaves to its children: its flow, and the sets of its best mixture.
+"""Warm starts: a node begins with its parent's flow, and the columns of its parent's master.
 
-Both are mere starting points, valid for any node. So a few slots serve all depths in turn.
+Both are valid at any node, so a stale one only costs time. A few slots serve all depths in turn.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.exact.bisection.lawler import Wiring, pin_flow
-from solverpart.exact.bisection.push_relabel import Network
+from solverpart.exact.bisection.lawler import Live, LiveNet, edge_flow, has_nodes, inflow
+from solverpart.exact.bisection.push_relabel import ALONG, Network, push
 from solverpart.exact.bisection.selection import TOUCHES_IN
+from solverpart.exact.deepening.parameters import WARM_START_SLOTS
 from solverpart.model.arrays import Flag, Ints
 from solverpart.runtime.kernel import inlined, subroutine
 
-SLOTS = 16
 
+class WarmStarts(NamedTuple):
+    """By slot: each net's `gadget` in the network, the `flow` on it, and for each element a bit for
+    each of the `columns` that holds it."""
 
-class Memory(NamedTuple):
-    """By slot: each net's `shape` in the network, the `flow` at its pins, and a bit for each set
-    that holds an element."""
-
-    shape: Ints
+    gadget: Ints
     flow: Ints
-    sets: Flag
+    columns: Flag
 
 
-def empty_memory(size: int, net_count: int, pin_count: int) -> Memory:
-    return Memory(
-        np.zeros((SLOTS, net_count), dtype=np.int64),
-        np.zeros((SLOTS, pin_count), dtype=np.int64),
-        np.zeros((SLOTS, size), dtype=np.uint8),
+def empty_warm_starts(size: int, net_count: int, connection_count: int) -> WarmStarts:
+    return WarmStarts(
+        np.zeros((WARM_START_SLOTS, net_count), dtype=np.int64),
+        np.zeros((WARM_START_SLOTS, connection_count), dtype=np.int64),
+        np.zeros((WARM_START_SLOTS, size), dtype=np.uint8),
     )
 
 
 @subroutine
 def save_flow(
-    net_start: Ints, wiring: Wiring, network: Network, live: int, shape: Ints, flow: Ints
+    net_start: Ints, live: Live, network: Network, nets: int, warm: WarmStarts, slot: int
 ) -> None:
-    spare = network.spare
-    for net in range(len(shape)):
-        shape[net] = 0
-    for index in range(live):
-        net, touch, handle = wiring.net[index], wiring.touch[index], wiring.handle[index]
-        width, place = wiring.start[index + 1] - wiring.start[index], net_start[net]
-        shape[net] = 4 * width + touch
-        if width == 2 or (width == 3 and not touch):
-            for side in range(2 * width - 3):
-                arc = handle + side if side < 2 else network.twin[handle] + 1
-                flow[place + side] = (spare[1, arc] - spare[0, arc]) >> 1
-        elif width > 2:
-            for end in range(width):
-                flow[place + end] = pin_flow(wiring, network, index, end, 0)
+    gadget, flow = warm.gadget[slot], warm.flow[slot]
+    for number in range(len(gadget)):
+        gadget[number] = 0
+    for index in range(nets):
+        net = live.nets[index]
+        gadget[net.number], place = 4 * net.width + net.touch, net_start[net.number]
+        if has_nodes(net):
+            for end in range(net.width):
+                flow[place + end] = inflow(net, network, end)
+        else:
+            for edge in range(2 * net.width - 3):
+                flow[place + edge] = edge_flow(network, _arc_of(net, network, edge))
 
 
 @subroutine
 def restore_flow(
-    net_start: Ints, wiring: Wiring, network: Network, live: int, shape: Ints, flow: Ints
+    net_start: Ints, live: Live, network: Network, nets: int, warm: WarmStarts, slot: int
 ) -> None:
-    """Put the flow back on the nets whose shape is the same, where it therefore fits."""
-    for index in range(live):
-        net, touch, handle = wiring.net[index], wiring.touch[index], wiring.handle[index]
-        width, place = wiring.start[index + 1] - wiring.start[index], net_start[net]
-        if shape[net] != 4 * width + touch:
+    """Put the flow back on each net that still has the same gadget, where it therefore fits."""
+    gadget, flow = warm.gadget[slot], warm.flow[slot]
+    for index in range(nets):
+        net = live.nets[index]
+        if gadget[net.number] != 4 * net.width + net.touch:
             continue
-        if width == 2 or (width == 3 and not touch):
-            for side in range(2 * width - 3):
-                arc = handle + side if side < 2 else network.twin[handle] + 1
-                _move(network, arc, flow[place + side])
-        elif width > 2:
-            through = 0
-            for end in range(width):
-                amount, arc = flow[place + end], network.first[handle] + end
-                if amount < 0 and touch != TOUCHES_IN:
-                    arc = network.first[handle + 1] + 1 + end
-                through += max(amount, 0)
-                _move(network, arc, -amount)
-            if not touch:
-                # Pins may have sent more than the net can carry; that waits in its first node.
-                arc = network.first[handle] + width
-                _move(network, arc, min(through, network.spare[0, arc]))
+        place, through = net_start[net.number], 0
+        if not has_nodes(net):
+            for edge in range(2 * net.width - 3):
+                push(network, _arc_of(net, network, edge), flow[place + edge])
+            continue
+        for end in range(net.width):
+            amount, arc = flow[place + end], network.first[net.handle] + end
+            if amount < 0 and net.touch != TOUCHES_IN:
+                arc = network.first[net.handle + 1] + 1 + end
+            through += max(amount, 0)
+            push(network, arc, -amount)
+        if not net.touch:
+            # The ends may have sent more than the net can carry; that waits in its first node.
+            arc = network.first[net.handle] + net.width
+            push(network, arc, min(through, network.arcs[arc].residual[ALONG]))
 
 
 @inlined
-def _move(network: Network, arc: int, amount: int) -> None:
-    twin, spare = network.twin[arc], network.spare
-    spare[0, arc] = spare[1, twin] = spare[0, arc] - amount
-    spare[1, arc] = spare[0, twin] = spare[1, arc] + amount
-    network.balance[network.head[twin]] += amount
-    network.balance[network.head[arc]] -= amount
+def _arc_of(net: LiveNet, network: Network, edge: int) -> int:
+    """An arc for each of the one or three edges of a small net."""
+    return net.handle + edge if edge < 2 else network.arcs[net.handle].reverse + 1

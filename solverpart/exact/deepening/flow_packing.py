@@ -4,28 +4,22 @@ from typing import Any
 
 from solverpart.bounds import spreading
 from solverpart.exact.bisection.bisection import Bisection
+from solverpart.exact.deepening.parameters import SPREADING_FROM
 from solverpart.exact.deepening.schedule import Deepening
 from solverpart.exact.multiway.search import Multiway
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import Steps, Subsolver, run_portfolio
+from solverpart.runtime.portfolio import Subsolver, run_portfolio
 from solverpart.runtime.settings import Settings
-
-# Pins, for k = 2 and for any other: in smaller circuits the search soon passes the spreading bound.
-_SPREADING_FROM = (30_000, 1_000)
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     shared = deepening_for(instance, best)
-    strands = [Subsolver("deepening", shared.steps(budget)) for _ in range(budget.workers)]
+    subsolvers = [Subsolver("deepening", shared.steps(budget)) for _ in range(budget.workers)]
     if spreading_pays(instance):
-        strands.insert(0, Subsolver("spreading", spreading.steps(instance, budget, best)))
-    run_portfolio(strands, budget)
-
-
-def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    return deepening_for(instance, best).steps(budget)
+        subsolvers.insert(0, Subsolver("spreading", spreading.steps(instance, budget, best)))
+    run_portfolio(subsolvers, budget)
 
 
 def deepening_for(instance: Instance, best: Incumbent) -> Deepening[Any]:
@@ -36,4 +30,4 @@ def deepening_for(instance: Instance, best: Incumbent) -> Deepening[Any]:
 
 
 def spreading_pays(instance: Instance) -> bool:
-    return len(instance.graph.members) > _SPREADING_FROM[instance.k != 2]
+    return len(instance.graph.members) > SPREADING_FROM[instance.k != 2]

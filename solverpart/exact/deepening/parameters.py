@@ -1,4 +1,138 @@
-"""The numbers that steer branch and bound for splits. None of them affects what is true."""
+"""The numbers that steer branch and bound for splits. None of them affects what is true.
 
-# What the options `skip` and `only` can name. This module imports no kernel.
-PARTS: dict[str, str] = {}
+Times are deterministic seconds. This module imports no kernel.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from solverpart.runtime.roster import Roster
+
+# What the options `skip` and `only` can name.
+PARTS = {
+    "deepening/incumbent-round": "a round at the incumbent's value, beside the lower ones",
+    "deepening/racing": "equal time for rounds without a ring, while they may finish first",
+    "deepening/suspension": "a round that takes far too long waits for a lower one",
+    "deepening/net-branching": "branching on whether a wide net is cut",
+    "deepening/ring": "decomposition branching on a ring of net sets",
+    "deepening/seeding": "growing the ring's sets from the nets of the incumbent's cut",
+    "deepening/quotas": "nested decomposition within the ring",
+    "deepening/pseudocosts": "correcting the predicted gains of elements by those seen",
+}
+
+# Rounds (`schedule.py`)
+
+SLICE_SECONDS, IDLE_SECONDS = 0.03, 0.004
+# Each round is planned to take GROWTH times the last, and is suspended after PATIENCE times.
+GROWTH, PATIENCE, LEAST_PATIENCE = 4.0, 12.0, 0.3
+# It is resumed once it lies within so many steps of the bound. Within LAST_STEPS of the incumbent,
+# the next round is the last.
+RESUME_STEPS, LAST_STEPS = 1.7, 2.2
+# The round at the incumbent's value starts after so much search. It runs alone if its forecast is
+# within the horizon: HORIZON times the search so far, and DEADLINE_SLACK times the time left.
+INCUMBENT_ROUND_AFTER, HORIZON, DEADLINE_SLACK = 0.5, 40.0, 1.3
+# Otherwise its share is NEAR_SHARE within FAR horizons, and FAR_SHARE beyond.
+NEAR_SHARE, FAR, FAR_SHARE = 0.8, 3.0, 0.12
+# For up to RACE_SECONDS, rounds without a ring get as much time as it does, unless their forecast
+# is RACE_LOST times its own.
+RACE_SECONDS, RACE_LOST = 7.0, 3.0
+
+# Branching in a bisection or in pricing. Gains are measured in the levels of the tree that
+# branching on elements would need for as much.
+
+MOST_NESTED = 16  # the ring, and the quotas within it
+
+
+class NetRule(NamedTuple):
+    """A net is branched on if it gains so many `levels`, and is `lead` times as strong as a set."""
+
+    levels: float
+    lead: float
+
+
+class SetRule(NamedTuple):
+    """The price of r sets is log2(r) levels. They are branched on if `spare` levels are left beyond
+    that, and one set gains the price plus `saves`."""
+
+    spare: float
+    saves: float
+
+
+_NO_NET, _NO_SETS = NetRule(levels=math.inf, lead=0.0), SetRule(spare=math.inf, saves=0.0)
+
+
+class Policy(NamedTuple):
+    """When to branch on more than an element: never with `deep` levels or fewer left.
+
+    More is asked of a `net_in_ring`, as most lie outside the short quotas, where a cut gains
+    little. The `ring` need save nothing by itself, as its quotas gain more later. Its sets start
+    at the incumbent's cut if they have `seeded_from` nets; smaller ones lose by that. `learning` is
+    the weight of a new observation in a pseudocost.
+    """
+
+    deep: float = 2.0
+    net: NetRule = NetRule(levels=1.6, lead=0.5)
+    net_in_ring: NetRule = NetRule(levels=4.0, lead=2.5)
+    ring: SetRule = SetRule(spare=14.0, saves=-2.0)
+    quota: SetRule = SetRule(spare=1.0, saves=0.4)
+    seeded_from: float = 50.0
+    most_nested: int = MOST_NESTED
+    learning: float = 0.2
+
+    def allowed_by(self, roster: Roster) -> "Policy":
+        without: dict[str, dict[str, Any]] = {
+            "deepening/net-branching": {"net": _NO_NET, "net_in_ring": _NO_NET},
+            "deepening/ring": {"ring": _NO_SETS},
+            "deepening/seeding": {"seeded_from": math.inf},
+            "deepening/quotas": {"most_nested": 1},
+            "deepening/pseudocosts": {"learning": 0.0},
+        }
+        policy = self
+        for part, fields in without.items():
+            policy = policy if roster.allows(part) else policy._replace(**fields)
+        return policy
+
+
+# Unless the tree is very deep, a ring may gain or lose tenfold. So the round at the incumbent's
+# value takes it early, and the others late. A block's few pins leave no room for it to pay.
+POLICIES = {
+    "lower round": Policy(),
+    "incumbent round": Policy(net=Policy().net_in_ring, ring=SetRule(spare=1.0, saves=-2.0)),
+    "pricing": Policy(deep=4.0, net=NetRule(levels=3.5, lead=0.5), ring=_NO_SETS),
+}
+# Every predicted gain is at least LEAST_GAIN nets, so that a product still tells when one is 0.
+# An observed gain counts up to MOST_GAIN_RATIO times the predicted one.
+LEAST_GAIN, MOST_GAIN_RATIO = 0.02, 1.5
+LATER_GAIN = 0.7  # of later branchings, against the best one now
+GAIN_PER_STRENGTH = 0.25  # half of the capacity can carry flow, and a side pays half of that
+INTEGRAL_STRENGTH = 0.4  # what a cluster's capacity counts if the relaxation is sure of its side
+BOUND_AGAIN = 10  # a node is bounded again if it fixes more than one in so many of its clusters
+# In forecasts, the branch in which a wide net is whole is 2 ** -WHOLE_NET_EXPONENT of its subtree.
+WHOLE_NET_EXPONENT = 6.5
+
+# The ring and its quotas
+
+FLOW_KEPT = 5  # a ring keeps the node's flow only if that narrows the gap so many times over
+MOST_SETS, TRIED_SET_COUNTS = 4096, 14
+NETS_PER_WALK, MOST_WALKS = 12, 3  # a set has a walk for so many of its nets, up to so many
+HORIZON_PER_SET, MOST_VISITS = 50, 100_000_000  # nets, in one search for a path and in all
+LONGEST_QUOTA = 24
+PLACING_LEVELS = 0.5  # what an inner set costs beyond its own branching: it has yet to get a side
+
+# The bound of a bisection
+
+MOST_COLUMNS, MOST_FLOW_PHASES, WARM_START_SLOTS = 20, 300, 16
+ROUGH_FLOW = 25  # far from pruning, a flow may fall short by the cutoff divided by this
+# A unit of work is about one arc scanned.
+SECONDS_PER_WORK, WORK_PER_CALL = 7e-9, 10_000
+PRICING_SECONDS_PER_CONNECTION = 1e-7  # at a typical node
+
+# The multiway search
+
+SECONDS_PER_CONNECTION = 4e-8  # for one block at one node
+MOST_BLOCKS_FOR_HALL = 7  # Hall's condition checks every group of blocks at every node
+CUT_NET_SCORE = 0.2  # in branching: a cut net is paid for, so the blocks that it touches can wait
+MOST_TREES_A_NET, BALANCING_PASSES = 6, 2
+
+# Connections, for k = 2 and for any other: below them the search soon passes the spreading bound.
+SPREADING_FROM = (30_000, 1_000)

@@ -1,4 +1,4 @@
-"""One round of search under a cut-off, which workers share."""
+"""One round of search below a target, which workers share by work stealing."""
 
 import math
 from typing import Generic, Protocol, Self, TypeVar
@@ -20,7 +20,7 @@ class Branches(Protocol):
         """Whether it is among many like branches, without which `left` foretells little."""
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
-        """Search a while for an objective below `cutoff`. Returns an estimate of the seconds."""
+        """Search a while below both `cutoff` and the target. Returns the deterministic time."""
 
     def give_away(self) -> Self | None:
         """Split off branches that are not yet begun."""
@@ -30,14 +30,14 @@ Tree = TypeVar("Tree", bound=Branches)
 
 
 class Round(Generic[Tree]):
-    """It is finished once no part of its tree is left, neither `waiting` nor with a worker.
+    """The parts of one tree. It is finished once none is left, `waiting` or with a worker.
 
-    After `patience` seconds of effort it was aimed too high, and makes way for a lower round.
+    If it takes more than `patience` seconds it was aimed too high, and is suspended.
     """
 
     def __init__(self, target: int, root: Tree, patience: float) -> None:
         self.target, self.root, self.patience = target, root, patience
-        self.waiting, self.effort = [root], 0.0
+        self.waiting, self.seconds = [root], 0.0
         self.is_predictable = False
         self._left = {id(root): 1.0}
 
@@ -46,16 +46,18 @@ class Round(Generic[Tree]):
         return not self._left
 
     @property
-    def foreseen(self) -> float:
-        """The seconds still to come, at its pace so far."""
+    def forecast(self) -> float:
+        """The deterministic time still to come, extrapolated from the share of the tree done."""
         done = 1 - sum(self._left.values())
-        return self.effort * (1 - done) / done if self.is_predictable and done > 1e-9 else math.inf
+        is_known = self.is_predictable and done > 1e-9
+        return self.seconds * (1 - done) / done if is_known else math.inf
 
-    def put_back(self, branches: Tree, seconds: float, strands: int) -> None:
+    def put_back(self, branches: Tree, seconds: float, workers: int) -> None:
+        """Take back a part after a slice of search, and split it if a worker has none."""
         parts = [] if branches.finished else [branches]
-        self.effort += seconds
+        self.seconds += seconds
         self.is_predictable |= branches.is_predictable
-        if parts and len(self._left) < strands and (share := branches.give_away()) is not None:
+        if parts and len(self._left) < workers and (share := branches.give_away()) is not None:
             parts.insert(0, share)
         self.waiting += parts
         del self._left[id(branches)]

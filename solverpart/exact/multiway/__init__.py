@@ -1,1 +1,1 @@
-"""Exact splits into any number of blocks."""
+"""Branch and bound for splits into any number of blocks (`models/multiway.md`)."""

@@ -1,31 +1,48 @@
-"""Two-way branches. One that rules something out for a block rules it out for its twins too."""
+"""Binary branching on a net or an element and a block.
 
+What is ruled out for a block is ruled out for all that are symmetric to it, as in orbital branching
+(Ostrowski, Linderoth, Rossi and Smriglio).
+"""
+
+from solverpart.exact.deepening.parameters import CUT_NET_SCORE
 from solverpart.exact.multiway.model import CUT, Model
-from solverpart.exact.multiway.propagation import Facts, Summary, place, record
+from solverpart.exact.multiway.propagation import Domains, Summary, mark, place
 from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, subroutine
 
 # The questions: does the net lie wholly in the block, does it touch it, is the element in it?
 WHOLE, TOUCH, PLACE = range(3)
-QUESTION, SUBJECT, BLOCK, NEXT, END, FRAME_FIELDS = range(6)
-_CUT_NET_DISCOUNT = 0.2  # a cut net is paid for, so the blocks that it touches can wait
+
+
+class Frame:
+    """A question about a net or an element. Its answers from `next` to before `end` remain."""
+
+    question: int
+    subject: int
+    block: int
+    next: int
+    end: int
 
 
 @subroutine
-def choose(model: Model, facts: Facts, summary: Summary, heat: Ints, frame: Ints) -> bool:
+def choose(
+    model: Model, domains: Domains, summary: Summary, tree_weight: Ints, frame: Frame
+) -> bool:
     """Write the next question into `frame`. False if every element is placed.
 
     It is about the net whose free elements have the most uncut nets and lie on the heaviest trees.
     """
-    graph, home, worth = model.graph, summary.home, summary.scratch
+    graph, block_of, worth = model.graph, summary.block_of, summary.scratch
     first = -1
-    for element in range(len(home)):
+    for element in range(len(block_of)):
         worth[element] = 0
-        if home[element] < 0:
+        if block_of[element] < 0:
             uncut = 0
             for entry in range(graph.element_start[element], graph.element_start[element + 1]):
-                uncut += summary.hosts[graph.nets[entry]] > 0
-            worth[element] = int(16 * max(uncut - 0.5, 0.5) * ((heat[element] + 16) ** 0.5) ** 0.5)
+                uncut += summary.candidates[graph.nets[entry]] > 0
+            worth[element] = int(
+                16 * max(uncut - 0.5, 0.5) * ((tree_weight[element] + 16) ** 0.5) ** 0.5
+            )
             if first < 0 or model.weight[element] > model.weight[first]:
                 first = element
     if first < 0:
@@ -33,26 +50,27 @@ def choose(model: Model, facts: Facts, summary: Summary, heat: Ints, frame: Ints
     chosen, highest = -1, 0.0
     for net in range(len(graph.net_weight)):
         score = 0.0
-        for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-            score += worth[graph.members[pin]]
+        for member in range(graph.net_start[net], graph.net_start[net + 1]):
+            score += worth[graph.members[member]]
         score *= graph.net_weight[net]
-        score *= 1.0 if summary.hosts[net] else _CUT_NET_DISCOUNT
-        if score > highest and block_to_ask(model, facts, summary, net) >= 0:
+        score *= 1.0 if summary.candidates[net] else CUT_NET_SCORE
+        if score > highest and block_to_ask(model, domains, summary, net) >= 0:
             chosen, highest = net, score
     if chosen < 0:
-        frame[QUESTION], frame[SUBJECT] = PLACE, first
-        frame[BLOCK] = _emptiest(model, facts, summary, first)
+        frame.question, frame.subject = PLACE, first
+        frame.block = _emptiest(model, domains, summary, first)
     else:
-        frame[QUESTION], frame[SUBJECT] = WHOLE if summary.hosts[chosen] else TOUCH, chosen
-        frame[BLOCK] = block_to_ask(model, facts, summary, chosen)
+        frame.question, frame.subject = WHOLE if summary.candidates[chosen] else TOUCH, chosen
+        frame.block = block_to_ask(model, domains, summary, chosen)
     return True
 
 
 @inlined
-def _emptiest(model: Model, facts: Facts, summary: Summary, element: int) -> int:
+def _emptiest(model: Model, domains: Domains, summary: Summary, element: int) -> int:
+    """The lightest block in the element's domain."""
     emptiest = -1
     for block in range(len(model.kind)):
-        if not facts.barred[block, element] and (
+        if not domains.excluded[block, element] and (
             emptiest < 0 or summary.load[block, model.main] < summary.load[emptiest, model.main]
         ):
             emptiest = block
@@ -60,44 +78,49 @@ def _emptiest(model: Model, facts: Facts, summary: Summary, element: int) -> int
 
 
 @subroutine
-def block_to_ask(model: Model, facts: Facts, summary: Summary, net: int) -> int:
+def block_to_ask(model: Model, domains: Domains, summary: Summary, net: int) -> int:
     """A block that may hold the net whole; for a cut net, one that it may yet touch; or -1."""
     graph = model.graph
-    if not summary.loose[net] or (model.objective == CUT and not summary.hosts[net]):
+    if not summary.free_count[net] or (model.objective == CUT and not summary.candidates[net]):
         return -1
     for block in range(len(model.kind)):
-        if not facts.broken[block, net]:
+        if not domains.leaves[block, net]:
             return block
-        if not summary.hosts[net] and not facts.touched[block, net]:
-            for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-                if not facts.barred[block, graph.members[pin]]:
+        if not summary.candidates[net] and not domains.touched[block, net]:
+            for member in range(graph.net_start[net], graph.net_start[net + 1]):
+                if not domains.excluded[block, graph.members[member]]:
                     return block
     return -1
 
 
 @subroutine
-def answer(model: Model, facts: Facts, twin: Ints, frame: Ints, yes: bool, depth: int) -> None:
+def answer(
+    model: Model, domains: Domains, orbit: Ints, frame: Frame, yes: bool, depth: int
+) -> None:
+    """Narrow the domains by an answer to the frame's question."""
     graph = model.graph
-    question, subject, block = frame[QUESTION], frame[SUBJECT], frame[BLOCK]
+    question, subject, block = frame.question, frame.subject, frame.block
     if not yes:
-        for other in range(len(twin)):
-            if twin[other] == twin[block]:
-                _deny(model, facts, question, subject, other, depth)
+        for other in range(len(orbit)):
+            if orbit[other] == orbit[block]:
+                _deny(model, domains, question, subject, other, depth)
     elif question == WHOLE:
-        for pin in range(graph.net_start[subject], graph.net_start[subject + 1]):
-            place(facts, graph.members[pin], block, depth)
+        for member in range(graph.net_start[subject], graph.net_start[subject + 1]):
+            place(domains, graph.members[member], block, depth)
     elif question == TOUCH:
-        record(facts.touched, block, subject, depth)
+        mark(domains.touched, block, subject, depth)
     else:
-        place(facts, subject, block, depth)
+        place(domains, subject, block, depth)
 
 
 @inlined
-def _deny(model: Model, facts: Facts, question: int, subject: int, block: int, depth: int) -> None:
+def _deny(
+    model: Model, domains: Domains, question: int, subject: int, block: int, depth: int
+) -> None:
     if question == WHOLE:
-        record(facts.broken, block, subject, depth)
+        mark(domains.leaves, block, subject, depth)
     elif question == TOUCH:
-        for pin in range(model.graph.net_start[subject], model.graph.net_start[subject + 1]):
-            record(facts.barred, block, model.graph.members[pin], depth)
+        for member in range(model.graph.net_start[subject], model.graph.net_start[subject + 1]):
+            mark(domains.excluded, block, model.graph.members[member], depth)
     else:
-        record(facts.barred, block, subject, depth)
+        mark(domains.excluded, block, subject, depth)

@@ -1,16 +1,16 @@
-"""A split as the kernels of the search see it."""
+"""A split as the kernels of the search see it, with its weight limits tightened."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.deepening.parameters import MOST_BLOCKS_FOR_HALL
 from solverpart.model.arrays import Hypergraph, Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.model.tables import Tables
 
 CUT, KM1, PINS, MAX_PINS = range(4)
 _CODES = {"cut": CUT, "km1": KM1, "pins": PINS, "max-pins": MAX_PINS}
-_MOST_BLOCKS_IN_GROUPS = 7  # every group of blocks is checked at every node
 
 
 class Model(NamedTuple):
@@ -42,10 +42,12 @@ def model_of(instance: Instance) -> Model:
     lightest = np.minimum(np.maximum(least, total - most.sum(axis=0) + most), total + 1)
     tables = tables._replace(max_weight=ints(heaviest), min_weight=ints(lightest))
     group_room = np.zeros((0, 0))
-    if k <= _MOST_BLOCKS_IN_GROUPS:
+    if k <= MOST_BLOCKS_FOR_HALL:
         within = np.arange(1 << k)[:, None] >> np.arange(k) & 1
         group_room = np.minimum(within @ most, total - (1 - within) @ least).T
-    limits = np.column_stack([*tables[1:3], tables.max_nets, tables.max_pins])
+    limits = np.column_stack(
+        [tables.max_weight, tables.min_weight, tables.max_nets, tables.max_pins]
+    )
     kind = np.unique(limits, axis=0, return_inverse=True)[1].ravel()
     spare = (heaviest.sum(axis=0) + 1) / np.maximum(total, 1)
     main = int(np.argmin(np.where(total > 0, spare, np.inf)))
@@ -62,7 +64,7 @@ def model_of(instance: Instance) -> Model:
 
 
 def _unit(net_weight: Ints) -> int:
-    """Small enough that a typical net loses little by rounding, and carries only a few trees."""
+    """A tree's capacity: a typical net loses little by rounding, and carries only a few trees."""
     weights = net_weight[net_weight > 0]
     if not len(weights):
         return 1

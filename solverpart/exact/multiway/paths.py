@@ -1,4 +1,8 @@
-"""Paths from a block to its outside. Each has a net that is a pin of the block."""
+"""Greedy path packing from a block to its outside. Each path has a net that is a pin of the block.
+
+This is the flow bound of Delling et al., with the capacities on nets, and with no rerouting: a
+maximum flow is seldom greater, and leaves fewer nets for trees.
+"""
 
 from typing import NamedTuple
 
@@ -14,13 +18,13 @@ _UNSEEN, _START = -2, -1
 class View(NamedTuple):
     """The circuit as one block sees it.
 
-    An element is `free` if it may yet go in or stay out. `room` is the capacity that a net has left
-    for paths and trees. Its `side` is INSIDE if it touches the block, OUTSIDE if it is a pin as
-    soon as it does, and else 0.
+    An element is `free` if it may yet go in or stay out. `residual` is a net's capacity that is
+    left for paths and trees. Its `side` is INSIDE if it touches the block, OUTSIDE if it is a pin
+    as soon as it does, and else 0.
     """
 
     free: Ints
-    room: Ints
+    residual: Ints
     side: Ints
     seen: Ints
     parent: Ints
@@ -35,13 +39,10 @@ def empty_view(size: int, net_count: int) -> View:
 
 @subroutine
 def pack_paths(graph: Hypergraph, view: View, enough: int) -> int:
-    """Send flow along short paths until none is left, or there is `enough`.
-
-    No path is ever rerouted: a maximum flow is seldom greater, and leaves fewer nets for trees.
-    """
+    """Send flow along short paths until none is left, or there is `enough`. Returns it."""
     flow = 0
     while flow < enough:
-        more = _sweep(graph, view)
+        more = _augment(graph, view)
         if not more:
             break
         flow += more
@@ -49,13 +50,19 @@ def pack_paths(graph: Hypergraph, view: View, enough: int) -> int:
 
 
 @inlined
-def _sweep(graph: Hypergraph, view: View) -> int:
-    """One breadth-first search from all the nets inside, taking every path that still has room."""
-    room, parent, root, queue, seen = view.room, view.parent, view.root, view.queue, view.seen
+def _augment(graph: Hypergraph, view: View) -> int:
+    """One breadth-first search from all the nets inside, taking every path with capacity left."""
+    residual, parent, root, queue, seen = (
+        view.residual,
+        view.parent,
+        view.root,
+        view.queue,
+        view.seen,
+    )
     head = tail = flow = 0
-    for net in range(len(room)):
-        parent[net] = _UNSEEN if room[net] else _START
-        if view.side[net] == INSIDE and room[net]:
+    for net in range(len(residual)):
+        parent[net] = _UNSEEN if residual[net] else _START
+        if view.side[net] == INSIDE and residual[net]:
             parent[net], root[net], queue[tail] = _START, net, net
             tail += 1
     for element in range(len(seen)):
@@ -63,9 +70,9 @@ def _sweep(graph: Hypergraph, view: View) -> int:
     while head < tail:
         net = queue[head]
         head += 1
-        for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-            element = graph.members[pin]
-            if seen[element] or not room[root[net]]:
+        for member in range(graph.net_start[net], graph.net_start[net + 1]):
+            element = graph.members[member]
+            if seen[element] or not residual[root[net]]:
                 continue
             seen[element] = 1
             for entry in range(graph.element_start[element], graph.element_start[element + 1]):
@@ -75,7 +82,7 @@ def _sweep(graph: Hypergraph, view: View) -> int:
                 parent[onward] = net
                 if view.side[onward] == OUTSIDE:
                     flow += _take_path(view, onward)
-                    parent[onward] = _UNSEEN if room[onward] else _START
+                    parent[onward] = _UNSEEN if residual[onward] else _START
                 else:
                     root[onward], queue[tail] = root[net], onward
                     tail += 1
@@ -84,11 +91,12 @@ def _sweep(graph: Hypergraph, view: View) -> int:
 
 @inlined
 def _take_path(view: View, last: int) -> int:
-    amount, net = view.room[last], last
+    """Saturate the path that ends at that net. Returns its flow."""
+    amount, net = view.residual[last], last
     while net != _START:
-        amount, net = min(amount, view.room[net]), view.parent[net]
+        amount, net = min(amount, view.residual[net]), view.parent[net]
     net = last
     while net != _START:
-        view.room[net] -= amount
+        view.residual[net] -= amount
         net = view.parent[net]
     return int(amount)

@@ -1,4 +1,8 @@
-"""What is decided at a node of the search, and what follows from it without any bound."""
+"""Domains and their propagation: what the limits imply at a node, without any bound.
+
+As in constraint programming, each element has a domain of blocks. Nets have domains too, so that a
+net can be known to be cut, or to touch a block, before its elements are placed.
+"""
 
 from typing import NamedTuple
 
@@ -9,36 +13,36 @@ from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, subroutine
 
 
-class Facts(NamedTuple):
-    """A row for each block. A cell holds the depth at which its fact was set, or 0.
+class Domains(NamedTuple):
+    """A row for each block. A cell holds the depth at which it was set, or 0: so there is no trail.
 
-    `barred`: the element is not in the block. `touched`: the net has an element in the block,
-    perhaps one still to be chosen. `broken`: the net does not lie wholly in the block.
+    `excluded`: the element is not in the block. `touched`: the net has an element in the block,
+    perhaps one still to be chosen. `leaves`: the net does not lie wholly in the block.
     The three are views of `cells`.
     """
 
     cells: Ints
-    barred: Ints
+    excluded: Ints
     touched: Ints
-    broken: Ints
+    leaves: Ints
 
 
 class Summary(NamedTuple):
-    """Counts of the facts. An element is free, and has `home` -1, while it has several blocks."""
+    """Counts of the domains. An element is free, with `block_of` -1, while it has several."""
 
-    home: Ints
+    block_of: Ints
     load: Ints  # block x resource
-    prospect: Ints  # block x resource: the weight of the free elements that it may take
-    spread: Ints  # the number of blocks that each net is known to touch
-    hosts: Ints  # the number of blocks that could hold it whole; 0 means that it is cut
-    loose: Ints  # the number of its free elements
-    twin: Ints  # for each block, the first that has the same limits and facts
+    optional: Ints  # block x resource: the weight of the free elements that it may take
+    connectivity: Ints  # the number of blocks that each net is known to touch
+    candidates: Ints  # the number of blocks that could hold it whole; 0 if it is cut
+    free_count: Ints  # the number of its free elements
+    orbit: Ints  # for each block, the first that has the same limits and domains
     scratch: Ints
 
 
-def facts_in(cells: Ints, k: int, size: int) -> Facts:
-    touched, broken = cells[k * size :].reshape(2, k, (len(cells) // k - size) // 2)
-    return Facts(cells, cells[: k * size].reshape(k, size), touched, broken)
+def domains_in(cells: Ints, k: int, size: int) -> Domains:
+    touched, leaves = cells[k * size :].reshape(2, k, (len(cells) // k - size) // 2)
+    return Domains(cells, cells[: k * size].reshape(k, size), touched, leaves)
 
 
 def empty_summary(model: Model) -> Summary:
@@ -50,55 +54,61 @@ def empty_summary(model: Model) -> Summary:
 
 
 @inlined
-def record(fact: Ints, block: int, index: int, depth: int) -> bool:
-    """Set a fact. Returns whether it is new."""
-    if fact[block, index]:
+def mark(table: Ints, block: int, index: int, depth: int) -> bool:
+    """Set a cell. Returns whether it was clear."""
+    if table[block, index]:
         return False
-    fact[block, index] = depth
+    table[block, index] = depth
     return True
 
 
 @subroutine
-def place(facts: Facts, element: int, block: int, depth: int) -> None:
-    for other in range(len(facts.barred)):
+def place(domains: Domains, element: int, block: int, depth: int) -> None:
+    for other in range(len(domains.excluded)):
         if other != block:
-            record(facts.barred, other, element, depth)
+            mark(domains.excluded, other, element, depth)
 
 
 @subroutine
-def settle(model: Model, facts: Facts, summary: Summary, depth: int) -> bool:
-    """Add the facts that the limits imply, and summarise. False if the limits cannot hold."""
+def propagate(model: Model, domains: Domains, summary: Summary, depth: int) -> bool:
+    """Narrow the domains to a fixed point, and summarise them. False if the limits cannot hold."""
     while True:
-        if not _weigh(model, facts, summary):
+        if not _weigh(model, domains, summary):
             return False
-        if not _bar_misfits(model, facts, summary, depth):
+        if not _exclude_misfits(model, domains, summary, depth):
             break
-    _mark_nets(model, facts, summary, depth)
-    return _groups_fit(model, facts, summary)
+    _mark_nets(model, domains, summary, depth)
+    return _groups_fit(model, domains, summary)
 
 
-@inlined
-def _weigh(model: Model, facts: Facts, summary: Summary) -> bool:
-    tables, barred, home, options = model.tables, facts.barred, summary.home, summary.scratch
-    k, size = barred.shape
+@subroutine
+def _weigh(model: Model, domains: Domains, summary: Summary) -> bool:
+    """Find the placed elements and the loads. False if a domain is empty or a weight is off."""
+    tables, excluded, block_of, options = (
+        model.tables,
+        domains.excluded,
+        summary.block_of,
+        summary.scratch,
+    )
+    k, size = excluded.shape
     for element in range(size):
-        options[element] = home[element] = 0
+        options[element] = block_of[element] = 0
     for block in range(k):
         for element in range(size):
-            may = barred[block, element] == 0
+            may = excluded[block, element] == 0
             options[element] += may
-            home[element] += may * block
+            block_of[element] += may * block
     for element in range(size):
         if options[element] == 0:
             return False
-        home[element] = home[element] if options[element] == 1 else -1
+        block_of[element] = block_of[element] if options[element] == 1 else -1
     for block in range(k):
         for resource in range(tables.weights.shape[1]):
             load = most = 0
             for element in range(size):
-                load += tables.weights[element, resource] * (home[element] == block)
-                most += tables.weights[element, resource] * (barred[block, element] == 0)
-            summary.load[block, resource], summary.prospect[block, resource] = load, most - load
+                load += tables.weights[element, resource] * (block_of[element] == block)
+                most += tables.weights[element, resource] * (excluded[block, element] == 0)
+            summary.load[block, resource], summary.optional[block, resource] = load, most - load
             if load > tables.max_weight[block, resource]:
                 return False
             if most < tables.min_weight[block, resource]:
@@ -106,79 +116,83 @@ def _weigh(model: Model, facts: Facts, summary: Summary) -> bool:
     return True
 
 
-@inlined
-def _bar_misfits(model: Model, facts: Facts, summary: Summary, depth: int) -> bool:
-    """Keep elements out of blocks that are too full, hold a conflicting, or are in other allowed
-    sets."""
-    tables, barred, home = model.tables, facts.barred, summary.home
-    k, size = barred.shape
+@subroutine
+def _exclude_misfits(model: Model, domains: Domains, summary: Summary, depth: int) -> bool:
+    """Propagate capacities, conflicts and allowed sets. Returns whether a domain shrank."""
+    tables, excluded, block_of = model.tables, domains.excluded, summary.block_of
+    k, size = excluded.shape
     changed = False
     for block in range(k):
         for resource in range(tables.weights.shape[1]):
             room = tables.max_weight[block, resource] - summary.load[block, resource]
             for element in range(size):
-                if tables.weights[element, resource] > room and home[element] < 0:
-                    changed |= record(barred, block, element, depth)
+                if tables.weights[element, resource] > room and block_of[element] < 0:
+                    changed |= mark(excluded, block, element, depth)
     for element in range(size if len(tables.conflicts) else 0):
-        if home[element] >= 0:
+        if block_of[element] >= 0:
             for entry in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-                changed |= record(barred, home[element], tables.conflicts[entry], depth)
-    welcome = summary.scratch
+                changed |= mark(excluded, block_of[element], tables.conflicts[entry], depth)
+    is_allowed = summary.scratch
     for block in range(k if tables.forbidden.shape[1] else 0):
         for element in range(size):
-            welcome[element] = 0
+            is_allowed[element] = 0
         for allowed_set in range(tables.forbidden.shape[1]):
             misfits = 0
             for element in range(size):
-                misfits += tables.forbidden[element, allowed_set] * (home[element] == block)
+                misfits += tables.forbidden[element, allowed_set] * (block_of[element] == block)
             for element in range(0 if misfits else size):
-                welcome[element] |= 1 - tables.forbidden[element, allowed_set]
+                is_allowed[element] |= 1 - tables.forbidden[element, allowed_set]
         for element in range(size):
-            if not welcome[element]:
-                changed |= record(barred, block, element, depth)
+            if not is_allowed[element]:
+                changed |= mark(excluded, block, element, depth)
     return changed
 
 
-@inlined
-def _mark_nets(model: Model, facts: Facts, summary: Summary, depth: int) -> None:
-    graph, home, k = model.graph, summary.home, len(facts.barred)
+@subroutine
+def _mark_nets(model: Model, domains: Domains, summary: Summary, depth: int) -> None:
+    """Carry this depth's exclusions over to the nets, and count each net's blocks."""
+    graph, block_of, k = model.graph, summary.block_of, len(domains.excluded)
     for block in range(k):
-        for element in range(len(home)):
-            if facts.barred[block, element] == depth:
-                for pin in range(graph.element_start[element], graph.element_start[element + 1]):
-                    record(facts.broken, block, graph.nets[pin], depth)
-                    if home[element] >= 0:
-                        record(facts.touched, home[element], graph.nets[pin], depth)
+        for element in range(len(block_of)):
+            if domains.excluded[block, element] == depth:
+                for entry in range(graph.element_start[element], graph.element_start[element + 1]):
+                    mark(domains.leaves, block, graph.nets[entry], depth)
+                    if block_of[element] >= 0:
+                        mark(domains.touched, block_of[element], graph.nets[entry], depth)
     for net in range(len(graph.net_weight)):
-        loose = weight = spread = hosts = 0
-        for pin in range(graph.net_start[net], graph.net_start[net + 1]):
-            free = home[graph.members[pin]] < 0
-            loose += free
-            weight += free * model.weight[graph.members[pin]]
+        free_count = weight = connectivity = candidates = 0
+        for member in range(graph.net_start[net], graph.net_start[net + 1]):
+            free = block_of[graph.members[member]] < 0
+            free_count += free
+            weight += free * model.weight[graph.members[member]]
         for block in range(k):
-            spread += facts.touched[block, net] > 0
+            connectivity += domains.touched[block, net] > 0
         for block in range(k):
-            if not facts.broken[block, net]:
+            if not domains.leaves[block, net]:
                 room = model.tables.max_weight[block, model.main] - summary.load[block, model.main]
-                if weight > room or spread > (facts.touched[block, net] > 0):
-                    facts.broken[block, net] = depth
+                if weight > room or connectivity > (domains.touched[block, net] > 0):
+                    domains.leaves[block, net] = depth
                 else:
-                    hosts += 1
-        summary.loose[net], summary.spread[net], summary.hosts[net] = loose, spread, hosts
+                    candidates += 1
+        summary.free_count[net], summary.connectivity[net], summary.candidates[net] = (
+            free_count,
+            connectivity,
+            candidates,
+        )
 
 
-@inlined
-def _groups_fit(model: Model, facts: Facts, summary: Summary) -> bool:
+@subroutine
+def _groups_fit(model: Model, domains: Domains, summary: Summary) -> bool:
     """Hall's condition: each group of blocks has room for the elements confined to it."""
     confined, groups = summary.scratch, model.group_room.shape[1]
-    k, size = facts.barred.shape
+    k, size = domains.excluded.shape
     for resource in range(len(model.group_room)):
         for group in range(groups):
             confined[group] = 0
         for element in range(size):
             group = 0
             for block in range(k):
-                group |= (facts.barred[block, element] == 0) << block
+                group |= (domains.excluded[block, element] == 0) << block
             confined[group] += model.tables.weights[element, resource]
         for block in range(k):
             for group in range(groups):
@@ -191,24 +205,25 @@ def _groups_fit(model: Model, facts: Facts, summary: Summary) -> bool:
 
 
 @subroutine
-def find_twins(model: Model, facts: Facts, twin: Ints) -> None:
-    for block in range(len(twin)):
-        twin[block] = block
+def find_orbits(model: Model, domains: Domains, orbit: Ints) -> None:
+    """Group the blocks that are still symmetric."""
+    for block in range(len(orbit)):
+        orbit[block] = block
         for first in range(block):
             if (
-                twin[first] == first
+                orbit[first] == first
                 and model.kind[first] == model.kind[block]
-                and _alike(facts.barred, first, block)
-                and _alike(facts.touched, first, block)
-                and _alike(facts.broken, first, block)
+                and _alike(domains.excluded, first, block)
+                and _alike(domains.touched, first, block)
+                and _alike(domains.leaves, first, block)
             ):
-                twin[block] = first
+                orbit[block] = first
                 break
 
 
 @subroutine
-def _alike(fact: Ints, first: int, second: int) -> bool:
+def _alike(table: Ints, first: int, second: int) -> bool:
     index = 0
-    while index < fact.shape[1] and (fact[first, index] > 0) == (fact[second, index] > 0):
+    while index < table.shape[1] and (table[first, index] > 0) == (table[second, index] > 0):
         index += 1
-    return bool(index == fact.shape[1])
+    return bool(index == table.shape[1])

@@ -1,63 +1,62 @@
-"""Depth-first branch and bound that can pause, and hand branches to another thread."""
+"""Depth-first branch and bound for any number of blocks. It can pause, and give branches away.
+
+It carries the bounds of Delling et al. over from bisection, block by block (`bounding.py`).
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from solverpart.exact.deepening import parameters as p
+from solverpart.exact.deepening.records import Records, records
 from solverpart.exact.deepening.schedule import NAME
-from solverpart.exact.multiway.bounding import Bounds, empty_bounds
-from solverpart.exact.multiway.branching import (
-    END,
-    FRAME_FIELDS,
-    NEXT,
-)
-from solverpart.exact.multiway.explorer import explore
-from solverpart.exact.multiway.model import model_of
-from solverpart.exact.multiway.propagation import (
-    Summary,
-    empty_summary,
-    facts_in,
-)
-from solverpart.model.arrays import Ints
+from solverpart.exact.multiway import propagation
+from solverpart.exact.multiway.bounding import NARROWED, OPEN, Bounds, bound, empty_bounds
+from solverpart.exact.multiway.branching import TOUCH, WHOLE, Frame, answer, block_to_ask, choose
+from solverpart.exact.multiway.model import Model, model_of
+from solverpart.exact.multiway.propagation import Domains, Summary, find_orbits, propagate
+from solverpart.model.arrays import Flag, Ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-
-_SECONDS_PER_PIN = 4e-8  # for one block at one node
-_SLICE_SECONDS = 0.03
+from solverpart.runtime.kernel import kernel, stopped
 
 
 class Multiway:
+    """The searches of one instance."""
+
     def __init__(self, instance: Instance, best: Incumbent) -> None:
         self.best, self.model = best, model_of(instance)
         self.spaces: dict[int, tuple[Summary, Bounds]] = defaultdict(
-            lambda: (empty_summary(self.model), empty_bounds(self.model))
+            lambda: (propagation.empty_summary(self.model), empty_bounds(self.model))
         )
         cells = len(instance.graph.members) + instance.size + 20
-        self.node_seconds = _SECONDS_PER_PIN * len(self.model.kind) * cells
+        self.node_seconds = p.SECONDS_PER_CONNECTION * len(self.model.kind) * cells
 
-    def begin(self, cutoff: int) -> "_Branches":
+    def begin(self, target: int) -> "_Branches":
+        """The root of a search for an objective below `target`."""
         k, fixed = len(self.model.kind), self.model.tables.fixed
         cells = np.zeros(k * (len(fixed) + 2 * len(self.model.graph.net_weight)), dtype=np.int64)
-        facts = facts_in(cells, k, len(fixed))
-        facts.barred[:] = (fixed >= 0) & (fixed != np.arange(k)[:, None])
-        if k == 1:  # no element is ever barred, which is what marks its nets
-            facts.touched[:] = 1
-        frames = np.zeros((1, FRAME_FIELDS), dtype=np.int64)
-        frames[0, END] = 1
-        return _Branches(self, cells, frames)
+        domains = propagation.domains_in(cells, k, len(fixed))
+        domains.excluded[:] = (fixed >= 0) & (fixed != np.arange(k)[:, None])
+        if k == 1:  # no element is ever excluded, which is what marks its nets
+            domains.touched[:] = 1
+        frames = records(Frame, 1)
+        frames[0].end = 1
+        return _Branches(self, target, cells, frames)
 
 
 @dataclass
 class _Branches:
     """`frames[d]` is the question at depth d, with the answers not yet begun. The root is the one
-    child of frame 0, so that no fact has depth 0."""
+    child of frame 0, so that no cell is set at depth 0."""
 
     search: Multiway
+    target: int
     cells: Ints
-    frames: Ints
+    frames: Any  # a mark array
     finished: bool = False
     left: float = 1.0
     is_predictable: bool = False  # its branches differ too much in size to tell what is left
@@ -65,25 +64,77 @@ class _Branches:
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
         search, model = self.search, self.search.model
         summary, bounds = search.spaces[worker]
-        allowance = int(_SLICE_SECONDS / search.node_seconds) + 1
-        frames = np.pad(self.frames, ((0, allowance + 1), (0, 0)))
-        facts = facts_in(self.cells, len(model.kind), len(model.weight))
-        depth = len(self.frames) - 1
+        allowance = int(p.SLICE_SECONDS / search.node_seconds) + 1
+        frames: Any = records(Frame, len(self.frames) + allowance + 1)
+        frames[: len(self.frames)] = self.frames
+        domains = propagation.domains_in(self.cells, len(model.kind), len(model.weight))
+        depth, cutoff = len(self.frames) - 1, min(cutoff, self.target)
         depth, nodes, found = explore(
-            model, facts, summary, bounds, frames, depth, cutoff, allowance, budget.flag
+            model, domains, summary, bounds, frames, depth, cutoff, allowance, budget.flag
         )
         self.frames, self.finished = frames[: depth + 1], depth < 0
         if found:
-            search.best.offer(summary.home, NAME)
+            search.best.offer(summary.block_of, NAME)
         search.best.count("nodes", nodes)
         return (nodes + 1) * search.node_seconds
 
     def give_away(self) -> Self | None:
-        """The second answer to the shallowest question whose first is being searched."""
-        waiting = np.flatnonzero((self.frames[:, NEXT] == 1) & (self.frames[:, END] == 2))
+        """Split off the second answer to the shallowest question whose first is being searched."""
+        waiting = np.flatnonzero((self.frames.next == 1) & (self.frames.end == 2))
         if not len(waiting):
             return None
         frames = self.frames[: waiting[0] + 1].copy()
-        self.frames[waiting[0], END] = 1
-        frames[:-1, END] = 0
+        self.frames.end[waiting[0]] = 1
+        frames.end[:-1] = 0
         return replace(self, cells=self.cells.copy(), frames=frames)
+
+
+@kernel
+def explore(
+    model: Model,
+    domains: Domains,
+    summary: Summary,
+    bounds: Bounds,
+    frames: Records[Frame],
+    depth: int,
+    cutoff: int,
+    allowance: int,
+    flag: Flag,
+) -> tuple[int, int, bool]:
+    """Search up to `allowance` nodes. Returns the depth reached, -1 at the end; the nodes searched;
+    and whether `summary.block_of` is a solution below the cutoff."""
+    nodes = 0
+    while depth >= 0 and nodes < allowance and not stopped(flag):
+        frame = frames[depth]
+        if frame.next >= frame.end:
+            depth -= 1
+            continue
+        nodes += 1
+        for cell, set_at in enumerate(domains.cells):
+            domains.cells[cell] = 0 if set_at > max(depth, 1) else set_at
+        yes = (frame.next == 0) != (frame.question == TOUCH)  # for TOUCH, "no" comes first
+        frame.next += 1
+        if depth:
+            find_orbits(model, domains, summary.orbit)
+            answer(model, domains, summary.orbit, frame, yes, depth + 1)
+        child = frames[depth + 1]
+        # A net that is not whole in one block goes on to the next without a new bound.
+        net, goes_on = frame.subject, frame.question == WHOLE and not yes
+        outcome = NARROWED
+        while outcome == NARROWED and propagate(model, domains, summary, depth + 1):
+            if stopped(flag):
+                frame.next -= 1
+                return depth, nodes, False
+            if goes_on and summary.candidates[net] and summary.free_count[net]:
+                child.question, child.subject = WHOLE, net
+                child.block = block_to_ask(model, domains, summary, net)
+                outcome = OPEN
+                break
+            find_orbits(model, domains, summary.orbit)
+            outcome = bound(model, domains, summary, bounds, cutoff, depth + 1)
+            if outcome == OPEN and not choose(model, domains, summary, bounds.tree_weight, child):
+                return depth, nodes, True
+        if outcome == OPEN:
+            child.next, child.end = 0, 2
+            depth += 1
+    return depth, nodes, False

@@ -1,5 +1,5 @@
 """Against enumeration; the larger cases are enumerated with NumPy, and have nets wide enough for
-every kind of wiring."""
+every gadget of the network."""
 
 import random
 
@@ -10,12 +10,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.exact.bisection import bisection, searcher
-from solverpart.exact.bisection.state import NESTING
+from solverpart.exact.bisection import searcher
+from solverpart.exact.bisection.bisection import Bisection
+from solverpart.exact.bisection.state import ON_NET
+from solverpart.exact.deepening import parameters
+from solverpart.model.problems import instance_of
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.incumbent import incumbent_for
+from solverpart.runtime.roster import Roster
 from tests.oracle import assert_exact, cases
 from tests.proofs.forging import certified
 
 pytestmark = pytest.mark.usefixtures("policy")
+
+
+def torus():
+    """6 by 8, in halves: the least cut is 12."""
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 8, periodic=True))
+    return sp.Split(sp.from_networkx(graph), 2, imbalance=0)
 
 
 @given(cases("split", ks=[2]))
@@ -25,7 +37,7 @@ def test_every_mix_of_limits(case):
 
 @settings(max_examples=settings().max_examples // 4)
 @given(st.integers(0, 2**32))
-def test_larger_cases_on_one_or_more_workers(seed):
+def test_larger_cases_on_any_workers_and_with_any_parts_left_out(seed):
     rng = random.Random(seed)
     size, heavy = rng.randint(12, 16), rng.choice([1, 1, 5, 10**9])
     nets = [rng.sample(range(size), rng.choice([2, 2, 3, 4, 6])) for _ in range(size + seed % size)]
@@ -48,12 +60,14 @@ def test_larger_cases_on_one_or_more_workers(seed):
         net_weights=dict(enumerate(costs)),
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bisection, "_SLICE_SECONDS", 2e-5)  # so that branches change hands
+        patch.setattr(parameters, "SLICE_SECONDS", 2e-5)  # so that branches change hands
+        patch.setattr(parameters, "INCUMBENT_ROUND_AFTER", 0.0)
+        patch.setattr(parameters, "LEAST_PATIENCE", 0.0)
+        skipped = rng.sample(list(parameters.PARTS), rng.choice([0, 1, 3]))
         result = sp.solve(
             sp.Split(circuit, 2, max_weight=cap),
-            "flow-packing",
             workers=rng.choice([1, 1, 1, 3]),
-            options={"r0": False},
+            options={"r0": False, "only": "deepening", "skip": ",".join(skipped)},
         )
     assert (result.status, result.objective) == ("optimal", optimum)
 
@@ -68,7 +82,7 @@ def test_the_checker_accepts_every_step_on_larger_cases(tmp_path_factory, policy
     costs = {number + 1: rng.randint(1, heavy) for number in range(len(nets))}
     problem = sp.Split(sp.Circuit(nets, net_weights=costs), 2)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bisection, "_SLICE_SECONDS", 2e-4)
+        patch.setattr(parameters, "SLICE_SECONDS", 2e-4)
         path = tmp_path_factory.mktemp("proofs") / "proof"
         result = certified(problem, path, workers=rng.choice([1, 3]), options={"r0": seed % 2 == 0})
     assert result.status == "optimal"
@@ -79,12 +93,39 @@ def test_a_torus_is_certified_through_nested_quotas(policy, monkeypatch, tmp_pat
     nestings, advance = set(), searcher.Searcher.advance
 
     def watched(self, *arguments):
-        nestings.update(self.path.frames[:, NESTING].tolist())
+        nestings.update(self.path.frames.nesting.tolist())
         return advance(self, *arguments)
 
     monkeypatch.setattr(searcher.Searcher, "advance", watched)
-    monkeypatch.setattr(bisection, "_SLICE_SECONDS", 2e-4)
-    torus = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 8, periodic=True))
-    result = certified(sp.Split(sp.from_networkx(torus), 2, imbalance=0), tmp_path / "proof")
+    monkeypatch.setattr(parameters, "SLICE_SECONDS", 2e-4)
+    result = certified(torus(), tmp_path / "proof")
     assert (result.status, result.objective) == ("optimal", 12)
     assert max(nestings) >= 3
+
+
+def searched_path(*skipped):
+    """The path after a slice of search below the torus's optimum, and the nets that it cuts."""
+    instance, budget = instance_of(torus()), Budget(roster=Roster(skipped))
+    best = incumbent_for(instance, budget)
+    halves = np.array([int(name) % 8 < 4 for name in instance.names])
+    assert best.offer(halves, "test") and best.objective == 12
+    branches = Bisection(instance, best).begin(12)
+    branches.advance(12, 0, budget)
+    ends = halves[instance.graph.members].reshape(-1, 2)
+    return branches.searcher.path, ends[:, 0] != ends[:, 1]
+
+
+@pytest.mark.parametrize(
+    ("policy", "part", "was_used"),
+    [
+        ("nets", "net-branching", lambda path, cut: ON_NET in path.frames.kind),
+        ("usual", "pseudocosts", lambda path, cut: (path.pseudocost != 1).any()),
+        ("quotas", "ring", lambda path, cut: path.sets.uses.any()),
+        ("quotas", "quotas", lambda path, cut: path.sets.uses[1:].any()),
+        ("quotas", "seeding", lambda path, cut: len(set(path.sets.first[0, cut])) == 12),
+    ],
+    indirect=["policy"],
+)
+def test_a_part_runs_unless_it_is_skipped(policy, part, was_used):
+    assert was_used(*searched_path())
+    assert not was_used(*searched_path(f"deepening/{part}"))

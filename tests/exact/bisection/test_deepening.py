@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from solverpart.exact.deepening.schedule import Deepening
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.roster import Roster
 
 
 @dataclass
@@ -36,30 +37,40 @@ class Paced(Cliff):
         return self.slices / self.total
 
 
-def slices_to_prove(optimum, begin, begin_at_incumbent=None):
-    budget = Budget()
+def slices_to_prove(optimum, begin, begin_at_incumbent=None, skip=()):
+    budget = Budget(roster=Roster(skip))
     best = Incumbent(lambda solution: optimum, 99, budget)
     best.offer([0], "test")
     return len(list(Deepening(begin, best, begin_at_incumbent or begin).steps(budget)))
 
 
-def test_a_summit_within_reach_spares_the_rounds_below():
-    assert slices_to_prove(90, lambda target: Paced(10 * target)) < 1.3 * 900
+def test_a_round_at_the_incumbent_that_ends_soon_spares_the_rounds_below():
+    rounds = 90, lambda target: Paced(10 * target)
+    assert slices_to_prove(*rounds) < slices_to_prove(*rounds, skip=["*/incumbent-round"])
 
 
-def test_rounds_that_search_otherwise_get_their_chance_beside_the_summit():
-    slices = slices_to_prove(90, lambda target: Cliff(1 + target // 2), lambda target: Paced(1500))
-    assert slices < 1200
+def test_rounds_that_search_otherwise_race_it():
+    rounds = 90, lambda target: Cliff(1 + target // 2), lambda target: Paced(1500)
+    assert slices_to_prove(*rounds) < 1500 <= slices_to_prove(*rounds, skip=["*/racing"])
 
 
-def test_a_round_aimed_too_high_makes_way():
-    budget, proven = Budget(), []
+def test_rounds_that_grow_too_fast_give_up_the_race():
+    rounds = 90, lambda target: Cliff(2 ** (target // 3)), lambda target: Paced(600)
+    assert slices_to_prove(*rounds) < 1.5 * 600
+
+
+def bounds_proven(skip=()):
+    budget, proven = Budget(roster=Roster(skip)), []
     best = Incumbent(lambda solution: None, 99, budget)
-    ladder = Deepening(
+    deepening = Deepening(
         lambda target: Cliff(2 ** max(target - 20, 0)),
         best,
         on_proof=lambda root, bound: proven.append((root.finished, bound)),
     )
-    list(zip(range(4000), ladder.steps(budget), strict=False))
-    assert 28 <= best.bound <= 31
+    list(zip(range(4000), deepening.steps(budget), strict=False))
     assert proven == [(True, moment.bound) for moment in best.history]
+    return best.bound
+
+
+def test_a_round_aimed_too_high_is_suspended():
+    assert bounds_proven(skip=["*/suspension"]) < 28 <= bounds_proven() <= 31

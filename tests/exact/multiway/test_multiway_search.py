@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 
 import solverpart as sp
+from solverpart.exact.deepening import parameters
 from solverpart.exact.multiway import search
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
@@ -45,7 +46,7 @@ def medium_case(seed):
 
 
 def search_below(instance, cutoff, sharing=False):
-    """The best objective below the cut-off; with `sharing`, each step gives branches away."""
+    """The best objective below the cutoff; with `sharing`, each step gives branches away."""
     budget = Budget()
     best = incumbent_for(instance, budget)
     waiting = [search.Multiway(instance, best).begin(cutoff)]
@@ -64,14 +65,14 @@ def test_agrees_with_enumeration(case):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_agrees_with_cpsat_at_the_tightest_cut_off(seed, monkeypatch):
+def test_agrees_with_cpsat_at_the_tightest_cutoff(seed, monkeypatch):
     problem = medium_case(seed).problem
     reference = sp.solve(problem, "cpsat", workers=1, options={"r0": False})
     assert reference.status in ("optimal", "infeasible")
     instance = instance_of(problem)
     cutoff = instance.ceiling + 1 if reference.objective is None else reference.objective + 1
     assert search_below(instance, cutoff) == reference.objective
-    monkeypatch.setattr(search, "_SLICE_SECONDS", 2e-4)
+    monkeypatch.setattr(parameters, "SLICE_SECONDS", 2e-4)
     assert search_below(instance, cutoff, sharing=True) == reference.objective
 
 
