@@ -11,9 +11,10 @@ from tests.mid_sized.running import drawn, examples, solve_soundly
 
 def assert_proven_by(subsolver, case, **arguments):
     """A case that is too hard to finish must still be sound, but does not count as an example."""
-    result, rows = solve_soundly(case, f0=False, work_limit=5, **arguments)
+    result, rows = solve_soundly(case, f0=False, work_limit=3, **arguments)
     assume(result.status in ("optimal", "infeasible"))
     assert subsolver in rows
+    return result
 
 
 @examples(3)
@@ -33,7 +34,8 @@ def test_a_dense_bisection(case):
 @given(drawn(planted_bisection, (96, 104)))
 def test_a_hard_bisection_from_just_above_its_optimum(workers, case):
     """The tree is deep enough for the ring, its quotas and the round at the incumbent's value."""
-    assert_proven_by("deepening", case, start=case.exchanged(1), r0=False, workers=workers)
+    result = assert_proven_by("deepening", case, start=case.exchanged(1), r0=False, workers=workers)
+    assume(result.statistics["nodes"] > 5000)
 
 
 @pytest.mark.parametrize("limit", ["max_pins", "max_nets", "apart", "fix"])

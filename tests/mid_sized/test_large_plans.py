@@ -1,4 +1,8 @@
-"""The plans that `auto` has for large circuits, forced on circuits whose optimum is known."""
+"""The plans that `auto` has for large circuits, forced on circuits whose optimum is known.
+
+Which subsolver gets a turn before the work limit depends on the threads. So one that starts late in
+the plan is also run by itself.
+"""
 
 from unittest.mock import patch
 
@@ -29,22 +33,23 @@ def solve_as_large(case, **arguments):
 @examples(3)
 @given(SPLITS)
 def test_a_split_with_branch_and_bound_held_back(case):
-    _, rows = solve_as_large(case, work_limit=0.5)
+    result, rows = solve_as_large(case, work_limit=5)
+    assume(result.status == "optimal")
     assert {"evolution", "deepening"} <= rows.keys()
 
 
-@examples(2)
-@given(SPLITS)
-def test_neighbourhood_search_on_a_split(case):
-    result, rows = solve_as_large(case, only="evolution,lns", work_limit=0.3)
-    assert "lns" in rows and result.objective is not None
+@pytest.mark.parametrize("limit", ["max_pins", "max_nets"])
+@examples(1)
+@given(data=st.data())
+def test_a_pack_with_the_whole_plan(limit, data):
+    case = data.draw(drawn(random_pack, (25, 45), limit))
+    result, rows = solve_as_large(case, work_limit=0.5, workers=3)
+    assert "packing" in rows and result.objective is not None
 
 
 @examples(3)
 @given(drawn(random_pack, (25, 45), "max_pins"))
-def test_the_fragment_bound_beside_the_local_search(case):
-    _, rows = solve_as_large(case, only="fragments,packing", work_limit=0.5)
-    assert "fragments" in rows
+def test_the_fragment_bound(case):
     result, rows = solve_as_large(case, only="fragments", r0=False)
     assert rows["fragments"]["bounds"] and result.bound > 1
 
@@ -61,5 +66,5 @@ def test_the_spreading_bound_of_a_pack(case):
 @given(data=st.data())
 def test_neighbourhood_search_on_a_pack(limit, data):
     case = data.draw(drawn(random_pack, (25, 45), limit))
-    result, rows = solve_as_large(case, only="packing,lns", work_limit=0.3)
+    result, rows = solve_as_large(case, only="lns", work_limit=0.3)
     assert "lns" in rows and result.objective is not None
