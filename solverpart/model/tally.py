@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solverpart.model.arrays import Bools, Ints, distinct, row_numbers, sums_by
-from solverpart.model.net_measures import PINS, NetMeasure
+from solverpart.model.net_measures import NETS, PINS, NetMeasure
+from solverpart.model.quantities import unscaled
 
 if TYPE_CHECKING:
     from solverpart.model.instance import Instance
@@ -35,6 +36,26 @@ class Tally:
         graph = self.instance.graph
         counted = graph.net_weight * measure.counts(self.is_cut | graph.external)
         return sums_by(self._block, counted[self._net], self.block_count)
+
+    def by_block(self) -> list[dict[str, Any]]:
+        """A result's `block_stats`, in the user's units."""
+        instance, sizes = self.instance, np.bincount(self.assignment, minlength=self.block_count)
+        return [
+            {
+                "elements": int(size),
+                "weights": {
+                    resource: unscaled(weight, scale)
+                    for resource, weight, scale in zip(
+                        instance.resources, row, instance.scales, strict=True
+                    )
+                },
+                "nets": unscaled(nets, instance.net_scale),
+                "pins": unscaled(pins, instance.net_scale),
+            }
+            for size, row, nets, pins in zip(
+                sizes, self.weights, self.of(NETS), self.of(PINS), strict=True
+            )
+        ]
 
     @cached_property
     def objective(self) -> int:

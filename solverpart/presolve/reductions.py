@@ -49,7 +49,9 @@ def contract_uncuttable_nets(
     is_whole = (graph.net_weight > instance.max_pins.max()) & (np.diff(graph.net_start) > 1)
     if not is_whole.any() or not all(limit.contracts for limit in instance.constraints):
         return None
-    groups = (Relation("together", members_of(graph, net)) for net in np.flatnonzero(is_whole))
+    groups = (
+        Relation("together", members_of(graph, net)) for net in np.flatnonzero(is_whole).tolist()
+    )
     return presolve(instance.having(Together(tuple(groups))), budget, best)
 
 

@@ -12,7 +12,6 @@ from solverpart.model.checker import assignment_of, objective_scale, violations
 from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, warn
 from solverpart.model.instance import Instance
-from solverpart.model.net_measures import NETS, PINS
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
@@ -72,25 +71,11 @@ class PartitionDriver(Driver):
         if solution is None:
             return {"blocks": [], "details": details}
         solution = self._numbered(solution)
-        counted, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
-        blocks = blocks_of(solution, instance.k)
-        stats = [
-            {
-                "elements": len(block),
-                "weights": dict(
-                    zip(instance.resources, map(unscaled, row, instance.scales), strict=True)
-                ),
-                "nets": unscaled(nets, instance.net_scale),
-                "pins": unscaled(pins, instance.net_scale),
-            }
-            for block, row, nets, pins in zip(
-                blocks, counted.weights, counted.of(NETS), counted.of(PINS), strict=True
-            )
-        ]
+        tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
         return {
             "blocks": self._named(solution),
-            "block_stats": stats,
-            "cut_nets": [net_names[net] for net in np.flatnonzero(counted.is_cut)],
+            "block_stats": tally.by_block(),
+            "cut_nets": [net_names[net] for net in np.flatnonzero(tally.is_cut)],
             "details": details,
         }
 

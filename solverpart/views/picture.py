@@ -71,7 +71,7 @@ def _measures(result: Result) -> list[Usage]:
     """Those with a limit come first. Nets are of interest only under a limit."""
     if not isinstance(result.problem, Partition):
         return [Usage("elements", list(map(len, result.blocks)), [None] * len(result.blocks))]
-    *resources, nets, pins = usages(result.problem, result.blocks)
+    *resources, nets, pins = usages(result.problem, result.block_stats)
     shown = [*resources, *[nets] * nets.limited, *[pins] * (pins.limited or any(pins.used))]
     return sorted(shown, key=lambda measure: not measure.limited)[:_MOST_MEASURES]
 

@@ -1,9 +1,10 @@
 """A result in words."""
 
-from solverpart.model.checker import Check
+from solverpart.model.checker import Check, assignment_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result
+from solverpart.model.tally import Tally
 from solverpart.views.bill import cover_sections
 from solverpart.views.text import paragraph
 from solverpart.views.usage import usage_table
@@ -21,7 +22,7 @@ def report(result: Result, with_elements: bool = True) -> str:
         sections = [_elements(result) if with_elements else ""]
     facts = []
     if isinstance(problem, Partition):
-        sections.append(usage_table(problem, result.blocks) if result.blocks else "")
+        sections.append(usage_table(problem, result.block_stats) if result.blocks else "")
         facts.append(f"limits: {limits_in_words(problem)}")
         if result.cut_nets:
             names = some_of(result.cut_nets, _MOST_CUT_NETS)
@@ -40,8 +41,12 @@ def check_report(problem: Partition, blocks: list[list[str]], check: Check) -> s
     found = [] if check.objective is None else [objective_in_words(problem, check.objective)]
     broken = [counted(len(check.violations), "violation")] if check.violations else []
     lines.append(f"{'valid' if check.valid else 'invalid'}: {', '.join(broken + found)}")
-    usage = "" if check.objective is None else f"{usage_table(problem, blocks)}\n\n"
-    return usage + "\n".join(map(paragraph, lines))
+    verdict = "\n".join(map(paragraph, lines))
+    if check.objective is None:
+        return verdict
+    instance = instance_of(problem)
+    tally = Tally(instance, assignment_of(instance, blocks)[0])
+    return f"{usage_table(problem, tally.by_block())}\n\n{verdict}"
 
 
 def objective_in_words(problem: object, objective: float) -> str:

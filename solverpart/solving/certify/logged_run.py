@@ -10,7 +10,7 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Subsolver, run_portfolio, until
 
-_PRIMAL = {"evolution", "packing"}
+_PRIMAL = {"evolution", "balancing", "packing", "few-blocks"}
 _LOGGED = {"deepening", "branch-and-price", "diving"}
 
 
