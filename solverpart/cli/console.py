@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from enum import IntEnum
 
 from solverpart.model.errors import InputError, InputWarning
-from solverpart.views.text import printable
+from solverpart.views.text import one_line, printable
 
 LOG = logging.getLogger("solverpart")
 _WIPE_LINE = "\r\x1b[K"
@@ -65,6 +65,10 @@ def tell(text: str, passing: bool = False) -> None:
             print(wipe + printable(text) + end, end="", file=sys.stderr, flush=True)
 
 
+def tell_error(error: Exception) -> None:
+    tell(one_line(f"error: {error}"))
+
+
 class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
@@ -78,7 +82,7 @@ def messages() -> Iterator[None]:
     def show_warning(message: Warning | str, *place: object, **more: object) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            tell(f"warning: {message}")
+            tell(one_line(f"warning: {message}"))
 
     handler, level = _LogHandler(), LOG.level
     LOG.addHandler(handler)

@@ -45,7 +45,7 @@ def run(arguments: Sequence[str]) -> int:
 
             return dispatch(arguments, started)
     except (InputError, OSError) as error:
-        console.tell(f"error: {error}")
+        console.tell_error(error)
         return Exit.BAD_INPUT
     except MemoryError:
         console.tell("error: there is not enough memory for this input")

@@ -106,7 +106,7 @@ def save(outputs: Iterable[Output], result: Result) -> list[Output]:
         try:
             output.write(result, output.path)
         except InputError as error:
-            console.tell(f"error: {error}")
+            console.tell_error(error)
             failed.append(output)
     return failed
 

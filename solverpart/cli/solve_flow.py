@@ -24,7 +24,7 @@ from solverpart.views.report import report
 
 _INPUT_FLAGS = ("file", "rules", "fix_file")
 # Kept back from the time limit, to stop the search and to describe, save and print its result.
-_OUTPUT_SECONDS_AN_ELEMENT = 6e-6
+_OUTPUT_SECONDS_AN_ELEMENT = 2e-6
 
 
 def _search(metavar: str | None, help: str, *names: str) -> Any:

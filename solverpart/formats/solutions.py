@@ -66,7 +66,7 @@ def solution_suffix(path: FilePath, elements: Sequence[str] | None) -> str:
 
 def write_solution(result: Result, path: FilePath, elements: Sequence[str] | None) -> None:
     suffix = solution_suffix(path, elements)
-    rows = [(name, str(number)) for number, block in enumerate(result.blocks) for name in block]
+    rows = ((name, str(number)) for number, block in enumerate(result.blocks) for name in block)
     if suffix == ".json":
         text = json_text(result.to_dict())
     elif suffix == ".csv":

@@ -92,3 +92,14 @@ def test_every_public_sample_opens_and_splits():
         facts = run("info", path, "--json").json
         result = run("split", path, "-k", 2, "--imbalance", 0.2, "--method", "greedy", "--json")
         assert sum(map(len, result.json["blocks"])) == facts["elements"], path
+
+
+def test_a_name_cannot_forge_a_line_of_a_warning_or_an_error(tmp_path):
+    circuit, rules = tmp_path / "circuit.json", tmp_path / "rules.toml"
+    circuit.write_text(
+        '{"format": 1, "elements": [{"name": "a"}, {"name": "b\\nvalid: x"}], "nets": []}'
+    )
+    rules.write_text('[[apart]]\nname = "b*"\n[[fix]]\nname = "b*"\nblock = 7\n')
+    told = run("split", circuit, "-k", 2, "--rules", rules).err.splitlines()
+    assert [line.partition(":")[0] for line in told] == ["warning", "error"]
+    assert all("valid: x" in line for line in told)
