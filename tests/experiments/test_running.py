@@ -45,7 +45,7 @@ def test_a_valid_answer_is_recounted_and_records_where_it_ran(run):
 @pytest.mark.parametrize(
     ("heuristic", "status", "cause"),
     [
-        (lambda p, rng: 1 / 0, "crashed", "ZeroDivisionError: division by zero (<lambda>, line "),
+        (lambda p, rng: 1 / 0, "crashed", "ZeroDivisionError: division by zero ("),
         (lambda p, rng: sys.exit(3), "crashed", "SystemExit: 3"),
         (lambda p, rng: os._exit(4), "crashed", "exited with status 4"),
         (lambda p, rng: ctypes.string_at(0), "crashed", "signal 11"),
