@@ -13,7 +13,7 @@ import typer
 from solverpart import __version__
 from solverpart.cli import console
 from solverpart.cli.console import Exit
-from solverpart.cli.flags import with_groups_expanded
+from solverpart.cli.flags import Command, Program, with_groups_expanded
 
 COMMANDS = {
     "Solve": ("pack", "split", "cover"),
@@ -38,6 +38,7 @@ def dispatch(arguments: Sequence[str], started: float) -> int:
 def application(wanted: str | None, on_status: Callable[[int | None], None]) -> typer.Typer:
     """With just the wanted command, or with all if there is none of that name."""
     app = typer.Typer(
+        cls=Program,
         add_completion=False,
         no_args_is_help=True,
         rich_markup_mode="markdown",
@@ -47,7 +48,7 @@ def application(wanted: str | None, on_status: Callable[[int | None], None]) -> 
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [wanted] if wanted in panels else panels:
         command = getattr(import_module(f"solverpart.cli.{name}"), name)
-        app.command(name, rich_help_panel=panels[name])(with_groups_expanded(command))
+        app.command(name, cls=Command, rich_help_panel=panels[name])(with_groups_expanded(command))
     return app
 
 

@@ -93,6 +93,7 @@ def run_portfolio(subsolvers: Iterable[Subsolver], budget: Budget) -> None:
     def work() -> None:
         subsolver: Subsolver | None = None
         while True:
+            clock.wait_while_paused()
             with lock:
                 idle.extend([subsolver] if subsolver else [])
                 if not idle or budget.expired or roster.is_spent:

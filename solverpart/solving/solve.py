@@ -20,6 +20,7 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks, Driver
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
+from solverpart.solving.compiling import available_cores, compiling_ahead
 from solverpart.solving.methods import method_named
 from solverpart.solving.partitions import PartitionDriver
 from solverpart.solving.plans.subsolvers import roster_from
@@ -122,7 +123,7 @@ class Run:
                 save(self._result(state, interrupted=True))
                 cost = time.monotonic() - saved_at
 
-        with budget:
+        with budget, compiling_ahead(self._problem, driver.features, method.name, budget.workers):
             if self._certifier and start is not None:
                 start = list(start)  # it is read twice
             best = self._best = driver.new_incumbent(budget, start)
@@ -188,8 +189,7 @@ class Run:
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    return min(available_cores(), 8)
 
 
 def _driver_for(problem: object) -> Driver:

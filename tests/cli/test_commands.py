@@ -79,6 +79,12 @@ def test_help_and_version():
     assert "--max-pins" in run("pack", "-h").out
 
 
+@pytest.mark.parametrize("words", [[], *([name] for names in COMMANDS.values() for name in names)])
+def test_help_names_no_type_after_a_flag_without_a_value(words):
+    shown = run(*words, "--help").out
+    assert "--help" in shown and "bool" not in shown.lower()
+
+
 def test_the_manual_has_every_command():
     page = (ROOT / "docs" / "commands.md").read_text()
     assert [name for names in COMMANDS.values() for name in names if f"`{name}" not in page] == []
