@@ -30,12 +30,12 @@ GROWTH, PATIENCE, LEAST_PATIENCE = 4.0, 12.0, 0.3
 RESUME_STEPS, LAST_STEPS = 1.7, 2.2
 # The round at the incumbent's value starts after so much search. It runs alone if its forecast is
 # within the horizon: HORIZON times the search so far, and DEADLINE_SLACK times the time left.
-INCUMBENT_ROUND_AFTER, HORIZON, DEADLINE_SLACK = 0.5, 40.0, 1.3
+# The slack is wide, as one hard set of the ring can inflate a forecast threefold.
+INCUMBENT_ROUND_AFTER, HORIZON, DEADLINE_SLACK = 0.5, 40.0, 2.0
 # Otherwise its share is NEAR_SHARE within FAR horizons, and FAR_SHARE beyond.
-NEAR_SHARE, FAR, FAR_SHARE = 0.8, 3.0, 0.12
-# For up to RACE_SECONDS, rounds without a ring get as much time as it does, unless their forecast
-# is RACE_LOST times its own.
-RACE_SECONDS, RACE_LOST = 7.0, 3.0
+NEAR_SHARE, FAR, FAR_SHARE = 0.9, 3.0, 0.12
+# For up to RACE_SECONDS, rounds without a ring get as much time, while their forecast is shorter.
+RACE_SECONDS = 7.0
 
 # Branching in a bisection or in pricing. Gains are measured in the levels of the tree that
 # branching on elements would need for as much.

@@ -101,7 +101,7 @@ class Deepening(Generic[Tree]):
             return True
         (low, _), (high, seconds) = self._finished[-2:]
         growth = self._log_growth() * (self._best.cutoff - high) / (high - low)
-        return growth < math.log(p.RACE_LOST * final.forecast / max(seconds, 1e-9))
+        return growth < math.log(final.forecast / max(seconds, 1e-9))
 
     def _log_growth(self) -> float:
         """The logarithm of the ratio of the last two rounds' times; always positive."""
