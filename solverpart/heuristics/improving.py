@@ -20,7 +20,7 @@ def steps(
 ) -> Steps:
     """One subsolver's search. Those with different random `stream`s may run at once.
 
-    `pool` gets good splits, or packs of which most blocks are valid.
+    `pool` gets packs of which most blocks are valid.
     """
     return batched(small_steps(instance, budget, best, stream + 1, pool), budget)
 
@@ -36,6 +36,6 @@ def small_steps(
         packer = Packer(instance, budget, best, generator, pool)
         yield from packer.search(suitable_repairs(instance))
     else:
-        search = MemeticSearch(instance, budget, best, generator, pool)
+        search = MemeticSearch(instance, budget, best, generator)
         with closing(Partitioner(instance, budget, threads=1)) as partitioner:
             yield from search.evolve(partitioner=partitioner if stream else None)

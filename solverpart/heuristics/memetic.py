@@ -17,7 +17,7 @@ from solverpart.heuristics.fm.bisector import Bisector
 from solverpart.heuristics.fm.pairs import refine_pairs
 from solverpart.heuristics.fm.recursive_bisection import bisect_recursively, with_cut_costs
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
-from solverpart.heuristics.outcome import Outcome, Pool
+from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
 from solverpart.model.constraints.weight import MaxWeight
@@ -37,17 +37,12 @@ class Operator(Task):
 
 class MemeticSearch:
     def __init__(
-        self,
-        instance: Instance,
-        budget: Budget,
-        best: Incumbent,
-        generator: np.random.Generator,
-        pool: Pool | None = None,
+        self, instance: Instance, budget: Budget, best: Incumbent, generator: np.random.Generator
     ) -> None:
         assert instance.k is not None
         self._instance, self._budget, self._best, self._k = instance, budget, best, instance.k
         self._generator, self._annealer = generator, MultilevelAnnealer(instance, budget, generator)
-        self._population, self._pool = Population(instance.graph, generator), pool
+        self._population = Population(instance.graph, generator)
 
     def evolve(
         self, shares: Mapping[str, p.Shares] | None = None, partitioner: Partitioner | None = None
@@ -95,7 +90,8 @@ class MemeticSearch:
         delays = {}
         if is_large and shares is not p.ANNEALING_SHARES:
             delays["annealing"] = len(instance.graph.members) * p.ANNEALING_DELAY_PER_CONNECTION
-        if instance.size > p.HUGE or self._k > p.MANY_BLOCKS:  # refine the incumbent first
+        is_slow = instance.size > p.HUGE or self._k > p.MANY_BLOCKS
+        if is_slow and self._best.solution is not None:  # refine the incumbent first
             delays["fm"] = delays["fm-guided"] = delays["recursive"] = p.SCRATCH_DELAY
         if partitioner:
             known["mtkahypar"] = "multilevel", partial(self._mtkahypar, partitioner)
@@ -117,8 +113,6 @@ class MemeticSearch:
     def _admit(self, outcome: Outcome, found_by: str) -> bool:
         """Put an offspring in the population, and say whether it is the best there."""
         is_best = self._population.admit(outcome)
-        if self._pool is not None:
-            self._pool.extend(self._population.select(1))
         if is_best and (not outcome.excess or self._best.solution is None):
             self._best.offer(outcome.assignment, found_by)
         return is_best

@@ -24,7 +24,7 @@ class Population:
         place = sum(member.rank < outcome.rank for member in self.members)
         if place >= p.POPULATION:
             return False
-        cut = cut_nets(self._graph, outcome.assignment)
+        cut = _cut_nets(self._graph, outcome.assignment)
         distances = [int(np.count_nonzero(cut != other)) for other in self._cuts]
         near = p.SIMILARITY * 2 * np.count_nonzero(cut)
         if min(distances[:place], default=np.inf) <= near:
@@ -52,6 +52,6 @@ class Population:
         return [self.members[number].assignment for number in sorted(chosen)]
 
 
-def cut_nets(graph: Hypergraph, assignment: Ints) -> Bools:
+def _cut_nets(graph: Hypergraph, assignment: Ints) -> Bools:
     changes = np.cumsum(np.diff(assignment[graph.members], prepend=0) != 0)
     return np.asarray(changes[graph.net_start[1:] - 1] != changes[graph.net_start[:-1]])

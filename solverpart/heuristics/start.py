@@ -14,10 +14,12 @@ from solverpart.runtime.portfolio import run_steps
 def find_start(instance: Instance, budget: Budget, best: Incumbent) -> None:
     """Offer solutions for a deterministic time that depends on the size alone, so it repeats.
 
-    A huge split gets one run of multilevel FM instead, which is better than greedy and no slower.
+    A huge split gets one run of multilevel FM instead, unless it has a solution and many blocks.
     """
     if instance.k is not None and instance.size > p.HUGE:
-        run_steps(MemeticSearch(instance, budget, best, budget.generator()).first_split(), budget)
+        if best.solution is None or instance.k <= p.MANY_BLOCKS:
+            search = MemeticSearch(instance, budget, best, budget.generator())
+            run_steps(search.first_split(), budget)
         return
     best.offer(greedy_assignment(instance, budget), "greedy")
     if instance.size > p.TINY and not best.settled:

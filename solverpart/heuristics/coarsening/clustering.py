@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.heuristics import parameters as p
 from solverpart.heuristics.coarsening.contraction import common_classes
 from solverpart.heuristics.coarsening.level import Indices, Level, indices
 from solverpart.model.arrays import Flag, Floats, Ints, ints, row_numbers, sums_by
@@ -58,7 +59,8 @@ def neighbour_clusters(
         kind,
         affinity,
         load=(level.weights / style.heaviest).max(axis=1) + 1e-9,
-        order=generator.permutation(size),
+        # In a huge level, a random order would miss the cache at every step.
+        order=generator.permutation(size) if size <= p.HUGE else np.arange(size),
         random=generator.integers(1 << 62, size=1),
         label=np.arange(size, dtype=np.uint32),
         rating=np.zeros(size),
@@ -103,10 +105,11 @@ def _cluster(
         rated_count = 0
         for connection in range(level.element_start[element], level.element_start[element + 1]):
             net = level.nets[connection]
-            members = level.net_size[net]
+            first = int(np.int64(level.net_start[net]))
+            members = level.net_start[net + 1] - first
             if members < 2:
                 continue
-            score, first = affinity[net], int(np.int64(level.net_start[net]))
+            score = affinity[net]
             if members > _NEIGHBOURS_SAMPLED:
                 first += random_below(random, members - _NEIGHBOURS_SAMPLED + 1)
             for place in range(first, first + min(members, _NEIGHBOURS_SAMPLED)):
