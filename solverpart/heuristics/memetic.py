@@ -83,7 +83,6 @@ class MemeticSearch:
             "annealing-crossover": ("annealing", self._annealing_crossover),
             "fm": ("bisection", self._fm),
             "fm-crossover": ("bisection", self._fm_crossover),
-            "fm-guided": ("bisection", self._fm_guided),
             "recursive": ("bisection", self._recursive),
             "pairs": ("bisection", self._pairs),
         }
@@ -92,7 +91,7 @@ class MemeticSearch:
             delays["annealing"] = len(instance.graph.members) * p.ANNEALING_DELAY_PER_CONNECTION
         is_slow = instance.size > p.HUGE or self._k > p.MANY_BLOCKS
         if is_slow and self._best.solution is not None:  # refine the incumbent first
-            delays["fm"] = delays["fm-guided"] = delays["recursive"] = p.SCRATCH_DELAY
+            delays["fm"] = delays["recursive"] = p.SCRATCH_DELAY
         if partitioner:
             known["mtkahypar"] = "multilevel", partial(self._mtkahypar, partitioner)
             delays["mtkahypar"] = partitioner.seconds if self._k == 2 else p.MTKAHYPAR_DELAY
@@ -148,12 +147,9 @@ class MemeticSearch:
         parents = self._parents("annealing-crossover")
         return self._vcycle(*parents) if parents else self._annealing()
 
-    def _fm(self, *guides: Ints) -> Work[Outcome]:
-        outcome = yield from self._bisector.from_scratch(guides)
+    def _fm(self) -> Work[Outcome]:
+        outcome = yield from self._bisector.from_scratch()
         return (yield from self._repaired(outcome.assignment))
-
-    def _fm_guided(self) -> Work[Outcome]:
-        return self._fm(*self._parents("fm-guided"))
 
     def _fm_crossover(self) -> Work[Outcome]:
         if not (parents := self._parents("fm-crossover", fewest=2)):

@@ -13,7 +13,6 @@ PARTS = {
     "evolution/annealing-crossover": "recombination by a V-cycle of annealing",
     "evolution/fm": "a new bisection by multilevel FM",
     "evolution/fm-crossover": "recombination by a V-cycle of FM",
-    "evolution/fm-guided": "a new bisection, coarsened along the population's cuts",
     "evolution/flows": "flow-based refinement after each V-cycle of FM",
     "evolution/recursive": "a new split by recursive bisection",
     "evolution/pairs": "multilevel FM on pairs of blocks",
@@ -55,7 +54,6 @@ class Shares(NamedTuple):
 BISECTION_SHARES = {
     "fm": Shares(0.35, 0.35),
     "fm-crossover": Shares(0.35, 0.35),
-    "fm-guided": Shares(0.2, 0.2),
     "annealing-crossover": Shares(0.07, 0.07, boost=16),
     "mtkahypar": Shares(0, 0.1),
     "annealing": Shares(0.2, 0.02, boost=4),
@@ -77,7 +75,7 @@ POPULATION = 10
 SIMILARITY = 0.1  # members that differ in less than this share of their cut nets count as one
 SELECTION_PRESSURE = 1.3  # the odds of being a parent fall with this power of the rank
 RESTART_AFTER = 150  # offspring without a new best, beyond those that it took to find the last
-MOST_PARENTS = {"annealing-crossover": 3, "fm-crossover": 4, "fm-guided": 4, "pairs": 2}
+MOST_PARENTS = {"annealing-crossover": 3, "fm-crossover": 4, "pairs": 2}
 PAIRS_ON_BEST = 0.6  # the chance that `pairs` works on the best member, as its gains add up
 PAIRS_LOOSENED = 0.3  # the chance that it first runs with 1% more room, so full blocks can trade
 MOST_PAIRS = 64
@@ -107,7 +105,7 @@ class Schedule(NamedTuple):
     pin_penalty: float = 0.5  # also for nets, conflicts and allowed sets
     adaptation: float = 0.1  # how fast the penalty weights change
     penalty_range: tuple[float, float] = (0.1, 1e6)  # relative to the first
-    cluster_moves: int = 8  # of 64 proposals
+    cluster_moves: int = 14  # of 64 proposals
 
 
 REPAIR = Schedule(sweeps=20, acceptance=0.005, adaptation=0.3)
@@ -121,7 +119,7 @@ COLD = Schedule(
     pin_penalty=2.1,
     adaptation=0.04,
     penalty_range=(0.8, 3.5),
-    cluster_moves=40,
+    cluster_moves=46,
 )
 WARM = COLD._replace(
     sweeps=3000,
@@ -129,7 +127,7 @@ WARM = COLD._replace(
     weight_penalty=0.6,
     pin_penalty=0.7,
     penalty_range=(0.8, 5.5),
-    cluster_moves=25,
+    cluster_moves=31,
 )
 SPLIT_PROPOSALS, SPLIT_SWEEPS = 4e4, (15, 150)  # a split gets proposals / size sweeps, in range
 # Under a limit on pins or nets, half the schedules of a split are COLD or WARM, but with these:
@@ -137,7 +135,7 @@ LIMITED_ACCEPTANCE, LIMITED_PENALTY_RANGE = (0.05, 0.8), (0.8, 50.0)
 QUENCH_SWEEPS = 5  # on a random start, which then gets twice the sweeps, from hotter to colder:
 SCRATCH_ACCEPTANCE, SCRATCH_COOLING = 0.25, 0.15
 RANDOM_MOVES = (3, 17)  # of 64 proposals: on a fine level, and with four clusters a block
-NET_MOVES, LEAST_SINGLE_MOVES = 6, 8
+LEAST_SINGLE_MOVES = 8
 
 # Packs: the repairs' shares of the time
 COLOURING_SHARES = {"ejection": 1.0}

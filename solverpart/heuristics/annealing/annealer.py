@@ -110,10 +110,7 @@ def _move(level: Level, form: Formulation, schedule: p.Schedule) -> Move:
         change=np.zeros((2, form.most.shape[1]), dtype=np.int64),
         conflicted=ints(np.flatnonzero(level.conflict_start[1:] > level.conflict_start[:-1])),
         random_threshold=at_random,
-        net_threshold=at_random + p.NET_MOVES,
-        cluster_threshold=min(
-            at_random + p.NET_MOVES + schedule.cluster_moves, 64 - p.LEAST_SINGLE_MOVES
-        ),
+        cluster_threshold=min(at_random + schedule.cluster_moves, 64 - p.LEAST_SINGLE_MOVES),
     )
 
 

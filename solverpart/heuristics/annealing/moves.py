@@ -1,7 +1,6 @@
 """The annealer's neighbourhood, and what a move changes.
 
-A move takes a group from one block to another: an element, a net's elements in that block, or a
-small cluster. In a swap, a partner comes back.
+A move takes an element or a small cluster from one block to another. In a swap, a partner returns.
 """
 
 from typing import NamedTuple
@@ -39,7 +38,6 @@ class Move(NamedTuple):
     # A draw below 64 picks the first kind of move whose threshold exceeds it. Above them all, one
     # element crosses a cut net.
     random_threshold: int  # any element to any block, or a swap
-    net_threshold: int
     cluster_threshold: int
 
 
@@ -88,18 +86,14 @@ def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
         return int(random_below(state.random, int(degree)) < _CHEAP_DEGREE), target, -1
     if kind >= move.cluster_threshold:
         return 1, target, -1
-    for _ in range(1 if kind < move.net_threshold else 1 + (bits >> 12 & 3)):
-        most = LARGEST_GROUP
-        if kind >= move.net_threshold:
-            anchor, most = move.group[random_below(state.random, count)], _MOST_PER_NET
-            start = level.element_start[anchor]
-            degree = np.int64(level.element_start[anchor + 1]) - start
-            net = level.nets[start + random_below(state.random, int(degree))]
+    for _ in range(1 + (bits >> 12 & 3)):
+        anchor = move.group[random_below(state.random, count)]
+        start = level.element_start[anchor]
+        degree = np.int64(level.element_start[anchor + 1]) - start
+        net = level.nets[start + random_below(state.random, int(degree))]
         inside = count_in(level, state, net, source)
-        if (
-            1 < inside <= min(most, LARGEST_GROUP + 1 - count)
-            and level.net_size[net] <= _LARGEST_NET_FOLLOWED
-        ):
+        most = min(_MOST_PER_NET, LARGEST_GROUP + 1 - count)
+        if 1 < inside <= most and level.net_size[net] <= _LARGEST_NET_FOLLOWED:
             for connection in range(level.net_start[net], level.net_start[net + 1]):
                 other = level.members[connection]
                 fresh = (state.block_of[other] == source) & _may_join(level, other)

@@ -1,6 +1,7 @@
 """Chooses the elements that merge: the first-choice clustering of hMETIS.
 
-Each hierarchy draws its own rating function, as no one style suits all circuits.
+The rating is the heavy-edge one. Each hierarchy draws its own limit on the weight of a cluster, and
+its own preference for light ones, as no one style suits all circuits.
 """
 
 from typing import NamedTuple
@@ -19,8 +20,6 @@ _NEIGHBOURS_SAMPLED = 16  # on each net, or a large one would cost its size squa
 class Style(NamedTuple):
     heaviest: Floats  # the most that a cluster may weigh in each resource
     evenness: float  # how much small clusters are favoured, below 1
-    power: float  # a net binds its elements by its weight over this power of its size
-    noise: float
     by_nets: bool  # whether the first step is `net_clusters`
 
 
@@ -36,13 +35,11 @@ class _Clustering(NamedTuple):
 
 
 def random_style(finest: Level, mean_cluster: Floats, generator: np.random.Generator) -> Style:
-    heavy, even, power, noisy, by_nets = generator.random(5)
+    heavy, even, by_nets = generator.random(3)
     few_nets = 3 * len(finest.net_size) < 2 * len(finest.fixed)
     return Style(
         heaviest=np.maximum(mean_cluster * 1.5 * 4**heavy, 1),
         evenness=1 - 0.05 * 0.01**even,
-        power=1.0 if power < 0.6 else 0.5,
-        noise=0.5 if noisy < 0.3 else 0.0,
         by_nets=by_nets < (0.5 if few_nets else 0.1),
     )
 
@@ -52,12 +49,9 @@ def neighbour_clusters(
 ) -> tuple[Indices, int]:
     """Label each element with a cluster, and count those. Only elements of one kind merge."""
     size = len(kind)
-    affinity = level.net_weight / np.maximum(level.net_size - 1, 1) ** style.power + 1e-9
-    if style.noise:
-        affinity *= generator.lognormal(0, style.noise, len(affinity))
     clustering = _Clustering(
         kind,
-        affinity,
+        affinity=level.net_weight / np.maximum(level.net_size - 1, 1) + 1e-9,
         load=(level.weights / style.heaviest).max(axis=1) + 1e-9,
         # In a huge level, a random order would miss the cache at every step.
         order=generator.permutation(size) if size <= p.HUGE else np.arange(size),
