@@ -13,7 +13,6 @@ PARTS = {
     "branch-and-price/sampling-pricer": "heuristic pricing by short exact runs, under a net limit",
     "branch-and-price/frontier-dp": "exact pricing by dynamic programming, on narrow circuits",
     "branch-and-price/proximal-master": "the proximal point method as master, for long columns",
-    "branch-and-price/smoothing": "dual smoothing in the simplex master",
     "branch-and-price/side-columns": "column generation during a long exact pricing",
     "branch-and-price/column-exchange": "sharing columns with the subsolver `diving`",
     "diving/dives": "diving with limited discrepancy",
@@ -40,7 +39,6 @@ HEADING_IN_SECONDS = 2.0  # at most, before the first proof is tried
 MOST_SIMPLEX_ROWS = 1500  # its inverse is dense
 FEW_ROWS = 50  # the simplex method is quick on these, however long the columns
 LONG_COLUMN = 7  # elements in a mean block, above which the proximal master takes over
-SMOOTHING = 0.7  # the weight of the stability centre in the duals that are priced
 SIMPLEX_COLUMNS_PER_ROW, PROXIMAL_COLUMNS_PER_ROW, SPARE_COLUMNS = 4, 6, 200  # before a purge
 MOST_PROXIMAL_ENTRIES = 1_000_000
 PROXIMAL_PASSES, PASSES_PER_SCAN = 30, 10  # in a round; for each pass over all the columns

@@ -51,8 +51,7 @@ class Relaxation:
         ):
             self.master = ProximalMaster(demand, start, context.random)
         else:
-            smoothing = p.SMOOTHING if context.allows("branch-and-price/smoothing") else 0.0
-            self.master = SimplexMaster(demand, start, context.random, context.flag, smoothing)
+            self.master = SimplexMaster(demand, start, context.random, context.flag)
 
     @property
     def is_heading_in(self) -> bool:

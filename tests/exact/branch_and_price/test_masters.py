@@ -33,7 +33,7 @@ def generate_columns(master, blocks, demand, rounds):
 def test_the_simplex_master_reaches_the_optimum(seed):
     demand, blocks, optimum, random = random_lp(seed, 3)
     start = WarmStart(blocks.take(np.arange(600)), np.zeros(600), np.zeros(ROWS))
-    master = SimplexMaster(demand, start, random, NO_STOP, smoothing=0.7)
+    master = SimplexMaster(demand, start, random, NO_STOP)
     generate_columns(master, blocks, demand, 40)
     assert [master.value, master.estimate] == pytest.approx([optimum] * 2, abs=1e-6)
     assert (master.blocks.coverage(master.usage, ROWS) > demand - 1e-6).all()

@@ -21,7 +21,7 @@ class Master(ABC):
     """Minimises the total usage of blocks that cover the demand, with a row for each type in it.
 
     `columns` are the `blocks` cut down to the demand and written in rows. `usage` is the primal
-    solution and `value` its cost. `centre` is the stability centre: the best duals so far, scaled
+    solution and `value` its cost. `centre` holds the best duals so far, scaled
     so that no known column exceeds 1. All of it is approximate and proves nothing.
     """
 

@@ -1,8 +1,7 @@
-"""The master for short columns and small problems: primal simplex with Wentges smoothing (1997).
+"""The master for short columns and small problems: the primal simplex method.
 
-Pricing happens between the centre and the LP's duals. A block that exceeds 1 there exceeds it at
-the duals too; if there is none, that point becomes the centre. Each such mispricing in a row
-doubles the weight of the duals. `models/columns.md` compares the kernel's speed with CLP's.
+Its duals are priced as they are, without smoothing; the centre only records the best of them.
+`models/columns.md` compares the kernel's speed with CLP's.
 """
 
 import numpy as np
@@ -23,15 +22,10 @@ class SimplexMaster(Master):
     _norms: Floats
 
     def __init__(
-        self,
-        demand: Ints,
-        start: WarmStart,
-        random: np.random.Generator,
-        flag: Flag,
-        smoothing: float,
+        self, demand: Ints, start: WarmStart, random: np.random.Generator, flag: Flag
     ) -> None:
         super().__init__(demand, start.duals)
-        self._flag, self._smoothing, self._mispricings = flag, smoothing, 0
+        self._flag = flag
         self._most_columns = p.SIMPLEX_COLUMNS_PER_ROW * len(self.row_types) + p.SPARE_COLUMNS
         self._perturbed = self._demand + _PERTURBATION * (1 + random.random(len(self.row_types)))
         self._restart()
@@ -62,13 +56,10 @@ class SimplexMaster(Master):
         self.value = float(duals @ self._demand)
         if len(profits) > self._most_columns:
             self._purge(profits)
-        smoothing = max(0.0, 1 - (1 - self._smoothing) * 2.0 ** min(self._mispricings, 9))
-        if self.gap < 1e-4:
-            smoothing = 0.0
-        return smoothing * self.centre + (1 - smoothing) * duals
+        return duals
 
     def update(self, duals: Floats, found: Blocks) -> None:
-        self._mispricings = 0 if self.add(found) else self._mispricings + 1
+        self.add(found)
         top = max(float(found.sums(self.by_type(duals)).max(initial=1.0)), 1.0)
         if duals @ self._demand > self.estimate * top:
             self.centre = duals / top
