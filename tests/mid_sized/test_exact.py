@@ -35,7 +35,7 @@ def test_a_dense_bisection(case):
 def test_a_hard_bisection_from_just_above_its_optimum(workers, case):
     """The tree is deep enough for the ring, its quotas and the round at the incumbent's value."""
     result = assert_proven_by("deepening", case, start=case.exchanged(1), r0=False, workers=workers)
-    assume(result.statistics["nodes"] > 5000)
+    assume("deepening/incumbent-round" in result.statistics["parts"])
 
 
 @pytest.mark.parametrize("limit", ["max_pins", "max_nets", "apart", "fix"])
