@@ -1,8 +1,8 @@
 """The decorators for hot loops, and the few primitives that kernels share.
 
 Kernels release the GIL and compile on first use. Without Numba's reference counting, passing a
-named tuple of arrays costs almost nothing: so unless it is an `allocating_kernel`, a kernel takes
-its work space from the caller and neither creates nor returns an array.
+named tuple of arrays costs almost nothing: so a kernel takes its work space from the caller, and
+neither creates nor returns an array.
 """
 
 import logging
@@ -13,7 +13,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import types
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
@@ -26,33 +25,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Any] = []  # those that are cached, of the modules imported so far
 
-_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
     """Called from Python or from other kernels."""
-    return _compiled(function, cached=True, no_cfunc_wrapper=True, _nrt=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """A kernel that may create and return arrays."""
-    return _compiled(function, cached=True, no_cfunc_wrapper=True, _nrt=True)
+    return _compiled(function, cached=True)
 
 
 def subroutine(function: Function) -> Function:
     """For kernels alone to call. It has no entry from Python: calling it there crashes."""
-    return _compiled(function, cached=False, **_INTERNAL)
+    return _compiled(function, cached=False, no_cpython_wrapper=True)
 
 
 def inlined(function: Function) -> Function:
     """A subroutine so small or hot that it is always compiled into its caller."""
-    return _compiled(function, cached=False, forceinline=True, **_INTERNAL)
+    return _compiled(function, cached=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _compiled(function: Function, cached: bool, **options: bool) -> Function:
-    jit: Any = numba.njit
-    compiler = Compiler if options["_nrt"] else KernelCompiler
-    dispatcher = jit(nogil=True, error_model="numpy", pipeline_class=compiler, **options)(function)
+    jit: Any = partial(numba.njit, pipeline_class=KernelCompiler, **_OPTIONS)
+    dispatcher = jit(**options)(function)
     if dispatcher is not function:  # unless NUMBA_DISABLE_JIT is set
         dispatcher.compile = partial(_compile, dispatcher)
         if cached:
