@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import optimize, sparse
 
@@ -14,6 +14,7 @@ from solverpart.cover.bounds.root import lagrangian_bound, share_bound
 from solverpart.cover.exact import lagrangian
 from solverpart.cover.instance import MODES, evaluate_cover, with_slack
 from solverpart.cover.structures import GivenSets
+from solverpart.exact.compact.milp.method import LARGEST_TRUSTED
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import run_steps
@@ -90,6 +91,7 @@ matrices = st.integers(0, 2**32).map(Matrix)
 @few
 @given(matrices, st.booleans())
 def test_exact_methods_find_the_optimum(method, matrix, starts):
+    assume(method != "milp" or max(matrix.costs) <= LARGEST_TRUSTED)  # beyond, it proves nothing
     matrix.assert_solved_by(method, starts)
 
 
