@@ -35,7 +35,7 @@ def surface():
                     yield f"{name}({argument.name} at {place})"
         if inspect.isclass(exported) and not issubclass(exported, Exception):
             yield from (f"{name}.{member}" for member in dir(exported) if member[0] != "_")
-    for name, command in typer.main.get_command(application(None, print)).commands.items():
+    for name, command in typer.main.get_command(application(None)).commands.items():
         flags = (flag for one in command.params for flag in one.opts + one.secondary_opts)
         yield from (f"solverpart {name} {flag}" for flag in flags if flag.startswith("-"))
     for name, method in METHODS.items():

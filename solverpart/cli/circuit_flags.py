@@ -1,26 +1,24 @@
 """The flags that name a circuit, and the rules that go with it."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
-import typer
-
-from solverpart.cli.flags import assignments
+import solverpart  # its names load on first use, and the rules need pydantic, which is slow
+from solverpart.cli.flags import argument, assignments, option
+from solverpart.formats import scp
+from solverpart.formats.text import plain_name
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, warn
 from solverpart.model.quantities import exact
 from solverpart.model.rules import NetRule, Rules, relations_by_rule, with_rules
 
-
-def _circuit(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Circuit")
+_circuit = partial(option, rich_help_panel="Circuit")
 
 
 @dataclass(frozen=True)
 class CircuitFlags:
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="The circuit; - reads standard input.")
-    ]
+    file: Annotated[str, argument("FILE", "The circuit; - reads standard input.")]
     format: Annotated[
         str | None, _circuit("NAME", "The file's format, if its name and content do not tell.")
     ] = None
@@ -37,15 +35,12 @@ class CircuitFlags:
 
     def read_with_rules(self) -> tuple[Circuit, Rules]:
         """The circuit as its file has it, and the rules. Flags come after the file's, and win."""
-        from solverpart.formats.reading import read
-        from solverpart.formats.rules import read_rules
-
-        rules = Rules() if self.rules is None else read_rules(self.rules)
+        rules = Rules() if self.rules is None else solverpart.read_rules(self.rules)
         nets = [NetRule(glob, None, "--ignore-net") for glob in self.ignore_net or []]
         for glob, weight in assignments(self.net_weight, "--net-weight", "NET=WEIGHT").items():
             exact(weight, f"--net-weight {glob}")
             nets.append(NetRule(glob, weight, "--net-weight"))
-        circuit = read(self.file, format=self.format, top=self.top)
+        circuit = solverpart.read(self.file, format=self.format, top=self.top)
         return circuit, replace(rules, nets=(*rules.nets, *nets))
 
     def read(self, groups_matter: bool = True) -> Circuit:
@@ -58,15 +53,11 @@ class CircuitFlags:
 
     @property
     def is_matrix(self) -> bool:
-        from solverpart.formats.text import plain_name
-
         return (self.format or plain_name(self.file).suffix[1:]).lower() == "scp"
 
     def read_matrix(self) -> Circuit:
-        from solverpart.formats.scp import read_matrix
-
         if self.top or self.rules or self.ignore_net or self.net_weight:
             raise InputError(
                 "--top, --rules, --ignore-net and --net-weight do not apply to a matrix"
             )
-        return read_matrix(self.file)
+        return scp.read_matrix(self.file)

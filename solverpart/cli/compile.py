@@ -1,18 +1,15 @@
 from typing import Annotated
 
-import typer
-
 from solverpart.cli import console
-from solverpart.cli.flags import Json
+from solverpart.cli.flags import Json, option
 from solverpart.model.errors import InputError
 
 
 def compile(
     jobs: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, help="Processes. Default: the cores available."),
+        int | None, option("N", "Processes. Default: the cores available.", min=1)
     ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: Annotated[bool, option(None, "Show no progress.", "--quiet", "-q")] = False,
     json: Json = False,
 ) -> None:
     """Compile every kernel now, so that no later run waits for that."""
@@ -24,7 +21,5 @@ def compile(
     for done, total in compile_all(jobs or available_cores()):
         if not quiet:
             console.tell(f"compiling kernels: {done} of {total} groups done", passing=done < total)
-    if json:
-        console.show_json({"cache": str(cache_folder())})
-    else:
-        console.show(f"The kernels are ready. The cache is {cache_folder()}")
+    cache = str(cache_folder())
+    console.show({"cache": cache} if json else f"The kernels are ready. The cache is {cache}")

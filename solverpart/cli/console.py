@@ -7,9 +7,10 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from typing import Any
 
 from solverpart.model.errors import InputError, InputWarning
 from solverpart.views.text import one_line, printable
@@ -38,18 +39,14 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def show(text: str) -> None:
-    """Print a result. A reader that has left, as `head` does, is no error."""
+def show(result: str | Mapping[str, Any]) -> None:
+    """Print text, or a dict as JSON. A reader that has left, as `head` does, is no error."""
     try:
-        print(printable(text), flush=True)
+        print(printable(result if isinstance(result, str) else json.dumps(result)), flush=True)
     except BrokenPipeError:
         pass
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror}", "standard output") from error
-
-
-def show_json(value: object) -> None:
-    show(json.dumps(value))
 
 
 def is_live() -> bool:
@@ -63,6 +60,12 @@ def tell(text: str, passing: bool = False) -> None:
         wipe, end = (_WIPE_LINE, "" if passing else "\n") if is_live() else ("", "\n")
         with suppress(OSError):
             print(wipe + printable(text) + end, end="", file=sys.stderr, flush=True)
+
+
+def tell_live(text: str) -> None:
+    """Print a passing message, on a terminal only. An empty one wipes the last."""
+    if is_live():
+        tell(text, passing=True)
 
 
 def tell_error(error: Exception) -> None:

@@ -4,41 +4,35 @@ import csv
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import is_dataclass
-from functools import wraps
+from dataclasses import fields, is_dataclass
+from functools import partial, wraps
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 from solverpart.model.errors import InputError
 from solverpart.model.quantities import exact
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+def argument(metavar: str, help: str) -> Any:
+    return typer.Argument(metavar=metavar, help=help)
 
 
-class Command(TyperCommand):
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _with_bare_flags(super().get_params(ctx))
+def option(metavar: str | None, help: str, *names: str, **settings: Any) -> Any:
+    """A flag, by default named after its parameter. One without a `metavar` takes no value."""
+    return typer.Option(*names, metavar=metavar, help=help, **settings)
 
 
-class Program(TyperGroup):
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _with_bare_flags(super().get_params(ctx))
-
-
-def _with_bare_flags(parameters: list[Any]) -> list[Any]:
-    """Keep typer's help from naming a type after a flag that takes no value."""
-    for parameter in parameters:
-        if getattr(parameter, "is_flag", False):
-            parameter.metavar = ""
-    return parameters
+output_option = partial(option, rich_help_panel="Output")
+output_file = partial(output_option, "FILE")
+Json = Annotated[bool, option(None, "Print one JSON object.", "--json")]
+Quiet = Annotated[bool, output_option(None, "Show no progress.", "--quiet", "-q")]
 
 
 def with_groups_expanded(command: Callable[..., Any]) -> Callable[..., Any]:
     """For typer: a parameter whose type is a dataclass stands for that class's fields."""
     flags: list[inspect.Parameter] = []
-    groups: dict[str, Callable[..., object]] = {}
+    groups: dict[str, type] = {}
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
@@ -48,13 +42,9 @@ def with_groups_expanded(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def expanded(**values: Any) -> Any:
-        gathered = {
-            name: group(
-                **{field: values.pop(field) for field in inspect.signature(group).parameters}
-            )
-            for name, group in groups.items()
-        }
-        return command(**gathered, **values)
+        for name, group in groups.items():
+            values[name] = group(*(values.pop(field.name) for field in fields(group)))
+        return command(**values)
 
     signature = inspect.Signature([flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags])
     expanded.__signature__ = signature  # type: ignore[attr-defined]

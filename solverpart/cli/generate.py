@@ -1,48 +1,38 @@
 import json as json_module
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import Annotated
 
 from solverpart.cli import console
-from solverpart.cli.flags import Json, assignments
-from solverpart.cli.solve_flow import output_flag
+from solverpart.cli.flags import Json, argument, assignments, option, output_file, output_option
+from solverpart.experiments.generators.families import FAMILIES, family_named, generated
+from solverpart.experiments.generators.plain_circuit import Generated
+from solverpart.formats.solutions import write_blocks
+from solverpart.formats.writing import write
 from solverpart.model.errors import InputError, counted
 from solverpart.model.files import write_atomically
 from solverpart.model.quantities import whole
-from solverpart.model.result import RESULT_FORMAT
 from solverpart.views.text import table
 
-if TYPE_CHECKING:
-    from solverpart.experiments.generators.plain_circuit import Generated
-
 Parameters = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the family; repeatable."),
+    list[str] | None, option("KEY=VALUE", "A parameter of the family; repeatable.", "--set")
 ]
 
 
 def generate(
-    family: Annotated[
-        str | None, typer.Argument(metavar="FAMILY", help="Without one, list the families.")
-    ] = None,
+    family: Annotated[str | None, argument("FAMILY", "Without one, list the families.")] = None,
     parameters: Parameters = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same circuit.")] = 0,
+    seed: Annotated[int, option("N", "The same seed, the same circuit.")] = 0,
     output: Annotated[
-        str, output_flag("The file to write. Default: standard output.", "--output", "-o")
+        str, output_file("The file to write. Default: standard output.", "--output", "-o")
     ] = "-",
     to: Annotated[
-        str | None, output_flag("The format, if the name does not tell.", metavar="NAME")
+        str | None, output_option("NAME", "The format, if the name does not tell.")
     ] = None,
-    solution: Annotated[str | None, output_flag("Save the planted solution, as JSON.")] = None,
+    solution: Annotated[str | None, output_file("Save the planted solution, as JSON.")] = None,
     json: Json = False,
 ) -> None:
     """Make an instance: random, by Rent's rule, or with a planted optimum."""
-    from solverpart.experiments.generators.families import family_named, generated
-    from solverpart.formats.documents import json_text
-    from solverpart.formats.writing import write
-
     if family is None:
         _list_families(json)
         return
@@ -56,14 +46,13 @@ def generate(
         raise InputError("there is more to write than the circuit: give it a file with -o")
     write(made.plain.circuit(), output, to or ("json" if output == "-" else None))
     if solution:
-        planted = {"format": RESULT_FORMAT, "objective": made.optimum, "blocks": made.blocks}
-        write_atomically(solution, json_text(planted))
+        write_blocks(solution, made.optimum, made.blocks)
 
     flags = _limit_flags(made, output)
     counts = {"elements": len(made.plain.weights), "nets": len(made.plain.nets)}
     if json:
         known = {"problem": chosen.problem, "limits": made.limits, "optimum": made.optimum}
-        console.show_json({"format": 1, "family": family, "seed": seed, **counts, **known})
+        console.show({"format": 1, "family": family, "seed": seed, **counts, **known})
         return
     lines = [", ".join(counted(count, noun[:-1]) for noun, count in counts.items())]
     if flags:
@@ -73,7 +62,7 @@ def generate(
     (console.tell if output == "-" else console.show)("\n".join(lines))
 
 
-def _limit_flags(made: "Generated", output: str) -> list[str]:
+def _limit_flags(made: Generated, output: str) -> list[str]:
     """Allowed sets are too long for a command line, so they get a rules file."""
     flags = []
     for limit, value in made.limits.items():
@@ -87,11 +76,9 @@ def _limit_flags(made: "Generated", output: str) -> list[str]:
 
 
 def _list_families(json: bool) -> None:
-    from solverpart.experiments.generators.families import FAMILIES
-
     if json:
         defaults = {name: family.defaults for name, family in FAMILIES.items()}
-        console.show_json({"format": 1, "families": defaults})
+        console.show({"format": 1, "families": defaults})
         return
     rows = []
     for name, family in FAMILIES.items():

@@ -11,9 +11,7 @@ from solverpart.views.text import paragraph, table
 def methods(json: Json = False) -> None:
     """List the methods: what each solves, what it refuses, and its options."""
     if json:
-        console.show_json(
-            {"methods": [_facts(method) for method in METHODS.values()], "subsolvers": SUBSOLVERS}
-        )
+        console.show({"methods": list(map(_facts, METHODS.values())), "subsolvers": SUBSOLVERS})
     else:
         rows = table((f"  {name}", summary) for name, summary in SUBSOLVERS.items())
         subsolvers = f"The subsolvers of auto, for its options skip and only:\n{rows}"

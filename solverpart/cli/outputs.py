@@ -2,11 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Annotated, NamedTuple
-
-import typer
+from typing import NamedTuple
 
 from solverpart.cli import console
 from solverpart.model.errors import InputError, warn
@@ -22,50 +18,7 @@ class Output(NamedTuple):
     tells_failure: bool = False
 
 
-@dataclass(frozen=True)
-class TargetFlags:
-    """The one file that a command makes, named either way."""
-
-    target: Annotated[
-        str | None, typer.Argument(metavar="OUTPUT", help="The file to write.", show_default=False)
-    ] = None
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="The same as OUTPUT.")
-    ] = None
-
-    def path(self, *inputs: str | None) -> str:
-        paths = [path for path in (self.target, self.output) if path]
-        if len(paths) != 1:
-            raise InputError("name one file to write, after the circuit or with -o")
-        _refuse_overwriting(paths[0], inputs)
-        return paths[0]
-
-
-def solution_output(path: str | None, elements: Sequence[str] | None) -> Output | None:
-    from solverpart.formats.solutions import solution_suffix, write_solution
-
-    if path is None:
-        return None
-    suffix = solution_suffix(path, elements)
-    return Output("-o", path, partial(write_solution, elements=elements), suffix == ".json")
-
-
-def cut_nets_output(path: str | None) -> Output | None:
-    from solverpart.formats.solutions import write_cut_nets
-
-    return None if path is None else Output("--cut-nets", path, write_cut_nets)
-
-
-def plot_output(path: str | None) -> Output | None:
-    if path is None:
-        return None
-    from solverpart.views.picture import picture_format, plot  # now, so that Ctrl-C need not wait
-
-    picture_format(path)
-    return Output("--plot", path, plot)
-
-
-def _refuse_overwriting(path: str, inputs: Iterable[str | None]) -> None:
+def refuse_overwriting(path: str, inputs: Iterable[str | None]) -> None:
     for name in filter(None, inputs):
         if os.path.isfile(path) and os.path.isfile(name) and os.path.samefile(path, name):
             raise InputError("this is an input of the command, and is not overwritten", path)
@@ -80,7 +33,7 @@ def vet(outputs: Iterable[tuple[str, str]], inputs: Sequence[str | None]) -> Non
     """Check each (flag, path) before the search, while there is still time to mend a fault."""
     flags: dict[str, str] = {}
     for flag, path in outputs:
-        _refuse_overwriting(path, inputs)
+        refuse_overwriting(path, inputs)
         target = os.path.realpath(path)
         if flags.setdefault(target, flag) != flag:
             raise InputError(f"{flags[target]} and {flag} name the same file", path)

@@ -5,14 +5,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from solverpart.cli import console
 from solverpart.cli.console import Exit
-from solverpart.cli.flags import Json, assignments
-from solverpart.cli.outputs import Output, plot_output, save, save_meanwhile, solution_output, vet
+from solverpart.cli.flags import Json, Quiet, assignments, option, output_file, output_option
+from solverpart.cli.outputs import Output, save, save_meanwhile, vet
+from solverpart.formats.solutions import (
+    read_solution,
+    solution_suffix,
+    write_cut_nets,
+    write_solution,
+)
 from solverpart.model.checker import assignment_of
 from solverpart.model.errors import InputError, warn
 from solverpart.model.problems import Partition, instance_of
@@ -25,17 +31,7 @@ from solverpart.views.report import report
 _INPUT_FLAGS = ("file", "rules", "fix_file")
 # Kept back from the time limit, to stop the search and to describe, save and print its result.
 _OUTPUT_SECONDS_AN_ELEMENT = 2e-6
-
-
-def _search(metavar: str | None, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Search")
-
-
-def output_flag(help: str, *names: str, metavar: str | None = "FILE") -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
-
-
-CutNets = Annotated[str | None, output_flag("List the cut nets and their blocks, as CSV.")]
+_search = partial(option, rich_help_panel="Search")
 
 
 @dataclass(frozen=True)
@@ -54,26 +50,36 @@ class SolveFlags:
         _search(None, "If infeasible, skip the search for the limits at fault.", "--no-explain"),
     ] = False
     output: Annotated[
-        str | None, output_flag("Save the solution: .json, .csv or .part.", "--output", "-o")
+        str | None, output_file("Save the solution: .json, .csv or .part.", "--output", "-o")
     ] = None
-    plot: Annotated[str | None, output_flag("Draw the blocks: .png, .svg or .pdf.")] = None
+    plot: Annotated[str | None, output_file("Draw the blocks: .png, .svg or .pdf.")] = None
     certificate: Annotated[
-        str | None, output_flag("Save a proof of the bound, for `verify` to check.")
+        str | None, output_file("Save a proof of the bound, for `verify` to check.")
     ] = None
     trace: Annotated[
-        bool, output_flag("Tell each step of a method that can.", "--trace", metavar=None)
+        bool, output_option(None, "Tell each step of a method that can.", "--trace")
     ] = False
-    quiet: Annotated[bool, output_flag("Show no progress.", "--quiet", "-q", metavar=None)] = False
+    quiet: Quiet = False
     json: Json = False
 
 
-def solve_and_report(problem: object, flags: SolveFlags, *more: Output | None) -> Exit:
-    """Solve, write the files and print the result. `more` are the command's own output files."""
+def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = None) -> Exit:
+    """Solve, write the files and print the result."""
     circuit = getattr(problem, "circuit", None)
     elements = circuit.elements if circuit else None
-    solution = solution_output(flags.output, elements if isinstance(problem, Partition) else None)
-    files = list(filter(None, [solution, *more]))
-    pictures = list(filter(None, [plot_output(flags.plot)]))
+    solution, files, pictures = None, [], []
+    if flags.output is not None:
+        order = elements if isinstance(problem, Partition) else None
+        is_json = solution_suffix(flags.output, order) == ".json"
+        solution = Output("-o", flags.output, partial(write_solution, elements=order), is_json)
+        files.append(solution)
+    if cut_nets is not None:
+        files.append(Output("--cut-nets", cut_nets, write_cut_nets))
+    if flags.plot is not None:
+        from solverpart.views.picture import picture_format, plot  # now, so Ctrl-C need not wait
+
+        picture_format(flags.plot)
+        pictures.append(Output("--plot", flags.plot, plot))
     proofs = [("--certificate", flags.certificate)] if flags.certificate else []
     targets = [(output.flag, output.path) for output in [*files, *pictures]]
     vet([*targets, *proofs], [flags.context.params.get(flag) for flag in _INPUT_FLAGS])
@@ -82,10 +88,8 @@ def solve_and_report(problem: object, flags: SolveFlags, *more: Output | None) -
     with console.interrupts_held() as interrupts:
         result = finish()
         failed = save(files, result)
-        if flags.json:
-            console.show_json(result.to_dict())
-        else:
-            console.show(report(result, with_elements=solution is None or solution in failed))
+        is_saved = solution is not None and solution not in failed
+        console.show(result.to_dict() if flags.json else report(result, with_elements=not is_saved))
     failed += save(pictures, result)  # last, as drawing is slow
     if result.interrupted or interrupts:
         return Exit.INTERRUPTED
@@ -94,13 +98,7 @@ def solve_and_report(problem: object, flags: SolveFlags, *more: Output | None) -
     return Exit.FAILURE if result.objective is None else Exit.SUCCESS
 
 
-def _start(
-    problem: object, path: str | None, elements: tuple[str, ...] | None
-) -> list[list[str]] | None:
-    if path is None:
-        return None
-    from solverpart.formats.solutions import read_solution
-
+def _start(problem: object, path: str, elements: tuple[str, ...] | None) -> list[list[str]]:
     blocks = read_solution(path, elements)
     if not isinstance(problem, Partition):
         return blocks
@@ -119,7 +117,8 @@ def _search_for(
         console.LOG.setLevel(logging.WARNING)
     if flags.time_limit != math.inf:
         exact(flags.time_limit, "--time-limit")
-    start, launched, steps = _start(problem, flags.start, elements), flags.context.obj, 0
+    start = None if flags.start is None else _start(problem, flags.start, elements)
+    launched, steps = flags.context.obj, 0
     spent = clock.now() - launched
     left = max(0, flags.time_limit - spent)
     left -= min(len(elements or ()) * _OUTPUT_SECONDS_AN_ELEMENT, left / 3)
@@ -134,16 +133,9 @@ def _search_for(
         return replace(result, seconds=round(clock.now() - launched, 3), history=history)
 
     options = assignments(flags.option, "--option", "KEY=VALUE")
-    run = Run(
-        problem,
-        flags.method,
-        left,
-        flags.workers,
-        flags.seed,
-        options,
-        trace if flags.trace else None,
-        flags.certificate,
-    )
+    tell = trace if flags.trace else None
+    workers, certificate = flags.workers, flags.certificate
+    run = Run(problem, flags.method, left, workers, flags.seed, options, tell, certificate)
     progress = Progress(partial(console.tell, passing=True), console.is_live(), spent)
     run.search(
         start,
@@ -151,8 +143,7 @@ def _search_for(
         progress=None if flags.quiet else progress,
         save=(lambda result: save_meanwhile(solution, since_launch(result))) if solution else None,
     )
-    if console.is_live():
-        console.tell("", passing=True)
+    console.tell_live("")
     if flags.trace and not steps:
         warn(f"method {flags.method} had no steps to trace")
     return lambda: since_launch(run.finish())

@@ -52,7 +52,9 @@ class Case:
 
     @cached_property
     def key(self) -> str:
-        return problem_digest(self.problem)
+        if isinstance(self.problem, Cover):
+            return digest(vars(self.problem))
+        return digest([self.problem.circuit, limits_in_effect(self.problem)])
 
     @cached_property
     def packed(self) -> bytes:
@@ -78,12 +80,6 @@ def limits_in_effect(problem: Problem) -> dict[str, Any]:
         return {"mode": problem.mode}
     shape = {} if problem.k is None else {"k": problem.k, "objective": problem.objective}
     return shape | problem.limits.to_dict()
-
-
-def problem_digest(problem: Problem) -> str:
-    if isinstance(problem, Cover):
-        return digest(vars(problem))
-    return digest([problem.circuit, limits_in_effect(problem)])
 
 
 def limit_names(kind: str) -> list[str]:

@@ -1,27 +1,22 @@
 """`compare`, for Python."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from solverpart.experiments.cases import Case, Problem
 from solverpart.experiments.description import reference_of, run_limits_of
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.fields import positive, seeds_of
 from solverpart.experiments.methods.listing import algorithms_of
-from solverpart.experiments.results.outputs import vet_output, write_output
-from solverpart.experiments.results.table import runs_table
+from solverpart.experiments.results.report import vet_output, write_output
 from solverpart.experiments.runner import run_experiment
 from solverpart.experiments.store import Store
 from solverpart.model.circuit import Namer
 from solverpart.model.errors import InputError, warn
+from solverpart.model.files import FilePath
 from solverpart.model.quantities import whole
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-FilePath = str | os.PathLike[str]
 
 
 def compare(
@@ -38,7 +33,7 @@ def compare(
     jobs: int = 1,
     scheduler: str | None = None,
     report: FilePath | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run each method on each problem, and return a row for each run, with its gap.
 
     `problems` is a list, or a dict by name. A method is the name of one of ours, a function from a
@@ -68,10 +63,10 @@ def compare(
     results = run_experiment(experiment, opened, jobs=jobs, scheduler=scheduler)
     if results.missing:
         warn(f"interrupted: {results.missing} of the runs are missing from the table")
-    table = runs_table(results)
+    table = results.table
     if report is not None:
         try:
-            write_output(results, table, report, ".html")
+            write_output(results, report, ".html")
         except InputError as error:
             warn(f"there is no report: {error}")  # the table may have taken hours
     return table

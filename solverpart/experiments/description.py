@@ -1,20 +1,11 @@
 """The experiment file, in TOML. All of it is checked before any run starts."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from solverpart.experiments.cases import (
-    PLANTED,
-    PROBLEMS,
-    Case,
-    Known,
-    limit_names,
-    posed,
-    problem_digest,
-)
+from solverpart.experiments.cases import PLANTED, PROBLEMS, Case, Known, limit_names, posed
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.fields import combinations, positive, seeds_of
 from solverpart.experiments.generators.families import family_named, generated
@@ -31,6 +22,7 @@ from solverpart.formats.scp import read_matrix
 from solverpart.formats.text import load, plain_name
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, suggestion
+from solverpart.model.files import FilePath
 from solverpart.model.quantities import whole
 
 EXPERIMENT_FORMAT = 1
@@ -76,7 +68,7 @@ class _Input(NamedTuple):
     made: Generated | None = None
 
 
-def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path]]:
+def read_experiment(path: FilePath) -> tuple[Experiment, list[Path]]:
     """The experiment, and the files that its instances and optima come from."""
     source, folder = load(path), Path(path).parent
     with source.blamed():
@@ -86,18 +78,12 @@ def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path
         grid = table_of(file.grid, f"[grid] of a {kind}", limit_names(kind))
         for key in limits.keys() & grid.keys():
             raise InputError(f"{key} is in both [limits] and [grid]")
-        terms: dict[str, Any] = {
-            "title": file.title or plain_name(path).stem,
-            "algorithms": algorithms_of(file.methods, folder),
-            "seeds": seeds_of(file.seeds),
-            "run_limits": run_limits_of(file.time_limit, file.memory_limit, file.workers),
-            "reference": reference_of(file.reference),
-            "reference_time_limit": file.reference_time_limit,
-        }
+        algorithms, seeds = algorithms_of(file.methods, folder), seeds_of(file.seeds)
+        run_limits = run_limits_of(file.time_limit, file.memory_limit, file.workers)
+        terms = algorithms, seeds, run_limits, reference_of(file.reference)
         if file.rules if kind == "cover" else file.library:
-            raise InputError(
-                f"{'rules' if kind == 'cover' else 'library'} does not go with a {kind}"
-            )
+            unfit = "rules" if kind == "cover" else "library"
+            raise InputError(f"{unfit} does not go with a {kind}")
         if file.rules:
             limits["rules"] = read_rules(folder / file.rules)
         if file.library:
@@ -115,7 +101,8 @@ def read_experiment(path: str | os.PathLike[str]) -> tuple[Experiment, list[Path
         if file.known:
             names.append(file.known)
             add_known(folder / file.known, cases, limit_names(kind))
-        return Experiment(cases=cases, varied=list(grid), **terms), [folder / n for n in names]
+        title, paths = file.title or plain_name(path).stem, [folder / name for name in names]
+        return Experiment(title, cases, *terms, file.reference_time_limit, list(grid)), paths
 
 
 def run_limits_of(time_limit: object, memory_limit: object, workers: object) -> RunLimits:
@@ -148,9 +135,8 @@ def _read(
     for name in names:
         stem = plain_name(name).stem
         aliases = (stem if stems[stem] == 1 else name, stem, Path(name).name, name)
-        yield _Input(
-            aliases, read_matrix(folder / name) if are_matrices else read(folder / name, format)
-        )
+        circuit = read_matrix(folder / name) if are_matrices else read(folder / name, format)
+        yield _Input(aliases, circuit)
 
 
 def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
@@ -163,9 +149,8 @@ def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
     for parameters, label in combinations({k: table[k] for k in family.defaults if k in table}):
         for seed in range(batch.seed, batch.seed + batch.count):
             made = generated(family, parameters, seed)
-            yield _Input(
-                (f"{batch.name or family.name}-{seed}{label}",), made.plain.circuit(), made
-            )
+            name = f"{batch.name or family.name}-{seed}{label}"
+            yield _Input((name,), made.plain.circuit(), made)
 
 
 def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> Case:
@@ -177,7 +162,7 @@ def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> C
         raise InputError(f"instance {name}: {error}") from None
     # A planted optimum holds for the limits that it was planted under, and for no others.
     if made and made.optimum is not None:
-        planted = posed(kind, source.circuit, made.limits)
-        if problem_digest(planted) == case.key:
+        planted = Case(name, posed(kind, source.circuit, made.limits))
+        if planted.key == case.key:
             case.known.append(Known(made.optimum, made.optimum, PLANTED))
     return case

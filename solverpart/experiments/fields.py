@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from solverpart.formats.documents import one_or_many
-from solverpart.formats.documents import table_of as table_of
 from solverpart.model.errors import InputError
 from solverpart.model.quantities import exact, whole
 

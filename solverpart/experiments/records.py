@@ -1,11 +1,11 @@
-"""The record of one run, made from its outcome by the checker."""
+"""The record of one run, made from its answer by the checker."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from solverpart.experiments.cases import Problem
-from solverpart.experiments.running.jobs import Outcome
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.model.errors import some_of
 from solverpart.solving.checking import check
 
@@ -29,9 +29,9 @@ class Record:
     machine: Mapping[str, Any] = field(default_factory=dict)
 
 
-def recounted(problem: Problem, outcome: Outcome) -> Record:
+def recounted(problem: Problem, answer: Answer) -> Record:
     """The check happens out here, where the method cannot have touched the problem."""
-    answer, seconds = outcome.answer, round(outcome.seconds, 6)
+    seconds = round(answer.seconds, 6)
     status, cause, objective = answer.status or "unknown", answer.cause, None
     if answer.blocks is not None:
         verdict = check(problem, answer.blocks)
@@ -40,14 +40,7 @@ def recounted(problem: Problem, outcome: Outcome) -> Record:
             status = "optimal" if objective == answer.bound else "feasible"
         else:
             status, cause = "invalid", some_of(verdict.violations, 3)
-    history = answer.history or ([] if objective is None else [(seconds, objective, None)])
-    return Record(
-        status,
-        objective,
-        answer.bound,
-        seconds,
-        cause,
-        [list(moment) for moment in history],
-        answer.statistics,
-        **outcome.environment or {},
-    )
+    moments = answer.history or ([] if objective is None else [(seconds, objective, None)])
+    history = [list(moment) for moment in moments]
+    record = Record(status, objective, answer.bound, seconds, cause, history, answer.statistics)
+    return replace(record, **answer.environment)

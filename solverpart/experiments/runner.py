@@ -3,26 +3,16 @@
 from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from solverpart.experiments.experiment import Experiment, Run
+from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import FAILURES, Record, recounted
+from solverpart.experiments.results.runs import Results
 from solverpart.experiments.running.cluster import run_on_cluster
-from solverpart.experiments.running.jobs import Outcome, job_for
 from solverpart.experiments.running.local import run_locally
 from solverpart.experiments.store import Store
 from solverpart.model.errors import counted, warn
-
-Progress = Callable[[int, int, Run, Record], None]
-
-
-class Results(NamedTuple):
-    """`missing` counts the runs that Ctrl-C left undone, and `resumed` those from the store."""
-
-    experiment: Experiment
-    finished: list[tuple[Run, Record]]
-    resumed: int
-    missing: int
 
 
 def run_experiment(
@@ -32,9 +22,9 @@ def run_experiment(
     jobs: int = 1,
     scheduler: str | None = None,
     retry: bool = False,
-    progress: Progress | None = None,
+    progress: Callable[[str, bool], None] | None = None,
 ) -> Results:
-    """`progress` gets the count of runs done and to do, and the last. `retry` redoes failures."""
+    """`progress` gets a line for each run, and whether it went well. `retry` redoes failures."""
     runs = list(experiment.runs())
     records: dict[str, Record] = {}
     pending: dict[str, Run] = {}
@@ -57,24 +47,24 @@ def run_experiment(
         store.require_writable()
 
     work = (
-        (key, job_for(run.case, run.algorithm, run.seed, run.run_limits))
-        for key, run in pending.items()
+        (key, run.algorithm.job(run.case, run.seed, run.run_limits)) for key, run in pending.items()
     )
-    outcomes = (
+    answers = (
         run_on_cluster(work, scheduler)
         if scheduler and pending
         else run_locally(work, min(jobs, len(pending)))
     )
     try:
-        with closing(outcomes):
-            for done, (key, outcome) in enumerate(outcomes, 1):
+        with closing(answers):
+            for done, (key, answer) in enumerate(answers, 1):
                 run = pending[key]
-                record = recounted(run.case.problem, outcome)
+                record = recounted(run.case.problem, answer)
                 if store:
-                    store.put(key, record, _details(run, outcome))
+                    store.put(key, record, _details(run, answer))
                 records[key] = record
                 if progress:
-                    progress(done, len(pending), run, record)
+                    line = f"[{done}/{len(pending)}] {_in_words(run, record)}"
+                    progress(line, record.status not in FAILURES)
     except KeyboardInterrupt:
         pass
     finished = [(run, records[run.key]) for run in runs if run.key in records]
@@ -84,13 +74,20 @@ def run_experiment(
     return Results(experiment, finished, resumed, len(runs) - len(finished))
 
 
-def _details(run: Run, outcome: Outcome) -> dict[str, Any]:
+def _in_words(run: Run, record: Record) -> str:
+    text = f"{run.algorithm.name} on {run.case.name}, seed {run.seed}: {record.status}"
+    if record.status in FAILURES:
+        return f"{text}: {record.cause}"
+    return text if record.objective is None else f"{text} {record.objective}"
+
+
+def _details(run: Run, answer: Answer) -> dict[str, Any]:
     return {
         "instance": {"name": run.case.name, "digest": run.case.key},
         "method": {"name": run.algorithm.name, **run.algorithm.content},
         "seed": run.seed,
         **run.run_limits._asdict(),
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "output": outcome.output,
-        "blocks": outcome.answer.blocks,
+        "output": answer.output,
+        "blocks": answer.blocks,
     }

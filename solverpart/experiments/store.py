@@ -10,13 +10,11 @@ from typing import Any
 
 from solverpart.experiments.cases import Problem
 from solverpart.experiments.experiment import Run
-from solverpart.experiments.folders import made_folder
 from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import UNSOLVED, Record, recounted
-from solverpart.experiments.running.jobs import Outcome
 from solverpart.formats.schema import validated
 from solverpart.model.errors import InputError, warn
-from solverpart.model.files import write_atomically
+from solverpart.model.files import FilePath, made_folder, write_atomically
 
 STORE_FORMAT = 1
 _UNREADABLE = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
@@ -34,7 +32,7 @@ class _Stored(Record):
 class Store:
     """Files appear whole or not at all, so any number of experiments may share a store at once."""
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
+    def __init__(self, folder: FilePath) -> None:
         self.folder = made_folder(folder)
 
     def require_writable(self) -> None:
@@ -101,8 +99,7 @@ def _survives_recount(stored: _Stored, problem: Problem) -> bool:
     """No recount confirms a bound or a proof, so a run that claims one fails."""
     if stored.blocks is None and stored.status not in UNSOLVED:
         return False
-    answer = Answer(stored.status, stored.blocks)
-    again = recounted(problem, Outcome(answer, stored.seconds or 0))
+    again = recounted(problem, Answer(stored.status, stored.blocks, seconds=stored.seconds or 0))
     names = ("status", "objective", "bound", "history")
     return all(getattr(again, name) == getattr(stored, name) for name in names)
 

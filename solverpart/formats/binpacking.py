@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.building import chosen, decimal_text
+from solverpart.formats.building import chosen
+from solverpart.formats.records import decimal_text, weight_texts
 from solverpart.formats.rows import Rows, lines_of, numbered
 from solverpart.formats.text import Source, quoted
 from solverpart.model.arrays import Ints, distinct, grouped
@@ -64,9 +65,7 @@ def render_bppc(netlist: Netlist) -> str:
 def _written_numbers(netlist: Netlist) -> tuple[str, list[str]]:
     if netlist.capacity is None:
         raise InputError("a bin packing file needs a capacity, and this circuit has none")
-    values, scale = next(iter(netlist.weights.values()))
-    weights = [decimal_text(unscaled(value, scale)) for value in values.tolist()]
-    return decimal_text(netlist.capacity), weights
+    return decimal_text(netlist.capacity), weight_texts(next(iter(netlist.weights.values())))
 
 
 def conflict_pairs(source: Source, one: Ints, other: Ints) -> Ints:
@@ -97,11 +96,9 @@ def _named_problem(rows: Rows, top: str | None) -> Netlist:
 
 
 def _count(rows: Rows, position: int, what: str) -> int:
-    if rows.values[position] < 0:
-        found = quoted(rows.word(position))
-        raise rows.error_at(f"expected the number of {what}, but found {found}", position)
-    rows.require_at_most(int(rows.values[position]), sizes.MAX_ELEMENTS, what)
-    return int(rows.values[position])
+    count = rows.count(position, f"the number of {what}")
+    rows.require_at_most(count, sizes.MAX_ELEMENTS, what)
+    return count
 
 
 def _require_count(rows: Rows, declared: int, found: int, what: str) -> None:
@@ -112,5 +109,5 @@ def _require_count(rows: Rows, declared: int, found: int, what: str) -> None:
 
 def _items(rows: Rows, positions: Ints, capacity_at: int) -> Netlist:
     capacity, scale = rows.weights(np.array([capacity_at]), lambda _: "the capacity")
-    netlist = numbered(len(positions), None, rows.resources(positions, 1, "item"))
-    return replace(netlist, capacity=unscaled(capacity[0], scale))
+    weights = rows.resources(positions, 1, "item")
+    return numbered(len(positions), weights, capacity=unscaled(capacity[0], scale))

@@ -1,8 +1,6 @@
 """Collecting a netlist from a file that names its elements and nets."""
 
 from collections.abc import Iterable
-from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 
@@ -10,7 +8,7 @@ from solverpart.formats import sizes
 from solverpart.model.arrays import distinct, hypergraph, ints
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import Number, exact, scale_exactly
+from solverpart.model.quantities import Number, scale_exactly
 
 LABELS = ("type", "footprint", "path")
 _NOBODY = -1
@@ -93,18 +91,6 @@ class Builder:
             conflicts=np.column_stack(np.divmod(conflicts, size)),
             name=self.name,
         )
-
-
-def labels_of(netlist: Netlist) -> dict[str, tuple[str, ...]]:
-    """The types, footprints and paths, as far as the netlist has any."""
-    columns = zip(LABELS, (netlist.types, netlist.footprints, netlist.paths), strict=True)
-    return {label: texts for label, texts in columns if any(texts)}
-
-
-def decimal_text(number: Number) -> str:
-    """A weight in plain digits: other programs do not read 1e-05."""
-    value = exact(number, "a weight") if not isinstance(number, int | Fraction) else number
-    return format(Decimal(value.numerator) / value.denominator, "f")
 
 
 def chosen(top: str | None, defaults: Iterable[str], names: Iterable[str], kind: str) -> str:

@@ -1,15 +1,13 @@
 """DIMACS colouring graphs. An edge keeps its two ends apart."""
 
-from dataclasses import replace
-
 from solverpart.formats import sizes
 from solverpart.formats.binpacking import conflict_pairs
-from solverpart.formats.building import decimal_text
+from solverpart.formats.records import weight_texts
 from solverpart.formats.rows import numbered, weight_in, wrong_id
 from solverpart.formats.text import Source, quoted
 from solverpart.model.arrays import ints
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import scale_exactly, unscaled
+from solverpart.model.quantities import scale_exactly
 
 _HEADER = "'p edge VERTICES EDGES'"
 
@@ -57,15 +55,14 @@ def parse(source: Source) -> Netlist:
     if given:
         column = [given.get(v, 1) for v in range(size)]
         weights = {DEFAULT_RESOURCE: scale_exactly(column, lambda v: f"the weight of {v + 1}")}
-    return replace(numbered(size, None, weights), conflicts=conflicts)
+    return numbered(size, weights, conflicts=conflicts)
 
 
 def render(netlist: Netlist) -> str:
-    values, scale = next(iter(netlist.weights.values()))
-    lines = [f"p edge {len(values)} {len(netlist.conflicts)}\n"]
+    weights = weight_texts(next(iter(netlist.weights.values())))
+    lines = [f"p edge {len(weights)} {len(netlist.conflicts)}\n"]
     lines += [f"e {one} {other}\n" for one, other in (netlist.conflicts + 1).tolist()]
-    if (values != scale).any():
-        weights = (decimal_text(unscaled(value, scale)) for value in values.tolist())
+    if set(weights) != {"1"}:
         lines += [f"n {vertex} {weight}\n" for vertex, weight in enumerate(weights, 1)]
     return "".join(lines)
 

@@ -4,13 +4,15 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from solverpart.formats.text import Source, quoted
 from solverpart.model.errors import InputError
+
+Columns = dict[str, int]
 
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 50
@@ -52,14 +54,11 @@ def find_header(
     best = None
     for number, line in enumerate(islice(io.StringIO(source.text[:200_000]), _MOST_TITLE_ROWS), 1):
         for separator in _SEPARATORS:
-            try:
-                cells = _headings(
-                    next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-                )
-            except csv.Error:
-                continue
-            if (best is None or len(cells) > len(best[2])) and cells and is_header(cells):
-                best = number, separator, cells
+            with suppress(csv.Error):
+                (row,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
+                cells = _headings(row)
+                if cells and (best is None or len(cells) > len(best[2])) and is_header(cells):
+                    best = number, separator, cells
         if best and len(best[2]) > 1:
             break
     return best
@@ -69,6 +68,15 @@ def heading(cell: str) -> str:
     """A column's name without what people vary: case, spaces and a leading "#"."""
     name, colon, detail = cell.strip().lstrip("#").partition(":")
     return re.sub(r"[\s_\-]+", "_", name.strip().lower()) + (colon + detail.strip()).rstrip(":")
+
+
+def columns_by_role(header: list[str], headings: Mapping[str, str]) -> Columns:
+    """`headings` has the words that may head each role's column. The earliest of them counts."""
+    return {
+        role: header.index(found[0])
+        for role, words in headings.items()
+        if (found := [word for word in words.split() if word in header])
+    }
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
@@ -124,12 +132,8 @@ def _rows(source: Source, separator: str, after: int) -> Iterator[tuple[int, lis
     lines = islice(io.StringIO(source.text), after, None)
     # Space after a closing quote is the one departure from RFC 4180 that is safe to mend.
     padding = re.compile(rf'(?<=[^"{separator}]") +(?=[{separator}]|$)')
-    reader = csv.reader(
-        (padding.sub("", line) for line in lines),
-        delimiter=separator,
-        strict=True,
-        skipinitialspace=True,
-    )
+    mended = (padding.sub("", line) for line in lines)
+    reader = csv.reader(mended, delimiter=separator, strict=True, skipinitialspace=True)
     number = after + 1
     try:
         for row in reader:

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from solverpart.formats import delimited, sheets
 from solverpart.formats.documents import json_in
-from solverpart.formats.table import TABLE, by_suffix, function
-from solverpart.formats.text import Source
+from solverpart.formats.table import TABLE, by_suffix, parse
+from solverpart.formats.text import COMMENT, Source
 from solverpart.model.errors import InputError
-from solverpart.model.netlist import Netlist
 
 NUMERIC = ("hgr", "metis", "bpp", "bppc")
 _HEAD = 2**18  # characters that are searched for a format's signs
@@ -45,19 +44,15 @@ def detect(source: Source, name: Path) -> str:
         )
     if len(first) == 1:
         return "bpp"
-    outcomes = {format: trial(source, format) for format in NUMERIC}
-    fitting = [format for format, outcome in outcomes.items() if isinstance(outcome, Netlist)]
+    faults = {format: fault_as(format, source) for format in NUMERIC}
+    fitting = [format for format, fault in faults.items() if not fault]
     if "bppc" in fitting and re.match(r"(?i)bp[pw]c", name.name):  # as the published sets are named
         return "bppc"
     if len(fitting) == 1:
         return fitting[0]
     if fitting:
         raise source.error(f"the format is ambiguous: give {_flags(fitting)}")
-    causes = "; ".join(
-        f"as {format}: {InputError(error.cause, line=error.line)}"
-        for format, error in outcomes.items()
-        if isinstance(error, InputError)
-    )
+    causes = "; ".join(f"as {format}: {fault}" for format, fault in faults.items())
     raise source.error(f"no format fits (a covering matrix needs cover --format scp): {causes}")
 
 
@@ -83,21 +78,22 @@ def other_formats(source: Source, failed: str) -> str:
         return ""
     if shown is not None:
         return f" (it looks like {shown}: try --format {shown})" if shown != failed else ""
-    others = [f for f in NUMERIC if f != failed and isinstance(trial(source, f), Netlist)]
+    others = [f for f in NUMERIC if f != failed and not fault_as(f, source)]
     return f" (it is valid as {' and as '.join(others)}: try {_flags(others)})" if others else ""
 
 
-def trial(source: Source, format: str) -> Netlist | InputError:
+def fault_as(format: str, source: Source) -> InputError | None:
+    """Why the text is not valid in the format, if it is not."""
     try:
-        netlist: Netlist = function(TABLE[format].reader)(replace(source, held=[]))
+        parse(format, replace(source, quiet=True))
     except InputError as error:
-        return error
-    return netlist
+        return InputError(error.cause, line=error.line)
+    return None
 
 
 def _first_numbers(source: Source) -> list[str]:
     """The first line that is no comment, if it holds numbers alone."""
-    lines = (re.split("[%#]|//", line)[0].split() for line in source.text[:_HEAD].split("\n"))
+    lines = (COMMENT.sub("", line).split() for line in source.text[:_HEAD].split("\n"))
     words = next(filter(None, lines), [])
     return words if all(re.fullmatch(r"\d[\d.]*", word) for word in words) else []
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.rows import Rows, lines_of, numbered, prefixed
+from solverpart.formats.rows import Rows, lines_of, numbered, ones
 from solverpart.formats.text import Source
-from solverpart.model.arrays import Ints, hypergraph, row_numbers
+from solverpart.model.arrays import Ints
 from solverpart.model.errors import some_of
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import Scaled
@@ -24,22 +24,21 @@ def parse(source: Source) -> Netlist:
     member_rows, positions = rows.tails(1, end, code % 10)
     members = rows.ids(positions, size, "vertex", "vertices")
     del positions
-    written = Scaled(np.ones(1, dtype=np.int64))
+    net_weights = ones(net_count)
     if code % 10:
         written = rows.weights(rows.start[1:end], lambda e: f"the weight of net {e + 1}")
+        net_weights = Scaled(net_weights.values, written.scale)
+        net_weights.values[net_of_row] = written.values
     weights = _vertex_weights(rows, end) if code >= 10 and size else None
     del rows.values  # building the graph is the peak of memory
-    net_weight = np.ones(net_count, dtype=np.int64)
-    net_weight[net_of_row] = written.values
     member_nets = member_rows if len(net_of_row) == net_count else net_of_row[member_rows]
-    graph = hypergraph(size, member_nets, members, net_weight, np.zeros(net_count, dtype=np.bool_))
-    if len(graph.members) < len(members):
-        kept = np.bincount(row_numbers(graph.net_start), minlength=net_count)[net_of_row]
-        repeating = np.flatnonzero(kept < rows.width[1:end] - code % 10)
+    netlist = numbered(size, weights, (member_nets, members), net_weights)
+    kept = np.diff(netlist.graph.net_start)[net_of_row]
+    if len(repeating := np.flatnonzero(kept < rows.width[1:end] - code % 10)):
         nets = some_of(map(str, net_of_row[repeating] + 1))
         cause = f"a vertex counts once on a net, but is repeated on: {nets}"
         source.warn(cause, int(rows.line[1 + repeating[0]]))
-    return numbered(size, graph, weights, written.scale)
+    return netlist
 
 
 def render(netlist: Netlist) -> str:
@@ -47,9 +46,9 @@ def render(netlist: Netlist) -> str:
     graph, weights = netlist.graph, next(iter(netlist.weights.values())).values
     has_net_weights, has_weights = (graph.net_weight != 1).any(), (weights != 1).any()
     code = 10 * int(has_weights) + int(has_net_weights)
-    nets = graph.net_start, graph.members + 1
+    heads = graph.net_weight[:, None] if has_net_weights else None
     text = f"{len(graph.net_weight)} {len(weights)}" + (f" {code}\n" if code else "\n")
-    text += lines_of(*(prefixed(graph.net_weight[:, None], *nets) if has_net_weights else nets))
+    text += lines_of(graph.net_start, graph.members + 1, heads)
     return text + (lines_of(np.arange(len(weights) + 1), weights) if has_weights else "")
 
 

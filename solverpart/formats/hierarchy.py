@@ -86,9 +86,9 @@ def _flat_size(
 ) -> tuple[int, int, int]:
     """Instances, signals and connections of the trail's last module, without expanding it."""
     module = modules[trail[-1]]
-    count, signals, connections = len(module.cells), len(module.names), 0
+    own = sum(len(signals) for cell in module.cells for signals in cell.connections.values())
+    parts = [(len(module.cells), len(module.names), own)]
     for cell in module.cells:
-        connections += sum(map(len, cell.connections.values()))
         if (inner := _inner(modules, cell)) and not inner.opaque:
             key = cell.module or cell.type
             if key in trail:
@@ -96,9 +96,8 @@ def _flat_size(
             sizes.require_at_most(len(trail), sizes.MAX_NESTING, "levels of modules", cell.line)
             if key not in known:
                 known[key] = _flat_size(modules, [*trail, key], known)
-            count, signals, connections = (
-                a + b for a, b in zip((count, signals, connections), known[key], strict=True)
-            )
+            parts.append(known[key])
+    count, signals, connections = map(sum, zip(*parts, strict=True))
     return count, signals, connections
 
 

@@ -101,15 +101,10 @@ def render(netlist: Netlist) -> str:
     metadata: dict[str, Any] = {"name": netlist.name}
     if limits := limit_records(netlist):
         metadata["solverpart"] = {"format": native.VERSION, **limits}
-    return json_text(
-        {
-            "network-type": "undirected",
-            "metadata": metadata,
-            "nodes": [_record("node", element) for element in element_records(netlist)],
-            "edges": [_record("edge", net) for net in nets],
-            "incidences": incidences,
-        }
-    )
+    head = {"network-type": "undirected", "metadata": metadata}
+    nodes = [_record("node", element) for element in element_records(netlist)]
+    edges = [_record("edge", net) for net in nets]
+    return json_text(head | {"nodes": nodes, "edges": edges, "incidences": incidences})
 
 
 class _Numbers(dict[str | int, int]):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.rows import Rows, lines_of, numbered, prefixed
+from solverpart.formats.rows import Rows, lines_of, numbered, ones
 from solverpart.formats.text import Source
-from solverpart.model.arrays import Hypergraph, Ints, hypergraph, row_numbers, starts_of, sums_by
+from solverpart.model.arrays import Hypergraph, Ints, row_numbers, starts_of, sums_by
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import Scaled, unscaled
 
@@ -32,7 +32,7 @@ def parse(source: Source) -> Netlist:
     row_of, positions = rows.tails(1, len(rows), skip)
     tail, positions = vertex_of_row[row_of[::step]], positions[::step]
     head = rows.ids(positions, size, "vertex", "vertices")
-    weight = Scaled(np.ones(len(head), dtype=np.int64))
+    weight = ones(len(head))
     if has_edge_weights:
         weight = rows.weights(
             positions + 1, lambda i: f"the weight of edge {tail[i] + 1}-{head[i] + 1}"
@@ -45,16 +45,12 @@ def parse(source: Source) -> Netlist:
         cause = f"the header declares {edge_count} edges, but the file has {found}{hint}"
         raise rows.error(cause, 0)
     ends = np.column_stack((tail[forward], head[forward])).ravel()
-    graph = hypergraph(
-        size, np.arange(2 * found) // 2, ends, weight.values[forward], np.zeros(found, np.bool_)
-    )
+    edges = Scaled(weight.values[forward], weight.scale)
     if has_sizes and size:
         rows.weights(rows.start[1:-1], lambda v: f"the size of vertex {v + 1}")
         source.warn("the vertex sizes are left out: no objective here uses them")
-    weights = None
-    if resources:
-        weights = rows.resources(rows.start[1:-1] + has_sizes, resources, "vertex")
-    return numbered(size, graph, weights, weight.scale)
+    weights = rows.resources(rows.start[1:-1] + has_sizes, resources, "vertex")
+    return numbered(size, weights, (np.arange(2 * found) // 2, ends), edges)
 
 
 def render(netlist: Netlist) -> str:
@@ -70,9 +66,7 @@ def render(netlist: Netlist) -> str:
     start, values = starts_of(np.bincount(tail, minlength=size)), head + 1
     if has_edge_weights:
         start, values = 2 * start, np.column_stack((values, weight)).ravel()
-    return header + lines_of(
-        *(prefixed(weights, start, values) if has_weights else (start, values))
-    )
+    return header + lines_of(start, values, weights if has_weights else None)
 
 
 def _edges(graph: Hypergraph, size: int) -> tuple[Ints, Ints, Ints]:
@@ -117,8 +111,6 @@ def _require_symmetry(rows: Rows, positions: Ints, tail: Ints, head: Ints, weigh
         names = {"u": tail[index] + 1, "v": head[index] + 1}
         raise rows.error_at(cause.format(**names), int(positions[index]))
 
-    if not len(tail):
-        return
     if (tail == head).any():
         fail(int((tail == head).argmax()), "vertex {u} lists itself as a neighbour")
     key = tail * sizes.MAX_ELEMENTS + head

@@ -1,4 +1,4 @@
-"""Our own JSON format, which holds all that a circuit can."""
+"""Our own JSON formats: a circuit, with all that it can hold, and the blocks of a result."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -12,6 +12,7 @@ from solverpart.model.circuit import numbers_of
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import scale_exactly, unscaled
+from solverpart.model.result import RESULT_FORMAT
 
 VERSION = 1
 # Entries are validated one at a time, so that a large file is never held twice.
@@ -160,3 +161,18 @@ def _add_net(circuit: Builder, net: _Net, members: list[int], where: str) -> Non
         circuit.net_weights[number] = net.weight
     if net.external:
         circuit.external.add(number)
+
+
+class _Result(Record, title="a result"):
+    format: Annotated[int, version(RESULT_FORMAT)] = RESULT_FORMAT
+    status: object = None
+    blocks: list[list[Annotated[str | int, expecting("a name or a whole number")]]]
+
+
+def blocks_in(source: Source) -> list[list[str]]:
+    """A bare list of blocks will do."""
+    document = json_in(source)
+    result = validated(_Result, {"blocks": document} if isinstance(document, list) else document)
+    if result.status in ("infeasible", "unknown"):
+        raise source.error(f"the result holds no solution: its status is {result.status}")
+    return [list(map(str, block)) for block in result.blocks]

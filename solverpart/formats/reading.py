@@ -6,19 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from solverpart.formats.detection import detect, other_formats, trial
-from solverpart.formats.table import TABLE, function, known
+from solverpart.formats.detection import detect, fault_as, other_formats
+from solverpart.formats.table import TABLE, known, parse
 from solverpart.formats.text import Source, load, plain_name
 from solverpart.model.circuit import Circuit, circuit_of
 from solverpart.model.errors import InputError
+from solverpart.model.files import FilePath
 from solverpart.model.netlist import Netlist
 
-FORMATS = tuple(TABLE)
 
-
-def read(
-    path: str | os.PathLike[str], format: str | None = None, top: str | None = None
-) -> Circuit:
+def read(path: FilePath, format: str | None = None, top: str | None = None) -> Circuit:
     """Read a circuit from a file, which may be compressed, or from standard input for "-".
 
     Without `format`, the name and the content decide. `top` picks the module of a hierarchical
@@ -26,7 +23,7 @@ def read(
     """
     if format == "scp":
         raise InputError("an scp file is a covering matrix, not a circuit: use cover", path)
-    chosen = None if format is None else known(format, FORMATS, "read")
+    chosen = None if format is None else known(format, tuple(TABLE), "read")
     source, name = load(path), plain_name(path)
     with _collector_paused():
         chosen = chosen or detect(source, name)
@@ -50,20 +47,18 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _parsed(source: Source, format: str, top: str | None) -> Netlist:
-    entry = TABLE[format]
-    if top is not None and not entry.nested:
+    if top is not None and not TABLE[format].nested:
         raise source.error(f"--top picks a module, but a {format} file has none")
     try:
-        netlist: Netlist = function(entry.reader)(source, *([top] if entry.nested else []))
+        return parse(format, source) if top is None else parse(format, source, top)
     except InputError as error:
         raise source.error(error.cause + other_formats(source, format), error.line) from None
     except MemoryError:
         raise source.error("there is not enough memory to read this file") from None
-    return netlist
 
 
 def _is_also_metis(source: Source, netlist: Netlist) -> bool:
     """A graph of n vertices and m edges passes for n nets of 2m connections on m vertices."""
     is_small = len(netlist.graph.members) < 100_000  # weights change the count, so just try
     plausible = is_small or len(netlist.graph.members) == 2 * len(netlist.elements)
-    return plausible and isinstance(trial(source, "metis"), Netlist)
+    return plausible and not fault_as("metis", source)

@@ -1,11 +1,13 @@
-"""A netlist as plain records, from which JSON, HIF and CSV are written."""
+"""A netlist as the plain records and texts that writers need."""
 
+from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from solverpart.formats.building import labels_of
+from solverpart.formats.building import LABELS
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import unscaled
+from solverpart.model.quantities import Number, Scaled, exact, unscaled
 
 
 def element_records(netlist: Netlist) -> list[dict[str, Any]]:
@@ -44,3 +46,19 @@ def limit_records(netlist: Netlist) -> dict[str, Any]:
     if len(netlist.conflicts):
         limits["conflicts"] = [[netlist.elements[v] for v in p] for p in netlist.conflicts.tolist()]
     return limits
+
+
+def labels_of(netlist: Netlist) -> dict[str, tuple[str, ...]]:
+    """The types, footprints and paths, as far as the netlist has any."""
+    columns = zip(LABELS, (netlist.types, netlist.footprints, netlist.paths), strict=True)
+    return {label: texts for label, texts in columns if any(texts)}
+
+
+def decimal_text(number: Number) -> str:
+    """A weight in plain digits: other programs do not read 1e-05."""
+    value = exact(number, "a weight") if not isinstance(number, int | Fraction) else number
+    return format(Decimal(value.numerator) / value.denominator, "f")
+
+
+def weight_texts(weights: Scaled) -> list[str]:
+    return [decimal_text(unscaled(value, weights.scale)) for value in weights.values.tolist()]

@@ -4,19 +4,21 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.text import Source, quoted
-from solverpart.model.arrays import Hypergraph, Ints, hypergraph, ints, starts_of
+from solverpart.formats.text import COMMENT, Source, quoted
+from solverpart.model.arrays import Ints, hypergraph, ints, starts_of
 from solverpart.model.errors import InputError
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import MAX_TOTAL, Scaled, exact, scale_exactly
 
 _CHUNK = 2**20  # characters at a time, so that the working arrays stay small
 _MAX_DIGITS = 18
-_COMMENT = re.compile(r"(?:[%#]|//).*")
+_NONE = ints([])
+_NO_NETS = Scaled(_NONE)
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:[%#]|//)", re.MULTILINE)
 
 
@@ -30,11 +32,7 @@ class Rows:
     def __init__(self, source: Source) -> None:
         self.source = source
         others: dict[bytes, int] = {}
-        values, widths = [], []
-        for chunk in _chunks(source.text):
-            chunk_values, chunk_widths = _scan(chunk, others)
-            values.append(chunk_values)
-            widths.append(chunk_widths)
+        values, widths = zip(*(_scan(text, others) for text in _chunks(source.text)), strict=True)
         width = np.concatenate(widths)
         self.values: Ints = np.concatenate(values)
         self.others = [word.decode() for word in others]
@@ -65,6 +63,13 @@ class Rows:
             raise self.error(f"expected the header '{layout}', but found {quoted(found)}", 0)
         return [*self.values[:width].tolist(), *[0] * (most - width)]
 
+    def count(self, position: int, what: str) -> int:
+        """The word that gives `what`, which is a whole number."""
+        if self.values[position] < 0:
+            found = quoted(self.word(position))
+            raise self.error_at(f"expected {what}, but found {found}", position)
+        return int(self.values[position])
+
     def require_at_most(self, count: int, most: int, what: str) -> None:
         with self.source.blamed(int(self.line[0])):
             sizes.require_at_most(count, most, what)
@@ -72,8 +77,7 @@ class Rows:
     def ids(self, positions: Ints, count: int, one: str, many: str) -> Ints:
         """Words that number things from 1 to `count`, as numbers from 0."""
         values = self.values[positions]
-        wrong = (values < 1) | (values > count)
-        if wrong.any():
+        if (wrong := (values < 1) | (values > count)).any():
             position = int(positions[wrong.argmax()])
             raise self.error_at(wrong_id(self.word(position), count, one, many), position)
         values -= 1
@@ -98,17 +102,16 @@ class Rows:
     def resources(self, first: Ints, count: int, kind: str) -> dict[str, Scaled]:
         """The weights of each element, which are `count` words from its position in `first`."""
         self.require_at_most(count, sizes.MAX_RESOURCES, "resources")
-        names = [f"{DEFAULT_RESOURCE}{i + 1}" for i in range(count)]
+        names = [f"{DEFAULT_RESOURCE}{i + 1 if count > 1 else ''}" for i in range(count)]
         return {
             name: self.weights(first + offset, lambda v: f"the weight of {kind} {v + 1}")
-            for offset, name in enumerate(names if count > 1 else [DEFAULT_RESOURCE])
+            for offset, name in enumerate(names)
         }
 
     def tails(self, low: int, high: int, skip: int) -> tuple[Ints, Ints]:
         """For each word of rows low to high - 1, but the first `skip` of each: row - low, place."""
-        self.require_at_most(
-            int(self.start[high] - self.start[low]), sizes.MAX_CONNECTIONS, "numbers"
-        )
+        count = int(self.start[high] - self.start[low])
+        self.require_at_most(count, sizes.MAX_CONNECTIONS, "numbers")
         row = np.repeat(np.arange(high - low), self.width[low:high] - skip)
         positions = np.arange(len(row)) + (self.start[low] + skip)
         if skip:
@@ -124,17 +127,13 @@ class Rows:
         return ints(place[1:] - place[0] - 1)
 
 
-def lines_of(start: Ints, values: Ints) -> str:
-    """Rows of numbers as lines of text."""
+def lines_of(start: Ints, values: Ints, heads: Ints | None = None) -> str:
+    """Rows of numbers as lines of text, each with its row of `heads` in front."""
+    if heads is not None:
+        values = np.insert(values, np.repeat(start[:-1], heads.shape[1]), heads.ravel())
+        start = start + heads.shape[1] * np.arange(len(start))
     words, ends = list(map(str, values.tolist())), start.tolist()
     return "".join(" ".join(words[low:high]) + "\n" for low, high in pairwise(ends))
-
-
-def prefixed(heads: Ints, start: Ints, values: Ints) -> tuple[Ints, Ints]:
-    """The same rows, each with its row of `heads` in front."""
-    width = heads.shape[1]
-    longer = np.insert(values, np.repeat(start[:-1], width), heads.ravel())
-    return start + width * np.arange(len(start)), longer
 
 
 def wrong_id(word: str, count: int, one: str, many: str) -> str:
@@ -155,15 +154,22 @@ def weight_in(word: str, what: str) -> Fraction:
 
 
 def numbered(
-    size: int, graph: Hypergraph | None, weights: dict[str, Scaled] | None, net_scale: int = 1
+    size: int,
+    weights: dict[str, Scaled] | None = None,
+    connections: tuple[Ints, Ints] = (_NONE, _NONE),
+    net_weights: Scaled = _NO_NETS,
+    **fields: Any,
 ) -> Netlist:
-    """A netlist whose elements and nets are named "1", "2", ..."""
-    if graph is None:
-        graph = hypergraph(size, ints([]), ints([]), [], [])
-    net_count = len(graph.external)
+    """A netlist whose elements and nets are named "1", "2", ... A connection is (net, element)."""
+    net_count = len(net_weights.values)
+    graph = hypergraph(size, *connections, net_weights.values, np.zeros(net_count, np.bool_))
     names = tuple(map(str, range(1, max(size, net_count) + 1)))
-    weights = weights or {DEFAULT_RESOURCE: Scaled(np.ones(size, dtype=np.int64))}
-    return Netlist(names[:size], names[:net_count], graph, weights, net_scale)
+    weights = weights or {DEFAULT_RESOURCE: ones(size)}
+    return Netlist(names[:size], names[:net_count], graph, weights, net_weights.scale, **fields)
+
+
+def ones(count: int) -> Scaled:
+    return Scaled(np.ones(count, dtype=np.int64))
 
 
 def _chunks(text: str) -> Iterator[bytes]:
@@ -173,7 +179,7 @@ def _chunks(text: str) -> Iterator[bytes]:
         high = len(text) if high < 0 else high
         chunk = text[low:high]
         if "%" in chunk or "#" in chunk or "/" in chunk:
-            chunk = _COMMENT.sub("", chunk)
+            chunk = COMMENT.sub("", chunk)
         yield f"\n{chunk}\n".encode()
         low = high + 1
 

@@ -1,6 +1,5 @@
 """The rules file, in TOML."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Self
 
@@ -10,6 +9,7 @@ from solverpart.formats.documents import lines_with, toml_in
 from solverpart.formats.schema import HERE, Many, Table, checked, expecting, validated, version
 from solverpart.formats.text import Source, load
 from solverpart.model.errors import InputError
+from solverpart.model.files import FilePath
 from solverpart.model.quantities import Number, exact, whole
 from solverpart.model.relations import Kind
 from solverpart.model.rules import GroupRule, NetRule, Rules, WeightRule
@@ -69,13 +69,12 @@ class _File(Table, title="a rules file"):
     fix: Many[_Fix] = []
 
 
-def read_rules(rules: str | os.PathLike[str] | Mapping[str, Any]) -> Rules:
+def read_rules(rules: FilePath | Mapping[str, Any]) -> Rules:
     """Read a rules file, or a dict of the same shape, for the `rules` of `Pack` or `Split`."""
     source = Source("rules", "") if isinstance(rules, Mapping) else load(rules, allow_empty=True)
     with source.blamed():
-        file = validated(
-            _File, rules if isinstance(rules, Mapping) else toml_in(source), toml=source
-        )
+        document = rules if isinstance(rules, Mapping) else toml_in(source)
+        file = validated(_File, document, toml=source)
     nets = []
     ignored = dict.fromkeys(map(str, file.ignore_nets))
     for key, by_glob in (("net_weights", file.net_weights), ("ignore_nets", ignored)):

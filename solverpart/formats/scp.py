@@ -5,23 +5,22 @@ a count and its columns) or by columns (for each a cost, a count and its rows). 
 nothing in either. Steiner triple files give columns and rows, then three columns on each line.
 """
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.rows import Rows, numbered
-from solverpart.formats.text import load, plain_name, quoted
-from solverpart.model.arrays import Ints, hypergraph, ints
+from solverpart.formats.rows import Rows, numbered, ones
+from solverpart.formats.text import load, plain_name
+from solverpart.model.arrays import Ints, ints
 from solverpart.model.circuit import Circuit, circuit_of
 from solverpart.model.errors import InputError
+from solverpart.model.files import FilePath
 from solverpart.model.netlist import Netlist
-from solverpart.model.quantities import Scaled
 
 
-def read_matrix(path: str | os.PathLike[str]) -> Circuit:
+def read_matrix(path: FilePath) -> Circuit:
     words = Rows(load(path))
     if len(words.values) < 2 or words.values[:2].min() < 0:
         raise words.error("expected the numbers of rows and of columns", 0)
@@ -38,62 +37,48 @@ def read_matrix(path: str | os.PathLike[str]) -> Circuit:
     errors = []
     for layout in layouts:
         try:
-            netlist = layout(words, size, width)
+            with words.source.blamed():
+                return circuit_of(replace(layout(words, size, width), name=plain_name(path).stem))
         except InputError as error:
             errors.append(error)
-        else:
-            return circuit_of(replace(netlist, name=plain_name(path).stem))
     raise errors[-1 if _triples in layouts else 0]
 
 
 def _by_rows(words: Rows, size: int, width: int) -> Netlist:
-    _, row, positions = _lists(words, 2 + width, size, 0, "row")
+    _, rows, positions = _lists(words, 2 + width, size, 0, "row")
     columns = words.ids(positions, width, "column", "columns")
-    return _netlist(words, size, row, columns, _costs(words, np.arange(2, 2 + width)))
+    return numbered(size, None, (columns, rows), words.weights(np.arange(2, 2 + width), _cost))
 
 
 def _by_columns(words: Rows, size: int, width: int) -> Netlist:
-    heads, column, positions = _lists(words, 2, width, 1, "column")
-    return _netlist(
-        words, size, words.ids(positions, size, "row", "rows"), column, _costs(words, heads)
-    )
+    heads, columns, positions = _lists(words, 2, width, 1, "column")
+    rows = words.ids(positions, size, "row", "rows")
+    return numbered(size, None, (columns, rows), words.weights(heads, _cost))
 
 
 def _triples(words: Rows, width: int, size: int) -> Netlist:
     columns = words.ids(np.arange(2, 2 + 3 * size), width, "column", "columns")
-    return _netlist(words, size, np.arange(3 * size) // 3, columns, Scaled(ints([1] * width)))
+    return numbered(size, None, (columns, np.arange(3 * size) // 3), ones(width))
+
+
+def _cost(column: int) -> str:
+    return f"the cost of column {column + 1}"
 
 
 def _lists(words: Rows, at: int, count: int, skip: int, what: str) -> tuple[Ints, Ints, Ints]:
     """Lists of `skip` words, a length and entries: their starts; each entry's list and place."""
     values, starts = words.values, []
     for number in range(count):
-        if at + skip < len(values) and values[at + skip] < 0:
-            found = quoted(words.word(at + skip))
-            raise words.error_at(
-                f"expected the length of {what} {number + 1}, but found {found}", at + skip
-            )
-        if at + skip >= len(values) or at + skip + values[at + skip] >= len(values):
-            raise words.error(
-                f"the file ends within {what} {number + 1} of {count}", len(words) - 1
-            )
         starts.append(at)
-        at += skip + 1 + int(values[at + skip])
+        at += skip + 1
+        if at <= len(values):
+            at += words.count(at - 1, f"the length of {what} {number + 1}")
+        if at > len(values):
+            cause = f"the file ends within {what} {number + 1} of {count}"
+            raise words.error(cause, len(words) - 1)
     if at < len(values):
         raise words.error_at(f"the file goes on after its {count} {what}s", at)
     heads = ints(starts)
     owner = np.repeat(np.arange(count), values[heads + skip])
     first = starts[0] if starts else 0
     return heads, owner, first + np.arange(len(owner)) + (owner + 1) * (skip + 1)
-
-
-def _costs(words: Rows, positions: Ints) -> Scaled:
-    return words.weights(positions, lambda column: f"the cost of column {column + 1}")
-
-
-def _netlist(words: Rows, size: int, rows: Ints, columns: Ints, costs: Scaled) -> Netlist:
-    internal = np.zeros(len(costs.values), dtype=np.bool_)
-    with words.source.blamed():
-        return numbered(
-            size, hypergraph(size, columns, rows, costs.values, internal), None, costs.scale
-        )

@@ -6,15 +6,14 @@ from typing import Any
 from unicodedata import normalize
 
 from solverpart.formats import delimited
-from solverpart.formats.building import LABELS, Builder, decimal_text, labels_of
-from solverpart.formats.records import net_records
+from solverpart.formats.building import LABELS, Builder
+from solverpart.formats.delimited import Columns
+from solverpart.formats.records import decimal_text, labels_of, net_records, weight_texts
 from solverpart.formats.rows import weight_in
 from solverpart.formats.text import Source, quoted
 from solverpart.model.errors import InputError, some_of
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import unscaled
 
-# The headings of each column; where a table has two of them, the earlier one counts.
 _HEADINGS = {
     "element": "element refdes ref reference designator instance component cell gate node vertex "
     "item part name",
@@ -74,12 +73,9 @@ def parse(source: Source) -> Netlist:
 
 def render(netlist: Netlist) -> str:
     """A row for each element with what describes it, then a row for each connection."""
-    described = {
-        name if list(netlist.weights) == [DEFAULT_RESOURCE] else _RESOURCE + name: [
-            decimal_text(unscaled(value, scale)) for value in values.tolist()
-        ]
-        for name, (values, scale) in netlist.weights.items()
-    } | {label: list(texts) for label, texts in labels_of(netlist).items()}
+    prefix = "" if list(netlist.weights) == [DEFAULT_RESOURCE] else _RESOURCE
+    weights = {prefix + name: weight_texts(column) for name, column in netlist.weights.items()}
+    described = {**weights, **labels_of(netlist)}
     nets = net_records(netlist)
     keys = [key for key in ("weight", "external", "driver") if any(key in net for net in nets)]
 
@@ -97,12 +93,10 @@ def render(netlist: Netlist) -> str:
     return delimited.table_text(rows())
 
 
-def _columns(headings: list[str]) -> dict[str, int]:
+def _columns(headings: list[str]) -> Columns:
     """The column that plays each role."""
     columns = {name: i for i, name in enumerate(headings) if name.startswith(_RESOURCE)}
-    for role, names in _HEADINGS.items():
-        if found := [name for name in names.split() if name in headings]:
-            columns[role] = headings.index(found[0])
+    columns |= delimited.columns_by_role(headings, _HEADINGS)
     if not {"source", "target"} <= columns.keys() or {"element", "net"} <= columns.keys():
         columns.pop("source", None)
         columns.pop("target", None)
@@ -113,7 +107,7 @@ def _columns(headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def _check_header(source: Source, table: delimited.Table, columns: dict[str, int]) -> None:
+def _check_header(source: Source, table: delimited.Table, columns: Columns) -> None:
     header = table.header
     if twice := [header[i] for i in columns.values() if header.count(header[i]) > 1]:
         raise InputError(f"the column {twice[0]!r} stands twice")
@@ -144,11 +138,7 @@ def _is_total(cells: list[str], numeric: list[int]) -> bool:
 
 
 def _add_row(
-    circuit: Builder,
-    row: dict[str, str],
-    weights: dict[str, Any],
-    columns: dict[str, int],
-    line: int,
+    circuit: Builder, row: dict[str, str], weights: dict[str, Any], columns: Columns, line: int
 ) -> None:
     names = _listed(row.get("elements", ""))
     for role in ("element", "source", "target"):

@@ -2,26 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from solverpart.formats import delimited
+from solverpart.formats.delimited import columns_by_role
 from solverpart.formats.documents import json_text
-from solverpart.formats.text import Source, load, quoted
+from solverpart.formats.text import COMMENT, Source, load, quoted
 from solverpart.model.errors import InputError
-from solverpart.model.files import write_atomically
+from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.problems import MAX_BLOCKS
-from solverpart.model.result import Result
+from solverpart.model.result import RESULT_FORMAT, Result
 
-FilePath = str | os.PathLike[str]
 Placement = tuple[str, int]
 
-_ELEMENT_HEADINGS = ("element", "name", "vertex", "node", "cell", "ref", "reference")
-_BLOCK_HEADINGS = ("block", "part", "partition")
+_HEADINGS = {"name": "element name vertex node cell ref reference", "block": "block part partition"}
 _BLOCK_NUMBER = re.compile(r"-?\d{1,18}(\.0|(\.\d+)?[eE][+-]?\d\d?)?", re.ASCII)
 _JSON_OPENING = re.compile(r"(?:\s|//.*|/\*[\s\S]*?\*/)*+(?:\{|\[\s*[\[\]])")
-_COMMENT = re.compile(r"(?:[%#]|//).*")
 
 
 def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[str]]:
@@ -32,7 +30,7 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
     source = load(path)
     with source.blamed():
         if _JSON_OPENING.match(source.text):
-            from solverpart.formats.results import blocks_in  # pydantic is slow to import
+            from solverpart.formats.native import blocks_in  # pydantic is slow to import
 
             return blocks_in(source)
         placements = _csv_placements(source, may_be_blank="" in (elements or ()))
@@ -77,6 +75,12 @@ def write_solution(result: Result, path: FilePath, elements: Sequence[str] | Non
     write_atomically(path, text)
 
 
+def write_blocks(path: FilePath, objective: float | None, blocks: list[list[str]] | None) -> None:
+    """A solution that no solve gave, as the part of a JSON result that is read back."""
+    solution = {"format": RESULT_FORMAT, "objective": objective, "blocks": blocks}
+    write_atomically(path, json_text(solution))
+
+
 def write_cut_nets(result: Result, path: FilePath) -> None:
     circuit = result.problem.circuit
     where = {name: number for number, block in enumerate(result.blocks) for name in block}
@@ -89,10 +93,11 @@ def write_cut_nets(result: Result, path: FilePath) -> None:
 
 def _csv_placements(source: Source, may_be_blank: bool) -> list[Placement] | None:
     """None if the file is no table."""
-    table = delimited.table(source, lambda header: _columns(header) is not None)
-    if table is not None and (columns := _columns(table.header)):
+    table = delimited.table(source, lambda header: len(columns_by_role(header, _HEADINGS)) == 2)
+    if table is not None:
+        element, block = columns_by_role(table.header, _HEADINGS).values()
         rows = [(line, [*cells, *[""] * len(table.header)]) for line, cells in table.rows]
-        pairs = [(line, cells[columns[0]], cells[columns[1]]) for line, cells in rows]
+        pairs = [(line, cells[element], cells[block]) for line, cells in rows]
     elif (bare := _rows_without_header(source)) is not None:
         pairs = bare
     else:
@@ -101,14 +106,6 @@ def _csv_placements(source: Source, may_be_blank: bool) -> list[Placement] | Non
         if not name and not may_be_blank:
             raise source.error("the row names no element", line)
     return [(name, _block_in(block, source, line)) for line, name, block in pairs]
-
-
-def _columns(header: list[str]) -> tuple[int, int] | None:
-    def first(headings: Iterable[str]) -> int | None:
-        return next((header.index(heading) for heading in headings if heading in header), None)
-
-    element, block = first(_ELEMENT_HEADINGS), first(_BLOCK_HEADINGS)
-    return None if element is None or block is None else (element, block)
 
 
 def _rows_without_header(source: Source) -> list[tuple[int, str, str]] | None:
@@ -120,13 +117,13 @@ def _rows_without_header(source: Source) -> list[tuple[int, str, str]] | None:
         except InputError as error:
             raise source.error(error.cause, error.line and error.line - 1) from None
         return table and [(at - 1, cells[0], "".join(cells[1:])) for at, cells in table.rows]
-    if re.search(r"[,;\t|]", _COMMENT.sub("", first).strip()):
+    if re.search(r"[,;\t|]", COMMENT.sub("", first).strip()):
         raise source.error(f"expected the header element,block, but found {quoted(first)}", line)
     return None
 
 
 def _listed_placements(source: Source, elements: Sequence[str]) -> list[Placement]:
-    words = ((line, _COMMENT.sub("", text).strip()) for line, text in source.lines())
+    words = ((line, COMMENT.sub("", text).strip()) for line, text in source.lines())
     blocks = [_block_in(word, source, line) for line, word in words if word]
     if len(blocks) != len(elements):
         raise source.error(

@@ -3,7 +3,9 @@
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from solverpart.formats.text import Source
 from solverpart.model.errors import InputError, suggestion
+from solverpart.model.netlist import Netlist
 
 
 class Format(NamedTuple):
@@ -11,7 +13,7 @@ class Format(NamedTuple):
 
     suffixes: tuple[str, ...]
     reader: str
-    writer: str | None = None
+    writer: str = ""
     nested: bool = False
 
 
@@ -32,20 +34,26 @@ TABLE = {
 }
 
 
-def function(place: str) -> Any:
+def parse(format: str, source: Source, *top: str | None) -> Netlist:
+    netlist: Netlist = _function(TABLE[format].reader)(source, *top)
+    return netlist
+
+
+def render(format: str, netlist: Netlist) -> str:
+    return str(_function(TABLE[format].writer)(netlist))
+
+
+def _function(place: str) -> Any:
     """Imported on first use: a run needs one reader, and some have large libraries."""
     module, _, name = place.rpartition(".")
     return getattr(import_module(f"solverpart.formats.{module}"), name)
 
 
 def by_suffix(file_name: str) -> str | None:
-    found = [
-        (len(suffix), name)
-        for name, format in TABLE.items()
-        for suffix in format.suffixes
-        if file_name.lower().endswith(suffix)
-    ]
-    return max(found)[1] if found else None
+    """The longest suffix decides: .hif.json is not .json."""
+    formats = {suffix: name for name, format in TABLE.items() for suffix in format.suffixes}
+    fitting = filter(file_name.lower().endswith, formats)
+    return formats.get(max(fitting, key=len, default=""))
 
 
 def known(format: object, choices: tuple[str, ...], verb: str) -> str:

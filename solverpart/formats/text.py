@@ -15,7 +15,9 @@ from charset_normalizer import from_bytes
 from solverpart.formats import sizes
 from solverpart.formats.compression import SUFFIXES, limited, unpacked
 from solverpart.model.errors import InputError, suggestion, warn
+from solverpart.model.files import FilePath
 
+COMMENT = re.compile(r"(?:[%#]|//).*")  # in files of numbers
 _WESTERN = {"cp1252": "Windows-1252", "latin_1": "Latin-1"}  # the first leaves five bytes undefined
 _CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
 _NOT_TEXT = "this is a binary or damaged file, not text: unpack an archive, or save a sheet as CSV"
@@ -26,13 +28,13 @@ _PLAIN = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\f": " ", 
 class Source:
     """A file's text, with "\\n" for every line end, and the name that messages give it.
 
-    With a list for `held`, warnings go there: a reader on trial must not be heard. `parsed`
-    hands the reader the JSON value that detection has already made of the text.
+    A `quiet` one gives no warnings: a reader on trial must not be heard. `parsed` hands the reader
+    the JSON value that detection has already made of the text.
     """
 
     name: str
     text: str
-    held: list[str] | None = None
+    quiet: bool = False
     parsed: list[Any] = field(default_factory=list, repr=False)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
@@ -40,11 +42,8 @@ class Source:
         return InputError(cause.replace("\n", "\\u000a"), self.name, line)
 
     def warn(self, cause: str, line: int | None = None) -> None:
-        message = str(self.error(cause, line))
-        if self.held is None:
-            warn(message)
-        else:
-            self.held.append(message)
+        if not self.quiet:
+            warn(str(self.error(cause, line)))
 
     def lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
         """The number and stripped text of each line that holds more than a comment."""
@@ -66,7 +65,7 @@ class Source:
             raise self.error(error.cause, line or error.line) from None
 
 
-def load(path: str | os.PathLike[str], *, allow_empty: bool = False) -> Source:
+def load(path: FilePath, *, allow_empty: bool = False) -> Source:
     """Read a text file, or standard input for "-"."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
@@ -78,7 +77,7 @@ def load(path: str | os.PathLike[str], *, allow_empty: bool = False) -> Source:
     return source
 
 
-def plain_name(path: str | os.PathLike[str]) -> Path:
+def plain_name(path: FilePath) -> Path:
     """The file's name without its folder and without a suffix of compression."""
     name = Path(Path(path).name)
     return Path(name.stem) if name.suffix.lower() in SUFFIXES else name
@@ -123,7 +122,7 @@ def _decoded(data: bytes, name: str) -> Source:
     return source
 
 
-def _content(path: str | os.PathLike[str]) -> bytes:
+def _content(path: FilePath) -> bytes:
     try:
         if os.fspath(path) == "-":
             return _standard_input()

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from solverpart.formats.building import labels_of
 from solverpart.formats.compression import packed
-from solverpart.formats.table import TABLE, by_suffix, function, known
+from solverpart.formats.records import labels_of
+from solverpart.formats.table import TABLE, by_suffix, known, render
 from solverpart.formats.text import plain_name
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, some_of, warn
-from solverpart.model.files import write_atomically
+from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 
 FORMATS = tuple(name for name, format in TABLE.items() if format.writer)
 
 
-def write(circuit: Circuit, path: str | os.PathLike[str], format: str | None = None) -> None:
+def write(circuit: Circuit, path: FilePath, format: str | None = None) -> None:
     """Write to a file, or to standard output for "-". Without `format`, the suffix decides.
 
     A last suffix of .gz, .bz2, .xz, .zst or .zip compresses the file.
@@ -31,7 +31,7 @@ def write(circuit: Circuit, path: str | os.PathLike[str], format: str | None = N
         )
     format = known(format, FORMATS, "write")
     netlist = netlist_of(circuit)
-    text = function(TABLE[format].writer or "")(netlist)
+    text = render(format, netlist)
     if os.fspath(path) == "-":
         sys.stdout.write(text)
     else:

@@ -1,4 +1,4 @@
-"""Writing files so that a crash or a full disk never damages what was there."""
+"""Making folders, and writing files so that a crash or a full disk never damages what was there."""
 
 import os
 import secrets
@@ -9,9 +9,11 @@ from typing import BinaryIO
 
 from solverpart.model.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """A stream whose content takes the file's place, whole, when the block ends without error."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(6)}.tmp")
@@ -34,6 +36,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_atomically(path: FilePath, content: str | bytes) -> None:
     with replacing(path) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
+
+
+def made_folder(path: FilePath) -> Path:
+    folder = Path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if os.path.isfile(folder) else error.strerror
+        raise InputError(f"cannot make this folder: {cause}", path) from None
+    return folder

@@ -1,6 +1,5 @@
 """A picture of a result: the blocks and the nets between them, and how full each block is."""
 
-import os
 import warnings
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from solverpart.model.errors import InputError
-from solverpart.model.files import replacing
+from solverpart.model.files import FilePath, replacing
 from solverpart.model.problems import Partition
 from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
@@ -24,14 +23,14 @@ _MOST_BARS = 48
 _MOST_LABELLED_BARS = 12
 
 
-def picture_format(path: str | os.PathLike[str]) -> str:
+def picture_format(path: FilePath) -> str:
     suffix = Path(path).suffix.lower()[1:]
     if suffix not in _FORMATS:
         raise InputError("the name of a picture must end in .png, .svg or .pdf", path)
     return suffix
 
 
-def plot(result: Result, path: str | os.PathLike[str] | None = None) -> Figure:
+def plot(result: Result, path: FilePath | None = None) -> Figure:
     """With a path, save the picture. Without one, it becomes pyplot's current figure."""
     if result.objective is None:
         raise InputError(f"there is no solution to draw: the status is {result.status}")

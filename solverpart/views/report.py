@@ -1,23 +1,26 @@
 """A result in words."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from solverpart.model.checker import Check, assignment_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result
 from solverpart.model.tally import Tally
-from solverpart.views.bill import cover_sections
-from solverpart.views.text import paragraph
+from solverpart.views.text import paragraph, table
 from solverpart.views.usage import usage_table
 
 _MOST_CUT_NETS = 30
 _MOST_VIOLATIONS = 3
+_MOST_UNCOVERED = 30
 
 
 def report(result: Result, with_elements: bool = True) -> str:
     """The longest part comes first and the verdict last, where a terminal leaves it in sight."""
     problem = result.problem
     if result.details.get("problem") == "cover":
-        sections = cover_sections(result, with_elements)
+        sections = _cover_sections(result, with_elements)
     else:
         sections = [_elements(result) if with_elements else ""]
     facts = []
@@ -90,3 +93,38 @@ def _elements(result: Result) -> str:
         paragraph(f"block {number}: {', '.join(block) or '(empty)'}")
         for number, block in enumerate(result.blocks)
     )
+
+
+def _cover_sections(result: Result, with_elements: bool) -> list[str]:
+    """What is in each slot, and the bill of materials."""
+    details = result.details
+    if result.objective is None:
+        return []
+    if "packages" in details:
+        contents = [
+            f"{number} {package['block']}: "
+            + ", ".join(f"{slot}={element}" for slot, element in package["slots"].items())
+            for number, package in enumerate(details["packages"])
+        ]
+    else:
+        pairs = zip(details["chosen"], result.blocks, strict=True)
+        contents = [f"{name}: {', '.join(block)}" for name, block in pairs]
+    facts = [f"mode {details['mode']}: {counted(len(result.blocks), 'structure')} chosen"]
+    if uncovered := details["uncovered"]:
+        count = counted(len(uncovered), "element")
+        facts.append(f"{count} uncovered: {some_of(uncovered, _MOST_UNCOVERED)}")
+    return [
+        "\n".join(map(paragraph, contents)) if with_elements else "",
+        _bill(details["bill"]) if details.get("bill") else "",
+        "\n".join(map(paragraph, facts)),
+    ]
+
+
+def _bill(lines: list[Mapping[str, Any]]) -> str:
+    rows = [
+        (one["block"], one["count"], one["cost"], f"{one['utilisation']:.0%}", f"{one['fill']:.0%}")
+        for one in lines
+    ]
+    count, cost = (sum(one[key] for one in lines) for key in ("count", "cost"))
+    heading = ("block", "count", "cost", "utilisation", "fill")
+    return table([heading, *rows, ("total", count, f"{cost:.12g}", "", "")], "<>>>>")

@@ -10,7 +10,7 @@ from solverpart.experiments.cases import Case
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.methods.algorithm import RunLimits
 from solverpart.experiments.methods.listing import algorithms_of
-from solverpart.experiments.runner import Results
+from solverpart.experiments.results.runs import Results
 
 HEURISTICS = """
 import os, pathlib, time

@@ -10,8 +10,7 @@ import subprocess
 import pytest
 
 from solverpart.experiments.records import Record
-from solverpart.experiments.results.outputs import write_output
-from solverpart.experiments.results.table import runs_table
+from solverpart.experiments.results.report import write_output
 from tests.experiments.examples import deal, made_up
 
 NAME = "_$x$</svg><img src=a>&lt;"
@@ -67,7 +66,7 @@ def record(method, instance, seed):
 def test_the_report_shows_all_its_parts_and_names_as_text(tmp_path):
     methods = [{"name": NAME, "python": deal}, {"name": "cpsat", "options": {"r0": [True, False]}}]
     results = made_up(methods, record, instances=6, title=f"</title>{NAME}")
-    write_output(results, runs_table(results), tmp_path / "report.html", ".html")
+    write_output(results, tmp_path / "report.html", ".html")
     seen = observed(tmp_path)
     assert seen["title"] == f"</title>{NAME}"
     assert seen["headings"] == [

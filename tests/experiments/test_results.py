@@ -1,5 +1,6 @@
 import csv
 import math
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -8,9 +9,9 @@ import solverpart as sp
 from solverpart.experiments.cases import Known
 from solverpart.experiments.records import Record
 from solverpart.experiments.results import summaries
-from solverpart.experiments.results.outputs import write_figures, write_output
+from solverpart.experiments.results.report import write_figures, write_output
+from solverpart.experiments.results.runs import excess
 from solverpart.experiments.results.statistics import holm, means_by_instance, pairing
-from solverpart.experiments.results.table import excess, runs_table
 from solverpart.model.errors import SoundnessError
 from tests.experiments.examples import deal, made_up
 
@@ -27,12 +28,12 @@ def cells(sheet):
 
 def test_a_gap_to_a_bound_is_never_shown_as_a_gap_to_the_optimum():
     results = made_up([deal], half_proved)
-    table = runs_table(results)
+    table = results.table
     assert table[["gap", "excess", "gap_is_exact"]].values.tolist() == [
         [0.2, 0.25, True],
         [0.5, 0.25, False],
     ]
-    (row,) = cells(summaries.by_method(results, table))
+    (row,) = cells(summaries.by_method(results))
     assert (row["mean gap to optimum"], row["mean gap to bound"]) == ("20.0%", "50.0%")
     assert (row["at optimum"], row["at best found"]) == ("0/1", "0/1")
 
@@ -40,7 +41,7 @@ def test_a_gap_to_a_bound_is_never_shown_as_a_gap_to_the_optimum():
 def test_a_known_bound_closes_an_instance():
     results = made_up([deal], half_proved)
     results.experiment.cases[1].known.append(Known(None, 8, "optima.csv, line 2"))
-    assert runs_table(results).gap_is_exact.all()
+    assert results.table.gap_is_exact.all()
 
 
 @pytest.mark.parametrize("claim", [(9, 9), (4, None)])
@@ -48,14 +49,14 @@ def test_a_known_value_that_the_runs_refute_is_an_error(claim):
     results = made_up([deal], half_proved)
     results.experiment.cases[1].known.append(Known(*claim, "optima.csv, line 2"))
     with pytest.raises(sp.InputError, match="on chain1, .*optima.csv, line 2"):
-        runs_table(results)
+        _ = results.table
 
 
 @pytest.mark.parametrize("proof", [Record("optimal", 8, 8), Record("infeasible")])
 def test_a_heuristic_that_beats_a_proof_fails_loudly(proof):
     results = made_up([deal], lambda name, *_: proof if name != "deal" else Record("feasible", 7))
     with pytest.raises(SoundnessError, match="deal has a solution of 7"):
-        runs_table(results)
+        _ = results.table
 
 
 def test_the_excess_over_nothing():
@@ -75,7 +76,7 @@ def test_a_method_gains_nothing_by_failing_on_its_bad_seeds():
     def record(method, instance, seed):
         return Record("crashed") if instance and seed else Record("feasible", 5 + seed)
 
-    means = means_by_instance(runs_table(made_up([deal], record, seeds=2)), "objective")
+    means = means_by_instance(made_up([deal], record, seeds=2).table, "objective")
     assert means.deal.dropna().to_dict() == {"chain0": 5.5}
 
 
@@ -87,7 +88,7 @@ def test_a_missing_run_leaves_each_method_its_own_results(lost):
         lambda method, instance, seed: Record("feasible", objectives[method] + 10 * instance),
     )
     del results.finished[-lost - 1]
-    table = runs_table(results)
+    table = results.table
     means = means_by_instance(table, "objective")
     assert means.count().sum() == 5
     assert [means.at[row.instance, row.method] for row in table.itertuples()] == [*table.objective]
@@ -100,7 +101,7 @@ def test_the_value_of_the_start():
         )
 
     results = made_up([{"name": "cpsat", "options": {"r0": [False, True]}}, "milp"], record)
-    rows = cells(summaries.value_of_start(results, runs_table(results)))
+    rows = cells(summaries.value_of_start(results))
     assert [
         [row[key] for key in ("R0", "proved", "own gap", "time difference")] for row in rows
     ] == [
@@ -114,7 +115,7 @@ def test_names_stay_text(tmp_path):
     results = made_up([{"name": name, "python": deal}], half_proved)
     texts = {}
     for suffix in (".csv", ".md", ".tex"):
-        write_output(results, runs_table(results), tmp_path / "out", suffix)
+        write_output(results, tmp_path / "out", suffix)
         texts[suffix] = (tmp_path / "out").read_text()
     assert next(csv.DictReader(texts[".csv"].splitlines(True)))["method"] == f"'{name}"
     assert r"| =A1\|\<i\>\_50%\&\\input{x} \$ | 2 |" in texts[".md"]
@@ -124,7 +125,7 @@ def test_names_stay_text(tmp_path):
 
 def test_figures_for_a_paper(tmp_path):
     results = made_up([deal], half_proved, instances=1)
-    write_figures(results, runs_table(results), tmp_path)
+    write_figures(results, tmp_path)
     pdfs = {path.stem: path.read_bytes()[:4] for path in tmp_path.glob("*.pdf")}
     assert pdfs == dict.fromkeys(["gaps", "profiles", "solved", "progress"], b"%PDF")
 
@@ -132,6 +133,6 @@ def test_figures_for_a_paper(tmp_path):
 @pytest.mark.parametrize("kept", [0, 1, 3])
 def test_a_report_with_little_to_tell(tmp_path, kept):
     results = made_up([deal, "greedy"], lambda *_: Record("timeout", seconds=1.0, cause="slow"))
-    results = results._replace(finished=results.finished[:kept], missing=6 - kept)
-    write_output(results, runs_table(results), tmp_path / "r.html", ".html")
+    results = replace(results, finished=results.finished[:kept], missing=6 - kept)
+    write_output(results, tmp_path / "r.html", ".html")
     assert f"it lacks {6 - kept} runs" in (tmp_path / "r.html").read_text()

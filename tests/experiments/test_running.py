@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,6 @@ from solverpart.experiments.cases import Case
 from solverpart.experiments.methods.algorithm import RunLimits
 from solverpart.experiments.methods.listing import algorithms_of
 from solverpart.experiments.records import recounted
-from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
 from solverpart.model.problems import instance_of
 from solverpart.runtime import clock
@@ -22,15 +22,13 @@ from tests.experiments.examples import chain, deal, is_gone, wait_until
 
 @pytest.fixture(scope="module")
 def run():
-    with Server() as server:
+    with closing(Server()) as server:
 
         def run(method, seed=0, time_limit=30, memory_limit=None, problem=None):
             (algorithm,), case = algorithms_of([method], Path.cwd()), Case("", problem or chain())
-            outcome = server.run(
-                job_for(case, algorithm, seed, RunLimits(time_limit, memory_limit))
-            )
-            run.outcome = outcome
-            return recounted(case.problem, outcome)
+            answer = server.run(algorithm.job(case, seed, RunLimits(time_limit, memory_limit)))
+            run.answer = answer
+            return recounted(case.problem, answer)
 
         yield run
 
@@ -80,7 +78,7 @@ def test_a_hang_is_killed_with_all_that_it_started(run, own_session):
         time.sleep(100)
 
     assert run(hang, time_limit=0.3).status == "timeout"
-    wait_until(lambda: is_gone(int(run.outcome.output)))
+    wait_until(lambda: is_gone(int(run.answer.output)))
 
 
 def test_endless_printing_neither_blocks_nor_piles_up(run):
@@ -89,7 +87,7 @@ def test_endless_printing_neither_blocks_nor_piles_up(run):
             print("x" * 10_000)
 
     assert run(chatter, time_limit=0.05).status == "timeout"
-    assert 0 < len(run.outcome.output) <= 2000
+    assert 0 < len(run.answer.output) <= 2000
 
 
 def test_time_spent_compiling_is_no_timeout(run):
@@ -128,7 +126,7 @@ def test_a_seed_repeats_and_no_run_sees_the_last(run):
         seen.append(1)
         print(len(seen), rng.random(), random.random(), hash("a"))
 
-    outputs = [run(drawn, seed) and run.outcome.output for seed in (1, 2, 1)]
+    outputs = [run(drawn, seed) and run.answer.output for seed in (1, 2, 1)]
     assert outputs[0] == outputs[2] != outputs[1]
 
 
@@ -141,7 +139,7 @@ def test_a_kernel_that_one_run_loaded_is_in_place_for_the_next(run):
         return sp.solve(problem, "greedy", workers=1).blocks
 
     problem = chain(3000)
-    outputs = [run(loading, problem=problem) and run.outcome.output for _ in range(2)]
+    outputs = [run(loading, problem=problem) and run.answer.output for _ in range(2)]
     assert "load" in outputs[0] and outputs[1] == ""
 
 
@@ -200,7 +198,7 @@ def test_a_program_gets_its_words_as_they_are(run, folder):
         "{imbalance}",
     ]
     run({"name": "echo", "command": ["sh", "echo.sh", *words]}, seed=5)
-    given, _, rest = run.outcome.output.partition("}")
+    given, _, rest = run.answer.output.partition("}")
     path, arguments = rest.split("\n")
     assert given == '3 4\n1 2\n2 3\n3 4\n{"k": 2, "objective": "cut", "max_weight": 2'
     assert arguments == "<$(touch x); *><{k}=2><5><0.25>"

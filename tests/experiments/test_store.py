@@ -12,7 +12,6 @@ from solverpart.experiments.description import read_experiment
 from solverpart.experiments.digests import digest
 from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import Record, recounted
-from solverpart.experiments.running.jobs import Outcome
 from solverpart.experiments.store import Store
 from tests.cli.running import launch, run
 from tests.data import INSTANCES, ROOT
@@ -152,7 +151,7 @@ def test_a_change_to_our_source_repeats_only_our_methods(tmp_path, monkeypatch):
 )
 def test_a_changed_run_is_not_believed(tmp_path, change, has_checksum):
     store, problem, blocks = Store(tmp_path), chain(), [["1", "3"], ["2", "4"]]
-    record = recounted(problem, Outcome(Answer(blocks=blocks), 0.5))
+    record = recounted(problem, Answer(blocks=blocks, seconds=0.5))
     store.put("a", record, {"blocks": blocks})
     document = json.loads((tmp_path / "a.json").read_text())
     if not has_checksum:

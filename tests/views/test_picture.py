@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import solverpart as sp
-from solverpart.views.links import neighbourly_order, shared_nets
+from solverpart.views.block_map import neighbourly_order, shared_nets
 
 
 def ring_in_pairs(count):

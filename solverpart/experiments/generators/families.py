@@ -1,14 +1,15 @@
 """The table of families."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solverpart.experiments.fields import table_of
 from solverpart.experiments.generators import planted, rent, uniform
 from solverpart.experiments.generators.plain_circuit import Generated
+from solverpart.formats.documents import table_of
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import exact
 
@@ -26,13 +27,17 @@ _FACTORS_OF_SIZE = (
 
 
 class Family(NamedTuple):
-    """A default's type is its parameter's type. `problem` is None if either kind makes sense."""
+    """`make` takes a generator and the parameters. `problem` is None if either kind makes sense."""
 
     name: str
     summary: str
     make: Callable[..., Generated]
-    defaults: Mapping[str, int | float]
     problem: str | None = None
+
+    @property
+    def defaults(self) -> dict[str, int | float]:
+        _, *parameters = inspect.signature(self.make).parameters.values()
+        return {parameter.name: parameter.default for parameter in parameters}
 
 
 _TABLE = (
@@ -40,59 +45,18 @@ _TABLE = (
         "random",
         "nets on elements drawn uniformly, as for pairwise exchange",
         uniform.random_circuit,
-        {
-            "elements": 40,
-            "nets_per_element": 1.0,
-            "largest_net": 4,
-            "external": 0.1,
-            "heaviest_element": 1,
-            "heaviest_net": 1,
-        },
     ),
-    Family(
-        "rent",
-        "clustered like a real circuit, by Rent's rule",
-        rent.rent,
-        {"elements": 100, "exponent": 0.6, "pins": 3.5, "heaviest_element": 1},
-    ),
+    Family("rent", "clustered like a real circuit, by Rent's rule", rent.rent),
     Family(
         "multigraph",
         "weighted edges, as for finite arrays and (q, w) graph partition",
         uniform.multigraph,
-        {"elements": 24, "degree": 3.0, "heaviest_element": 1, "heaviest_net": 4},
     ),
-    Family(
-        "numbers",
-        "weights and a capacity, for number partition",
-        uniform.numbers,
-        {"elements": 30, "capacity": 100, "least": 10, "most": 60},
-    ),
-    Family(
-        "conflicts",
-        "pairs that must be apart, for colouring",
-        uniform.conflicts,
-        {"elements": 30, "density": 0.3},
-    ),
-    Family(
-        "matrix",
-        "allowed sets, for matrix cover",
-        uniform.matrix,
-        {"elements": 30, "rows": 20, "density": 0.2},
-    ),
-    Family(
-        "planted-split",
-        "a split whose least cut is known",
-        planted.planted_split,
-        {"k": 2, "block_size": 50, "cut": 4, "largest_net": 3},
-        "split",
-    ),
-    Family(
-        "planted-pack",
-        "a pack whose fewest blocks are known",
-        planted.planted_pack,
-        {"blocks": 8, "block_size": 6, "capacity": 30, "pins": 6},
-        "pack",
-    ),
+    Family("numbers", "weights and a capacity, for number partition", uniform.numbers),
+    Family("conflicts", "pairs that must be apart, for colouring", uniform.conflicts),
+    Family("matrix", "allowed sets, for matrix cover", uniform.matrix),
+    Family("planted-split", "a split whose least cut is known", planted.planted_split, "split"),
+    Family("planted-pack", "a pack whose fewest blocks are known", planted.planted_pack, "pack"),
 )
 FAMILIES = {family.name: family for family in _TABLE}
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-import numpy as np
+from numpy.random import Generator
 
-from solverpart.model.arrays import flatten, hypergraph, ints
+from solverpart.formats.rows import numbered
+from solverpart.model.arrays import flatten, ints
 from solverpart.model.circuit import Circuit, circuit_of
-from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
+from solverpart.model.netlist import DEFAULT_RESOURCE
 from solverpart.model.quantities import Scaled
 
 
@@ -27,23 +28,16 @@ class PlainCircuit:
     conflicts: tuple[tuple[int, ...], ...] = ()
     capacity: int | None = None
 
-    def circuit(self, name: str = "") -> Circuit:
-        size = len(self.weights)
-        graph = hypergraph(
-            size,
-            *flatten([net.members for net in self.nets]),
-            [net.weight for net in self.nets],
-            [net.external for net in self.nets],
-        )
-        netlist = Netlist(
-            elements=tuple(str(v + 1) for v in range(size)),
-            net_names=tuple(str(net + 1) for net in range(len(self.nets))),
-            graph=graph,
-            weights={DEFAULT_RESOURCE: Scaled(ints(self.weights))},
+    def circuit(self) -> Circuit:
+        netlist = numbered(
+            len(self.weights),
+            {DEFAULT_RESOURCE: Scaled(ints(self.weights))},
+            flatten([net.members for net in self.nets]),
+            Scaled(ints([net.weight for net in self.nets])),
             capacity=self.capacity,
             conflicts=ints(self.conflicts).reshape(-1, 2),
-            name=name,
         )
+        netlist.graph.external[:] = [net.external for net in self.nets]
         return circuit_of(netlist)
 
     def of_elements(self, kept: Sequence[int]) -> Self:
@@ -61,7 +55,7 @@ class PlainCircuit:
             conflicts=tuple(pair for pair in map(renamed, self.conflicts) if len(pair) == 2),
         )
 
-    def shuffled(self, rng: np.random.Generator) -> tuple[Self, list[int]]:
+    def shuffled(self, rng: Generator) -> tuple[Self, list[int]]:
         """In an order that hides how it was built; and the old number of each element."""
         order: list[int] = rng.permutation(len(self.weights)).tolist()
         nets = tuple(self.nets[net] for net in rng.permutation(len(self.nets)))
@@ -77,10 +71,10 @@ class Generated(NamedTuple):
     blocks: list[list[str]] | None = None
 
 
-def some(rng: np.random.Generator, size: int, count: int) -> tuple[int, ...]:
+def some(rng: Generator, size: int, count: int) -> tuple[int, ...]:
     """So many distinct elements, or all if there are fewer."""
     return tuple(sorted(rng.choice(size, min(count, size), replace=False).tolist()))
 
 
-def up_to(rng: np.random.Generator, most: int, count: int) -> tuple[int, ...]:
+def up_to(rng: Generator, most: int, count: int) -> tuple[int, ...]:
     return tuple(rng.integers(1, most + 1, count).tolist())

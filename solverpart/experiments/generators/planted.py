@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from solverpart.experiments.generators.plain_circuit import Generated, Net, PlainCircuit, some
 from solverpart.model.errors import InputError
 
 
 def planted_split(
-    rng: np.random.Generator, k: int, block_size: int, cut: int, largest_net: int
+    rng: Generator, k: int = 2, block_size: int = 50, cut: int = 4, largest_net: int = 3
 ) -> Generated:
     """k equal blocks, with `cut` nets between them and ceil(cut / 2) spanning trees in each.
 
@@ -30,7 +31,7 @@ def planted_split(
 
 
 def planted_pack(
-    rng: np.random.Generator, blocks: int, block_size: int, capacity: int, pins: int
+    rng: Generator, blocks: int = 8, block_size: int = 6, capacity: int = 30, pins: int = 6
 ) -> Generated:
     """Blocks that are each exactly full, so that their total weight proves their count.
 
@@ -54,7 +55,7 @@ def planted_pack(
     return _hidden(rng, plain, block_size, {"max_weight": capacity, "max_pins": pins}, blocks)
 
 
-def _spanning_tree(rng: np.random.Generator, first: int, size: int, largest: int) -> Iterator[Net]:
+def _spanning_tree(rng: Generator, first: int, size: int, largest: int) -> Iterator[Net]:
     """Each net ties new elements to one that is reached already."""
     order, reached = (first + rng.permutation(size)).tolist(), 1
     while reached < size:
@@ -63,16 +64,12 @@ def _spanning_tree(rng: np.random.Generator, first: int, size: int, largest: int
         reached += len(new)
 
 
-def _crossing(rng: np.random.Generator, k: int, size: int) -> Net:
+def _crossing(rng: Generator, k: int, size: int) -> Net:
     return Net(tuple(block * size + int(rng.integers(size)) for block in some(rng, k, 2)))
 
 
 def _hidden(
-    rng: np.random.Generator,
-    plain: PlainCircuit,
-    block_size: int,
-    limits: dict[str, Any],
-    optimum: int,
+    rng: Generator, plain: PlainCircuit, block_size: int, limits: dict[str, Any], optimum: int
 ) -> Generated:
     shuffled, order = plain.shuffled(rng)
     blocks: list[list[str]] = [[] for _ in range(len(order) // block_size)]

@@ -6,7 +6,7 @@ pins away, or stays open, which takes one and lets it grow further. What is open
 external.
 """
 
-import numpy as np
+from numpy.random import Generator
 
 from solverpart.experiments.generators.plain_circuit import Generated, Net, PlainCircuit, up_to
 
@@ -14,14 +14,18 @@ _CLOSING = 0.65  # the share of joins that close their net: it gives nets of abo
 
 
 def rent(
-    rng: np.random.Generator, elements: int, exponent: float, pins: float, heaviest_element: int
+    rng: Generator,
+    elements: int = 100,
+    exponent: float = 0.6,
+    pins: float = 3.5,
+    heaviest_element: int = 1,
 ) -> Generated:
     nets = clustered_nets(rng, elements, exponent, pins)
     plain = PlainCircuit(up_to(rng, heaviest_element, elements), tuple(nets))
     return Generated(plain.shuffled(rng)[0])
 
 
-def clustered_nets(rng: np.random.Generator, size: int, exponent: float, pins: float) -> list[Net]:
+def clustered_nets(rng: Generator, size: int, exponent: float, pins: float) -> list[Net]:
     """The clusters are the halves of the range of elements, their halves, and so on."""
     closed: list[list[int]] = []
 

@@ -1,6 +1,7 @@
 """Families with no structure: one for each kind of input that the papers' methods are made for."""
 
 import numpy as np
+from numpy.random import Generator
 
 from solverpart.experiments.generators.plain_circuit import (
     Generated,
@@ -15,25 +16,28 @@ _MOST_PAIRS = 5_000_000
 
 
 def random_circuit(
-    rng: np.random.Generator,
-    elements: int,
-    nets_per_element: float,
-    largest_net: int,
-    external: float,
-    heaviest_element: int,
-    heaviest_net: int,
+    rng: Generator,
+    elements: int = 40,
+    nets_per_element: float = 1.0,
+    largest_net: int = 4,
+    external: float = 0.1,
+    heaviest_element: int = 1,
+    heaviest_net: int = 1,
 ) -> Generated:
     count = round(elements * nets_per_element)
     sizes = rng.integers(2, largest_net + 1, count).tolist()
     members = (some(rng, elements, size) for size in sizes)
-    nets = map(
-        Net, members, up_to(rng, heaviest_net, count), (rng.random(count) < external).tolist()
-    )
+    weights, leaving = up_to(rng, heaviest_net, count), (rng.random(count) < external).tolist()
+    nets = map(Net, members, weights, leaving)
     return Generated(PlainCircuit(up_to(rng, heaviest_element, elements), tuple(nets)))
 
 
 def multigraph(
-    rng: np.random.Generator, elements: int, degree: float, heaviest_element: int, heaviest_net: int
+    rng: Generator,
+    elements: int = 24,
+    degree: float = 3.0,
+    heaviest_element: int = 1,
+    heaviest_net: int = 4,
 ) -> Generated:
     count = min(round(elements * degree / 2), elements * (elements - 1) // 2)
     edges = map(Net, _pairs(rng, elements, count), up_to(rng, heaviest_net, count))
@@ -41,7 +45,7 @@ def multigraph(
 
 
 def numbers(
-    rng: np.random.Generator, elements: int, capacity: int, least: int, most: int
+    rng: Generator, elements: int = 30, capacity: int = 100, least: int = 10, most: int = 60
 ) -> Generated:
     if not least <= most <= capacity:
         raise InputError(f"need least <= most <= capacity, not {least}, {most} and {capacity}")
@@ -49,12 +53,12 @@ def numbers(
     return Generated(PlainCircuit(weights, capacity=capacity))
 
 
-def conflicts(rng: np.random.Generator, elements: int, density: float) -> Generated:
+def conflicts(rng: Generator, elements: int = 30, density: float = 0.3) -> Generated:
     count = int(rng.binomial(elements * (elements - 1) // 2, density))
     return Generated(PlainCircuit((1,) * elements, conflicts=tuple(_pairs(rng, elements, count))))
 
 
-def matrix(rng: np.random.Generator, elements: int, rows: int, density: float) -> Generated:
+def matrix(rng: Generator, elements: int = 30, rows: int = 20, density: float = 0.2) -> Generated:
     _require_room(elements * rows)
     ones = rng.random((rows, elements)) < density
     bare = np.flatnonzero(~ones.any(axis=0))
@@ -63,7 +67,7 @@ def matrix(rng: np.random.Generator, elements: int, rows: int, density: float) -
     return Generated(PlainCircuit((1,) * elements), {"allowed": allowed})
 
 
-def _pairs(rng: np.random.Generator, size: int, count: int) -> list[tuple[int, ...]]:
+def _pairs(rng: Generator, size: int, count: int) -> list[tuple[int, ...]]:
     """Distinct pairs, drawn by their rank in the order (0,1), (0,2), (1,2), (0,3), ..."""
     _require_room(count)
     ranks = np.sort(rng.choice(size * (size - 1) // 2, count, replace=False))

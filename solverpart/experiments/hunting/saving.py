@@ -1,21 +1,24 @@
 """A finding as files that `check`, `pack` and `split` read."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 from solverpart.experiments.hunting.trials import Finding
 from solverpart.formats.documents import json_text
+from solverpart.formats.solutions import write_blocks
 from solverpart.formats.writing import write
-from solverpart.model.files import write_atomically
-from solverpart.model.result import RESULT_FORMAT, gap_between
+from solverpart.model.files import made_folder, write_atomically
+from solverpart.model.result import gap_between
 
 FINDING_FORMAT = 1
 
 
-def described(finding: Finding, method: str, seed: int) -> dict[str, Any]:
+def save(finding: Finding, method: str, seed: int, parent: Path) -> dict[str, Any]:
+    """Into a new folder under `parent`. Returns the facts of finding.json, and that folder."""
     problem, record = finding.problem, finding.record
     shape = {} if problem.k is None else {"k": problem.k, "minimised": problem.objective}
-    return {
+    facts = {
         "format": FINDING_FORMAT,
         "kind": finding.kind,
         "method": method,
@@ -30,16 +33,18 @@ def described(finding: Finding, method: str, seed: int) -> dict[str, Any]:
         "gap": gap_between(record.objective, finding.optimum),
         "cause": record.cause,
     }
+    folder = _fresh_folder(parent, finding.kind)
+    write(problem.circuit, folder / "circuit.json")
+    if finding.blocks is not None:
+        write_blocks(folder / "heuristic.json", record.objective, finding.blocks)
+    write_blocks(folder / "optimal.json", finding.optimum, finding.optimal_blocks)
+    write_atomically(folder / "finding.json", json_text(facts))
+    return facts | {"folder": str(folder)}
 
 
-def save(finding: Finding, method: str, seed: int, folder: Path) -> None:
-    write(finding.problem.circuit, folder / "circuit.json")
-    solutions = {
-        "heuristic": (finding.record.objective, finding.blocks),
-        "optimal": (finding.optimum, finding.optimal_blocks),
-    }
-    for name, (objective, blocks) in solutions.items():
-        if blocks is not None:
-            solution = {"format": RESULT_FORMAT, "objective": objective, "blocks": blocks}
-            write_atomically(folder / f"{name}.json", json_text(solution))
-    write_atomically(folder / "finding.json", json_text(described(finding, method, seed)))
+def _fresh_folder(parent: Path, name: str) -> Path:
+    """A new one: "gap", else "gap-2" and so on. An earlier finding may be the better."""
+    number = 1
+    while os.path.lexists(folder := parent / (name if number == 1 else f"{name}-{number}")):
+        number += 1
+    return made_folder(folder)

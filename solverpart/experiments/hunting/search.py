@@ -22,7 +22,7 @@ class Hunt:
 
     evaluate: Evaluator
     draw: Callable[[int], PlainCircuit]
-    tell: Callable[["Hunt"], None]
+    tell: Callable[[str], None]
     worst: dict[str, Finding] = field(default_factory=dict)
     tried: int = 0
     judged: int = 0
@@ -42,12 +42,19 @@ class Hunt:
                 self.worst.setdefault(found.kind, found)
             elif found and found.excess > 0 and (not current or found.excess >= current.excess):
                 current = self.worst[GAP] = found
-            self.tell(self)
+            self.tell(self.progress())
 
     def shrink(self, seconds: float) -> bool:
         """Simplify each finding while it stays as bad. Returns whether all came to their end."""
         share = seconds / max(1, len(self.worst))
         return all([self._shrink(kind, time.monotonic() + share) for kind in self.worst])
+
+    def progress(self) -> str:
+        found = (
+            f"{one.record.objective} against {one.optimum}" if kind == GAP else kind
+            for kind, one in self.worst.items()
+        )
+        return "; ".join([f"{self.tried} tried", *found])
 
     def _shrink(self, kind: str, deadline: float) -> bool:
         """After a success it goes on from the same place in the list, and not from its start."""
@@ -61,7 +68,7 @@ class Hunt:
             if found and found.kind == kind and found.excess >= self.worst[kind].excess:
                 self.worst[kind], failures = found, 0
                 candidates = list(simpler(found.plain))
-                self.tell(self)
+                self.tell(self.progress())
             else:
                 at, failures = at + 1, failures + 1
         return True

@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from solverpart.experiments.cases import Case
 from solverpart.experiments.generators.plain_circuit import PlainCircuit
 from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
 from solverpart.experiments.records import Record, recounted
-from solverpart.experiments.running.jobs import job_for
 from solverpart.experiments.running.local import Server
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, InputWarning, SoundnessError
@@ -42,26 +42,22 @@ class Finding(NamedTuple):
         return (objective - self.optimum) / (self.optimum or 1)
 
 
+@dataclass
 class Evaluator:
     """`refusal` tells why the last instance that gave no finding gave none."""
 
-    def __init__(
-        self,
-        algorithm: Algorithm,
-        pose: Callable[[Circuit], Partition],
-        run_limits: RunLimits,
-        seed: int,
-        server: Server,
-    ) -> None:
-        self.refusal = ""
-        self._algorithm, self._pose, self._run_limits = algorithm, pose, run_limits
-        self._seed, self._server = seed, server
+    algorithm: Algorithm
+    pose: Callable[[Circuit], Partition]
+    run_limits: RunLimits
+    seed: int
+    server: Server
+    refusal: str = ""
 
     def posed(self, plain: PlainCircuit) -> Partition:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
-            problem = self._pose(plain.circuit())
-        if cause := self._algorithm.refusal(Case("", problem)):
+            problem = self.pose(plain.circuit())
+        if cause := self.algorithm.refusal(Case("", problem)):
             raise InputError(cause)
         return problem
 
@@ -79,13 +75,12 @@ class Evaluator:
             if proof.status == "infeasible":
                 self.refusal = proof.reason or "there is no solution"
             return None
-        job = job_for(Case("", problem), self._algorithm, self._seed, self._run_limits)
-        outcome = self._server.run(job)
-        record, blocks = recounted(problem, outcome), outcome.answer.blocks
+        answer = self.server.run(self.algorithm.job(Case("", problem), self.seed, self.run_limits))
+        record = recounted(problem, answer)
         if record.status == "unsupported":
             self.refusal = record.cause or ""
             return None
-        finding = Finding(plain, problem, record, blocks, proof.objective, proof.blocks)
+        finding = Finding(plain, problem, record, answer.blocks, proof.objective, proof.blocks)
         if finding.excess < 0:
             raise SoundnessError(f"{record.objective} beats the optimum of {plain}")
         return finding

@@ -1,9 +1,12 @@
 """What the runner needs of a method, whatever its kind."""
 
+import pickle
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, cast
 
 from solverpart.experiments.cases import Case, Problem
 
@@ -16,19 +19,28 @@ class RunLimits(NamedTuple):
     workers: int = 1
 
 
-class RunInput(NamedTuple):
-    """What a run is given. `folder` is its own, and is removed afterwards."""
+@dataclass(frozen=True)
+class Job:
+    """What goes to a run's process. The problem stays `packed` until it is needed there."""
 
-    problem: Problem
+    algorithm: "Algorithm"
+    packed: bytes
+    kind: str
     stated: Mapping[str, Any]
     seed: int
     run_limits: RunLimits
-    folder: Path
+
+    @cached_property
+    def problem(self) -> Problem:
+        return cast(Problem, pickle.loads(self.packed))
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What came of a run, not yet checked. With no `status`, the blocks decide it."""
+    """What came of a run, not yet checked. With no `status`, the blocks decide it.
+
+    The server adds the last three. `output` is the end of what the run printed.
+    """
 
     status: str | None = None
     blocks: list[list[str]] | None = None
@@ -36,22 +48,32 @@ class Answer:
     bound: float | None = None
     history: list[Any] = field(default_factory=list)
     statistics: dict[str, Any] = field(default_factory=dict)
+    seconds: float = 0.0
+    output: str = ""
+    environment: Mapping[str, Any] = field(default_factory=dict)
 
 
-class Algorithm(Protocol):
-    """A method as an experiment runs it. It is killed 10% and `grace_seconds` after its limit."""
+@dataclass(frozen=True)
+class Algorithm(ABC):
+    """A method as an experiment runs it. It is killed 10% and `grace_seconds` after its limit.
 
-    grace_seconds: ClassVar[float]
+    `content` is all that decides the answers, as JSON. It leaves out the name.
+    """
 
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def content(self) -> Mapping[str, Any]:
-        """All that decides the answers, as JSON. It leaves out the name."""
+    name: str
+    content: Mapping[str, Any]
+    grace_seconds: ClassVar[float] = 0.2
 
     def refusal(self, case: Case) -> str | None:
         """Why it cannot take the case, if that is plain beforehand."""
+        return None
 
-    def prepare(self, given: RunInput) -> Callable[[], Answer]:
-        """In the run's process: do what is not charged, and return the call that is."""
+    def job(self, case: Case, seed: int, run_limits: RunLimits) -> Job:
+        return Job(self, case.packed, case.kind, case.stated, seed, run_limits)
+
+    @abstractmethod
+    def prepare(self, job: Job, folder: Path) -> Callable[[], Answer]:
+        """In the run's process: do what is not charged, and return the call that is.
+
+        `folder` is the run's own, and is removed afterwards.
+        """

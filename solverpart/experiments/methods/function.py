@@ -13,14 +13,13 @@ from functools import partial
 from modulefinder import ModuleFinder
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any
 
 import cloudpickle
 import numpy as np
 
-from solverpart.experiments.cases import Case
 from solverpart.experiments.digests import digest, file_digest, is_users
-from solverpart.experiments.methods.algorithm import Answer, RunInput
+from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job
 from solverpart.formats.text import load
 from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion
@@ -29,24 +28,19 @@ Heuristic = Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Function:
+class Function(Algorithm):
     """`load` gives the heuristic in the run's process. `options` are keyword arguments for it."""
 
-    name: str
-    content: Mapping[str, Any]
     load: Callable[[], Heuristic]
     options: Mapping[str, Any]
-    grace_seconds: ClassVar[float] = 0.2
 
-    def refusal(self, case: Case) -> str | None:
-        return None
-
-    def prepare(self, given: RunInput) -> Callable[[], Answer]:
+    def prepare(self, job: Job, folder: Path) -> Callable[[], Answer]:
+        problem = job.problem
         # A heuristic that ignores its generator should still repeat, and differ by seed.
-        random.seed(given.seed)
-        np.random.seed(given.seed % 2**32)
-        heuristic, rng = self.load(), np.random.default_rng(given.seed)
-        return lambda: _answer(heuristic(given.problem, rng, **self.options))
+        random.seed(job.seed)
+        np.random.seed(job.seed % 2**32)
+        heuristic, rng = self.load(), np.random.default_rng(job.seed)
+        return lambda: _answer(heuristic(problem, rng, **self.options))
 
 
 def from_callable(name: str, heuristic: Heuristic, options: Mapping[str, Any]) -> Function:

@@ -14,8 +14,8 @@ from solverpart.experiments.digests import digest, file_digest
 from solverpart.experiments.fields import combinations, written
 from solverpart.experiments.methods.algorithm import Algorithm
 from solverpart.experiments.methods.builtin import builtin
-from solverpart.experiments.methods.function import Function, from_callable, from_file
-from solverpart.experiments.methods.program import Program, program
+from solverpart.experiments.methods.function import from_callable, from_file
+from solverpart.experiments.methods.program import program
 from solverpart.formats.schema import Many, Table, Text, expecting, validated
 from solverpart.model.circuit import Namer
 from solverpart.model.errors import InputError
@@ -85,9 +85,7 @@ def _from_table(table: _Method, folder: Path) -> Iterator[Algorithm]:
         yield replace(made, content={**made.content, **depends})
 
 
-def _users(
-    name: str, table: _Method, options: Mapping[str, Any], folder: Path
-) -> Function | Program:
+def _users(name: str, table: _Method, options: Mapping[str, Any], folder: Path) -> Algorithm:
     if callable(table.python):
         return from_callable(name, table.python, options)
     if table.python:

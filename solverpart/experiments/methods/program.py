@@ -10,14 +10,14 @@ import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from solverpart.experiments.cases import Case, Problem, limits_in_effect
 from solverpart.experiments.digests import file_digest
 from solverpart.experiments.fields import written
-from solverpart.experiments.methods.algorithm import Answer, RunInput
+from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job
 from solverpart.formats.solutions import read_solution
-from solverpart.formats.table import TABLE, function
+from solverpart.formats.table import TABLE, render
 from solverpart.formats.writing import FORMATS
 from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, suggestion
@@ -33,15 +33,12 @@ _FIELDS = (*FORMATS, *_LIMITS, "limits", "seed", "time_limit", "workers", "solut
 
 
 @dataclass(frozen=True)
-class Program:
+class Program(Algorithm):
     """It runs in `folder`. `solution` names the file that it writes; None is standard output."""
 
-    name: str
-    content: Mapping[str, Any]
     words: tuple[str, ...]
     solution: str | None
     folder: Path
-    grace_seconds: ClassVar[float] = 0.2
 
     @property
     def fields(self) -> list[str]:
@@ -52,8 +49,8 @@ class Program:
         absent = [field for field in self.fields if field in _LIMITS and field not in values]
         return f"the problem has no value for {{{absent[0]}}}" if absent else None
 
-    def prepare(self, given: RunInput) -> Callable[[], Answer]:
-        values = self._values(given)
+    def prepare(self, job: Job, folder: Path) -> Callable[[], Answer]:
+        values = self._values(job, folder)
 
         def filled(word: str) -> str:
             return _FIELD.sub(lambda at: written(values[at[1]]) if at[1] else at[0][0], word)
@@ -69,7 +66,7 @@ class Program:
             if not solution.exists() or not solution.stat().st_size:
                 return Answer("unknown", cause="it wrote no solution")
             try:
-                return Answer(blocks=self._blocks_in(solution, given.problem))
+                return Answer(blocks=self._blocks_in(solution, job.problem))
             except InputError as error:
                 return Answer("invalid", cause=str(InputError(error.cause, line=error.line)))
 
@@ -84,20 +81,19 @@ class Program:
         real = dict(zip(seen, names, strict=True))
         return [[real.get(name, name) for name in block] for block in blocks]
 
-    def _values(self, given: RunInput) -> dict[str, Any]:
+    def _values(self, job: Job, folder: Path) -> dict[str, Any]:
         """What stands for each field. It writes the files that are asked for."""
-        problem, run_limits = given.problem, given.run_limits
-        values: dict[str, Any] = _limit_values(problem, given.stated) | {
-            "seed": given.seed,
+        problem, run_limits = job.problem, job.run_limits
+        values: dict[str, Any] = _limit_values(problem, job.stated) | {
+            "seed": job.seed,
             "time_limit": f"{run_limits.time_limit:.15g}",
             "workers": run_limits.workers,
-            "solution": given.folder / "solution",
-            "limits": given.folder / "limits.json",
+            "solution": folder / "solution",
+            "limits": folder / "limits.json",
         }
         for format in set(self.fields) & set(FORMATS):
-            values[format] = given.folder / f"circuit{TABLE[format].suffixes[0]}"
-            text = function(TABLE[format].writer or "")(netlist_of(problem.circuit))
-            values[format].write_bytes(text.encode())
+            values[format] = folder / f"circuit{TABLE[format].suffixes[0]}"
+            values[format].write_bytes(render(format, netlist_of(problem.circuit)).encode())
         if "limits" in self.fields:
             values["limits"].write_text(json.dumps(limits_in_effect(problem)))
         return values
@@ -142,7 +138,6 @@ def _limit_values(problem: Problem, stated: Mapping[str, Any]) -> dict[str, Any]
         instance = instance_of(problem)
         share = max(1, math.ceil(instance.weights[:, 0].sum() / problem.k))
         # Half a unit more, so that a program that rounds down in floats gets the same cap.
-        values["imbalance"] = max(
-            0.0, round((instance.max_weight[:, 0].min() + 0.5) / share - 1, 12)
-        )
+        most = instance.max_weight[:, 0].min() + 0.5
+        values["imbalance"] = max(0.0, round(most / share - 1, 12))
     return values

@@ -9,40 +9,30 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from solverpart.experiments.records import PROVED, Record
 from solverpart.experiments.results import drawing
-from solverpart.experiments.results.best_known import best_known
 from solverpart.experiments.results.drawing import Chart
-from solverpart.experiments.results.summaries import method_names
-from solverpart.experiments.runner import Results
+from solverpart.experiments.results.runs import Results
 
 _TICK = 0.001  # seconds: shorter times are not told apart
 _MOST_TRACES = 6
 _MOST_POINTS = 300
 
 
-def charts(results: Results, table: pd.DataFrame) -> list[Chart]:
-    if not table.objective.count():
+def charts(results: Results) -> list[Chart]:
+    if not results.table.objective.count():
         return []
-    methods = method_names(results)
+    reached = np.fromiter(_reached(results), float).clip(min=_TICK)
+    table, methods = results.table.assign(reached=reached), results.methods
     with drawing.styled():
-        timed = _with_times(results, table)
-        return [
-            *_gaps(table, methods),
-            _profiles(timed, methods),
-            _solved(timed, methods),
-            _progress(results, methods),
-        ]
+        comparisons = *_gaps(table, methods), _profiles(table, methods), _solved(table, methods)
+        return [*comparisons, _progress(results, methods)]
 
 
-def _with_times(results: Results, table: pd.DataFrame) -> pd.DataFrame:
-    """Adds `reached`: when a run first had the best objective known, if ever."""
-    best, reached = best_known(results), {}
-    for run, record in results.finished:
-        target = best[run.case].objective
+def _reached(results: Results) -> Iterator[float | None]:
+    """When each run first had the best objective known, if ever."""
+    for run, record in results.compared:
+        target = results.best[run.case].objective
         times = (at for at, objective, _ in record.history if objective == target is not None)
-        if not run.is_reference:
-            reached[run.case.name, run.algorithm.name, run.seed] = next(times, np.nan)
-    keys = zip(table.instance, table.method, table.seed, strict=True)
-    return table.assign(reached=np.array([reached[key] for key in keys], float).clip(min=_TICK))
+        yield next(times, np.nan)
 
 
 def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
@@ -71,9 +61,8 @@ def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
         names = list(map(drawing.label, methods)) if axes is all_axes[0] else [""] * len(methods)
         axes.set_yticks(range(len(methods)), names)
         widest = max(runs.gap.max(), 0.01)
-        axes.set(
-            xlabel=title, xlim=(-0.02 * widest, 1.03 * widest), ylim=(len(methods) - 0.5, -0.5)
-        )
+        axes.set(xlabel=title, xlim=(-0.02 * widest, 1.03 * widest))
+        axes.set_ylim(len(methods) - 0.5, -0.5)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.grid(False, axis="y")
     note = "A dot is a run with a valid solution. Boxes span the quartiles, and whiskers all runs."

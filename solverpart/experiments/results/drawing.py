@@ -44,6 +44,14 @@ class Chart(NamedTuple):
     note: str
     figure: Figure
 
+    def rendered(self, format: str) -> bytes:
+        """With no date in it, so that the same runs give the same file."""
+        stream = io.BytesIO()
+        dates = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}[format]
+        with styled():
+            self.figure.savefig(stream, format=format, metadata=dict.fromkeys(dates))
+        return stream.getvalue()
+
 
 @contextmanager
 def styled() -> Iterator[None]:
@@ -97,12 +105,3 @@ def logarithmic(axes: Axes, title: str) -> None:
     some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:e}"[0] in digits else "")
     axes.xaxis.set_major_formatter(plain)
     axes.xaxis.set_minor_formatter(some if high < 100 * low else NullFormatter())
-
-
-def rendered(figure: Figure, format: str) -> bytes:
-    """With no date in it, so that the same runs give the same file."""
-    stream = io.BytesIO()
-    dates = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}[format]
-    with styled():
-        figure.savefig(stream, format=format, metadata=dict.fromkeys(dates))
-    return stream.getvalue()

@@ -1,22 +1,26 @@
-"""The results for people to read: as text, as tables for a paper, and as the HTML report."""
+"""The results for people to read: as text, as CSV, as tables for a paper, and as the report."""
 
+import os
 import re
+from pathlib import Path
 
 import pandas as pd
 from markupsafe import Markup
 
 from solverpart.experiments.results import summaries
 from solverpart.experiments.results.markup import one_line, render
-from solverpart.experiments.runner import Results
+from solverpart.experiments.results.runs import Results
+from solverpart.formats.delimited import table_text
+from solverpart.model.errors import InputError
+from solverpart.model.files import FilePath, write_atomically
 from solverpart.views import text
 
-_COMPARISONS = (summaries.paired, summaries.value_of_start)
+SUFFIXES = (".csv", ".md", ".tex", ".html")
 
 
-def as_text(results: Results, table: pd.DataFrame) -> str:
-    sheets = [make(results, table) for make in (summaries.by_method, *_COMPARISONS)]
+def as_text(results: Results) -> str:
     parts = []
-    for sheet in [*sheets, summaries.failures(results)]:
+    for sheet in [*_summaries(results), summaries.failures(results)]:
         if sheet.rows:
             cells = [list(map(one_line, row)) for row in [sheet.header, *sheet.rows]]
             lines = [sheet.title, text.table(cells, sheet.align), text.paragraph(sheet.note)]
@@ -24,24 +28,62 @@ def as_text(results: Results, table: pd.DataFrame) -> str:
     return "\n\n".join(parts)
 
 
-def as_tables(results: Results, table: pd.DataFrame, suffix: str) -> str:
-    makers = (summaries.by_method, *_COMPARISONS, summaries.by_instance)
-    return render("tables", suffix, sheets=[make(results, table) for make in makers])
+def vet_output(path: FilePath, suffix: str | None = None) -> str:
+    """Refuse now what could not be written after the runs. Returns the suffix that decides."""
+    suffix = suffix or Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"the name must end in one of: {', '.join(SUFFIXES)}", path)
+    if os.path.isdir(path):
+        raise InputError("this is a folder, not a file", path)
+    if not Path(path).parent.is_dir():
+        raise InputError("its folder does not exist", path)
+    return suffix
 
 
-def as_html(results: Results, table: pd.DataFrame) -> str:
+def write_output(results: Results, path: FilePath, suffix: str) -> None:
+    """CSV has the runs; Markdown and LaTeX have the summaries; HTML is the report."""
+    if suffix == ".csv":
+        rows = (map(_cell, row) for row in results.table.itertuples(index=False))
+        content = table_text([results.table.columns, *rows])
+    elif suffix == ".html":
+        content = _page(results)
+    else:
+        sheets = [*_summaries(results), summaries.by_instance(results)]
+        content = render("tables", suffix, sheets=sheets)
+    write_atomically(path, content.encode(errors="backslashreplace"))
+
+
+def write_figures(results: Results, folder: Path) -> None:
+    from solverpart.experiments.results.charts import charts
+
+    for chart in charts(results):
+        for format in ("pdf", "svg"):
+            write_atomically(folder / f"{chart.name}.{format}", chart.rendered(format))
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _summaries(results: Results) -> list[summaries.Sheet]:
+    makers = summaries.by_method, summaries.paired, summaries.value_of_start
+    return [make(results) for make in makers]
+
+
+def _page(results: Results) -> str:
     from solverpart.experiments.results.charts import charts  # loads Matplotlib
-    from solverpart.experiments.results.drawing import rendered
 
-    details = [make(results, table) for make in (*_COMPARISONS, summaries.by_instance)]
+    by_method, *comparisons = _summaries(results)
     return render(
         "report",
         ".html",
         experiment=results.experiment,
         missing=results.missing,
-        overview=[summaries.by_method(results, table), summaries.failures(results)],
-        figures=[(one, _inline(rendered(one.figure, "svg"))) for one in charts(results, table)],
-        details=[*details, summaries.machines(results)],
+        overview=[by_method, summaries.failures(results)],
+        figures=[(chart, _inline(chart.rendered("svg"))) for chart in charts(results)],
+        details=[*comparisons, summaries.by_instance(results), summaries.machines(results)],
     )
 
 

@@ -6,10 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy import stats
 
-Floats = NDArray[np.float64]
 _LEAST_FOR_INTERVAL = 5
 _RESAMPLES = 4999
 
@@ -46,6 +43,8 @@ def all_pairings(means: pd.DataFrame, methods: Sequence[str]) -> list[Pairing]:
 
 
 def pairing(means: pd.DataFrame, first: str, second: str) -> Pairing | None:
+    from scipy import stats  # slow to import, and a table of runs needs none
+
     both = means.reindex(columns=[first, second]).dropna().to_numpy(float)
     if not len(both):
         return None
@@ -53,8 +52,14 @@ def pairing(means: pd.DataFrame, first: str, second: str) -> Pairing | None:
     differences = ((both[:, 0] - both[:, 1]) / np.where(larger > 0, larger, 1)).round(12)
     wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
     p = float(stats.wilcoxon(differences[differences != 0]).pvalue) if wins + losses > 1 else 1.0
-    mean, interval = float(differences.mean()), _interval(differences)
-    return Pairing(first, second, wins, len(both) - wins - losses, losses, mean, interval, p)
+    interval = None
+    if len(differences) >= _LEAST_FOR_INTERVAL and np.ptp(differences):
+        settings = {"n_resamples": _RESAMPLES, "batch": 500, "method": "percentile"}
+        rng = np.random.default_rng(0)
+        resampled = stats.bootstrap((differences,), np.mean, random_state=rng, **settings)
+        interval = resampled.confidence_interval
+    ties = len(both) - wins - losses
+    return Pairing(first, second, wins, ties, losses, float(differences.mean()), interval, p)
 
 
 def holm(values: Sequence[float]) -> list[float]:
@@ -62,17 +67,3 @@ def holm(values: Sequence[float]) -> list[float]:
     corrected = np.empty(len(values))
     corrected[order] = np.maximum.accumulate(np.take(values, order) * np.arange(len(values), 0, -1))
     return [min(1.0, float(p)) for p in corrected]
-
-
-def _interval(differences: Floats) -> tuple[float, float] | None:
-    if len(differences) < _LEAST_FOR_INTERVAL or np.ptp(differences) == 0:
-        return None
-    low, high = stats.bootstrap(
-        (differences,),
-        np.mean,
-        n_resamples=_RESAMPLES,
-        batch=500,
-        method="percentile",
-        random_state=np.random.default_rng(0),
-    ).confidence_interval
-    return float(low), float(high)

@@ -8,14 +8,13 @@ import pandas as pd
 
 from solverpart.experiments.methods.builtin import Builtin
 from solverpart.experiments.records import FAILURES, PROVED, UNSOLVED
-from solverpart.experiments.results.best_known import best_known
+from solverpart.experiments.results.runs import Results
 from solverpart.experiments.results.statistics import (
     Pairing,
     all_pairings,
     means_by_instance,
     pairing,
 )
-from solverpart.experiments.runner import Results
 from solverpart.model.errors import counted
 
 NOTHING = "-"
@@ -32,17 +31,14 @@ class Sheet(NamedTuple):
     align: str
 
 
-def method_names(results: Results) -> list[str]:
-    return [algorithm.name for algorithm in results.experiment.algorithms]
-
-
-def by_method(results: Results, table: pd.DataFrame) -> Sheet:
+def by_method(results: Results) -> Sheet:
     """Gaps to optima and gaps to mere bounds never share a column."""
+    table = results.table
     solved = table[table.objective.notna()]
     exact, open_ = solved[solved.gap_is_exact], solved[~solved.gap_is_exact]
     bounded = open_[open_.gap.notna()]
     rows = []
-    for method in method_names(results):
+    for method in results.methods:
         runs = table[table.method == method]
         row = {
             "method": method,
@@ -72,8 +68,8 @@ def by_method(results: Results, table: pd.DataFrame) -> Sheet:
     return Sheet("Summary by method", note, list(row), rows, "<".ljust(len(row), ">"))
 
 
-def paired(results: Results, table: pd.DataFrame) -> Sheet:
-    pairings = all_pairings(means_by_instance(table, "objective"), method_names(results))
+def paired(results: Results) -> Sheet:
+    pairings = all_pairings(means_by_instance(results.table, "objective"), results.methods)
     note = (
         "Over the instances that both solved with every seed. The difference is the mean of "
         "(A - B) / max(A, B) in objective, so A is better if it is negative; its interval is by "
@@ -87,24 +83,17 @@ def paired(results: Results, table: pd.DataFrame) -> Sheet:
     return Sheet("Paired tests", note, header, rows, "<<>>>>>>")
 
 
-def value_of_start(results: Results, table: pd.DataFrame) -> Sheet:
-    times, rows = means_by_instance(table, "seconds"), []
-    for first, variants in _start_variants(results):
-        for variant in variants:
-            runs = table[table.method == variant.name]
-            proved = runs.status.isin(PROVED).sum()
-            own_gaps = (runs.objective - runs.bound) / runs.objective.where(runs.objective > 0, 1)
-            against = None if variant is first else pairing(times, variant.name, first.name)
-            rows.append(
-                [
-                    variant.name,
-                    *("yes" if variant.options[start] else "no" for start in _STARTS),
-                    f"{proved}/{len(runs)}",
-                    percent(own_gaps.fillna(1).where(runs.status != "infeasible", 0).mean()),
-                    seconds(runs.seconds.mean()),
-                    *(_estimate(against) if against else [NOTHING] * 3),
-                ]
-            )
+def value_of_start(results: Results) -> Sheet:
+    times, rows = means_by_instance(results.table, "seconds"), []
+    for first, variant in _start_variants(results):
+        runs = results.table[results.table.method == variant.name]
+        own_gaps = (runs.objective - runs.bound) / runs.objective.where(runs.objective > 0, 1)
+        own_gap = own_gaps.fillna(1).where(runs.status != "infeasible", 0).mean()
+        against = None if variant is first else pairing(times, variant.name, first.name)
+        row = [variant.name, *("yes" if variant.options[start] else "no" for start in _STARTS)]
+        row.append(f"{runs.status.isin(PROVED).sum()}/{len(runs)}")
+        row += percent(own_gap), seconds(runs.seconds.mean())
+        rows.append(row + (_estimate(against) if against else [NOTHING] * 3))
     note = (
         "An exact method with and without the heuristics' solution (R0) and the counting bound "
         "(F0). Its own gap is to its own bound, and 100% with no solution. Times include finding "
@@ -116,10 +105,10 @@ def value_of_start(results: Results, table: pd.DataFrame) -> Sheet:
     return Sheet("The value of the start", note, header, rows, "<<<>>>>>>")
 
 
-def by_instance(results: Results, table: pd.DataFrame) -> Sheet:
-    methods, rows = method_names(results), []
-    means = means_by_instance(table, "objective").reindex(columns=methods).to_dict("index")
-    for case, known in best_known(results).items():
+def by_instance(results: Results) -> Sheet:
+    methods, rows = results.methods, []
+    means = means_by_instance(results.table, "objective").reindex(columns=methods).to_dict("index")
+    for case, known in results.best.items():
         state = "infeasible" if known.infeasible else "optimal" if known.is_exact else "open"
         cells = [means.get(case.name, {}).get(method) for method in methods]
         figures = map(number, [known.objective, known.bound, *cells])
@@ -189,8 +178,8 @@ def _estimate(one: Pairing) -> list[str]:
     return [percent(one.difference, "+"), interval, "<0.001" if one.p < 0.001 else f"{one.p:.3f}"]
 
 
-def _start_variants(results: Results) -> Iterator[tuple[Builtin, list[Builtin]]]:
-    """Our exact methods that differ in their start alone, the fullest start first."""
+def _start_variants(results: Results) -> Iterator[tuple[Builtin, Builtin]]:
+    """Our exact methods that differ in their start alone, each after the one with the fullest."""
     groups: dict[str, list[Builtin]] = {}
     for one in results.experiment.algorithms:
         if isinstance(one, Builtin) and all(start in one.options for start in _STARTS):
@@ -199,4 +188,4 @@ def _start_variants(results: Results) -> Iterator[tuple[Builtin, list[Builtin]]]
     for group in groups.values():
         group.sort(key=lambda one: [not one.options[start] for start in _STARTS])
         if group[0].options != group[-1].options:
-            yield group[0], group
+            yield from ((group[0], one) for one in group)

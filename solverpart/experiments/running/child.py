@@ -1,7 +1,6 @@
 """The inside of a run's process. It tells its parent of each event as (kind, value)."""
 
 import os
-import pickle
 import resource
 import signal
 import sys
@@ -9,12 +8,12 @@ import threading
 import time
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
-from solverpart.experiments.methods.algorithm import Answer, RunInput
-from solverpart.experiments.running.jobs import Job
+from solverpart.experiments.methods.algorithm import Answer, Job
 from solverpart.experiments.running.preload import loaded_since
 from solverpart.runtime import clock
 
@@ -42,8 +41,7 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
 
     server, baseline, started = os.getppid(), _peak_memory(), clock.now()
     try:
-        given = RunInput(pickle.loads(job.problem), job.stated, job.seed, job.run_limits, folder)
-        call = job.algorithm.prepare(given)
+        call = job.algorithm.prepare(job, folder)
         threading.Thread(target=heartbeat, args=(clock.now(), server), daemon=True).start()
         tell("clock", 0.0)
         started = clock.now()
@@ -51,11 +49,11 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
     except BaseException as error:
         traceback.print_exc()
         answer = Answer("crashed", cause=_cause(error))
-    seconds = clock.now() - started
+    answer = replace(answer, seconds=clock.now() - started)
     with suppress(OSError, ValueError, AttributeError):
         sys.stdout.flush()
     if os.getpid() == own_id:  # and not a process that the heuristic forked
-        tell("done", (answer, seconds, _peak_memory() - baseline, loaded_since(modules)))
+        tell("done", (answer, _peak_memory() - baseline, loaded_since(modules)))
     os._exit(0)
 
 
@@ -63,12 +61,8 @@ def _cause(error: BaseException) -> str:
     """The error, and the last line of the user's own that it came through."""
     what = traceback.format_exception_only(error)[-1].strip()[:_LONGEST_CAUSE]
     frames = traceback.extract_tb(error.__traceback__)
-    foreign = (
-        "site-packages",
-        "<frozen",
-        os.path.dirname(os.__file__),
-        str(Path(__file__).parents[2]),
-    )
+    homes = os.path.dirname(os.__file__), str(Path(__file__).parents[2])
+    foreign = "site-packages", "<frozen", *homes
     own = [frame for frame in frames if not any(part in frame.filename for part in foreign)]
     if not own:
         return what

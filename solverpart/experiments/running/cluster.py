@@ -12,8 +12,7 @@ from typing import Any
 import cloudpickle
 
 from solverpart.experiments.digests import source_digest
-from solverpart.experiments.methods.algorithm import Answer
-from solverpart.experiments.running.jobs import Job, Outcome
+from solverpart.experiments.methods.algorithm import Answer, Job
 from solverpart.experiments.running.local import Server
 from solverpart.model.errors import InputError
 
@@ -21,7 +20,7 @@ _CONNECT_SECONDS = 10
 _here = threading.local()
 
 
-def run_on_cluster(jobs: Iterable[tuple[str, Job]], address: str) -> Generator[tuple[str, Outcome]]:
+def run_on_cluster(jobs: Iterable[tuple[str, Job]], address: str) -> Generator[tuple[str, Answer]]:
     """As `run_locally`. The scheduler hands the runs of a worker that dies to the others."""
     try:
         dask: Any = import_module("distributed")
@@ -47,15 +46,15 @@ def run_on_cluster(jobs: Iterable[tuple[str, Job]], address: str) -> Generator[t
                 return
             future = next(landing)
             try:
-                outcome = pickle.loads(future.result())
+                answer = pickle.loads(future.result())
             except dask.KilledWorker:
-                outcome = Outcome(Answer("crashed", cause="each worker that took it died"), 0.0)
+                answer = Answer("crashed", cause="each worker that took it died")
             except (CancelledError, OSError) as error:
                 raise InputError(f"the cluster at {address} failed: {error}") from None
             except ImportError as error:
                 raise InputError(f"a worker of {address} lacks a package: {error}") from None
             future.release()  # or Dask would run it again if its worker died
-            yield keys.pop(future), outcome
+            yield keys.pop(future), answer
 
 
 def _run(job: bytes, source: str) -> bytes:

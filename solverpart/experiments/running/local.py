@@ -5,14 +5,12 @@ import subprocess
 import sys
 import time
 from collections.abc import Generator, Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
-from typing import Self
 
-from solverpart.experiments.methods.algorithm import Answer
+from solverpart.experiments.methods.algorithm import Answer, Job
 from solverpart.experiments.methods.program import ending
-from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.model.errors import InputError
 
 _START = (
@@ -31,36 +29,30 @@ class Server:
             raise InputError("experiments need Linux or macOS; on Windows, run them under WSL")
         self._start()
 
-    def run(self, job: Job) -> Outcome:
+    def run(self, job: Job) -> Answer:
         self.submit(job)
-        return self.outcome()
+        return self.answer()
 
     def submit(self, job: Job) -> None:
         self._submitted = time.monotonic()
-        with suppress(ConnectionError):  # `outcome` will tell
+        with suppress(ConnectionError):  # `answer` will tell
             self.connection.send(job)
 
-    def outcome(self) -> Outcome:
+    def answer(self) -> Answer:
         try:
-            outcome: Outcome = self.connection.recv()
+            answer: Answer = self.connection.recv()
         except (EOFError, OSError):
             self.close()
             cause = f"the process that watched the run died: {ending(self._process.returncode)}"
-            outcome = Outcome(Answer("crashed", cause=cause), time.monotonic() - self._submitted)
+            answer = Answer("crashed", cause=cause, seconds=time.monotonic() - self._submitted)
             self._start()
-        return outcome
+        return answer
 
     def close(self) -> None:
         """End the process, which first kills its run."""
         self.connection.close()
         self._process.terminate()
         self._process.wait()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def _start(self) -> None:
         self.connection, theirs = Pipe()
@@ -76,12 +68,12 @@ class Server:
             )
 
 
-def run_locally(jobs: Iterable[tuple[str, Job]], count: int) -> Generator[tuple[str, Outcome]]:
-    """Each job's key and outcome, as they end. Closing the generator kills the runs in flight."""
+def run_locally(jobs: Iterable[tuple[str, Job]], count: int) -> Generator[tuple[str, Answer]]:
+    """Each job's key and answer, as they end. Closing the generator kills the runs in flight."""
     waiting = iter(jobs)
     busy: dict[Server, str] = {}
     with ExitStack() as stack:
-        idle = [stack.enter_context(Server()) for _ in range(count)]
+        idle = [stack.enter_context(closing(Server())) for _ in range(count)]
         while True:
             for server, (key, job) in zip(idle, waiting, strict=False):
                 server.submit(job)
@@ -91,4 +83,4 @@ def run_locally(jobs: Iterable[tuple[str, Job]], count: int) -> Generator[tuple[
             ready = wait([server.connection for server in busy])
             idle = [server for server in busy if server.connection in ready]
             for server in idle:
-                yield busy.pop(server), server.outcome()
+                yield busy.pop(server), server.answer()

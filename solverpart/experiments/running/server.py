@@ -23,6 +23,7 @@ import signal
 import sys
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
@@ -30,8 +31,8 @@ from typing import Any, NoReturn
 import psutil
 
 from solverpart import __version__
+from solverpart.experiments.methods.algorithm import Job
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.running.jobs import Job
 from solverpart.experiments.running.preload import Loaded, preload
 from solverpart.experiments.running.supervisor import supervise
 from solverpart.solving.methods import method_named
@@ -68,8 +69,8 @@ def _answer_jobs(descriptor: int) -> None:
         if (role := (job.algorithm.name, job.kind)) not in warmed_up:
             warmed_up.add(role)
             _warm_up(job, client)
-        outcome, loaded = supervise(job, client)
-        client.send(outcome._replace(environment=environment))
+        answer, loaded = supervise(job, client)
+        client.send(replace(answer, environment=environment))
         preload(loaded)
 
 
@@ -81,7 +82,7 @@ def _warm_up(job: Job, client: Connection) -> None:
     preload(Loaded((f"solverpart.{module}", "solverpart.runtime.kernel")))
     brief = job.run_limits._replace(time_limit=_WARM_UP_SECONDS, memory_limit=None)
     for _ in range(_WARM_UP_RUNS):
-        if not preload(supervise(job._replace(run_limits=brief), client)[1]):
+        if not preload(supervise(replace(job, run_limits=brief), client)[1]):
             return
 
 

@@ -5,16 +5,16 @@ import signal
 import tempfile
 import time
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 import psutil
 
-from solverpart.experiments.methods.algorithm import Answer
+from solverpart.experiments.methods.algorithm import Answer, Job
 from solverpart.experiments.methods.program import ending
 from solverpart.experiments.running import child
-from solverpart.experiments.running.jobs import Job, Outcome
 from solverpart.experiments.running.preload import Loaded
 
 _POLL_SECONDS = 0.05
@@ -23,7 +23,7 @@ _KEPT_OUTPUT = 2000
 _MB = 2**20
 
 
-def supervise(job: Job, client: Connection) -> tuple[Outcome, Loaded]:
+def supervise(job: Job, client: Connection) -> tuple[Answer, Loaded]:
     """Raises EOFError if the client goes away meanwhile."""
     # The last run was killed but not waited for, so that it was freed while the client worked.
     with suppress(ChildProcessError):
@@ -52,7 +52,8 @@ def supervise(job: Job, client: Connection) -> tuple[Outcome, Loaded]:
             answer = run.follow(client)
         finally:
             run.end()
-        return Outcome(answer, run.seconds, run.printed.decode(errors="replace")), run.loaded
+        printed = run.printed.decode(errors="replace")
+        return replace(answer, seconds=run.seconds, output=printed), run.loaded
 
 
 class _Run:
@@ -110,11 +111,11 @@ class _Run:
         self._read_output()
         os.close(self._output)
 
-    def _within_limits(self, answer: Answer, seconds: float, memory: int, loaded: Loaded) -> Answer:
-        self.seconds, self.loaded, self._answered = seconds, loaded, True
+    def _within_limits(self, answer: Answer, memory: int, loaded: Loaded) -> Answer:
+        self.seconds, self.loaded, self._answered = answer.seconds, loaded, True
         if self._memory_limit and memory > self._memory_limit * _MB:
             return self._out_of_memory()
-        return self._timeout() if seconds > self._allowed and not answer.status else answer
+        return self._timeout() if self.seconds > self._allowed and not answer.status else answer
 
     def _timeout(self) -> Answer:
         return Answer("timeout", cause=f"it gave no answer within the limit of {self._limit:g} s")

@@ -1,7 +1,7 @@
 """Elaborated Verilog modules as cells and wires."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from solverpart.formats.hierarchy import NO_MODULE, Cell, Module
@@ -107,10 +107,8 @@ class _Body:
             for other in others:
                 self._assign(self.wires.of(first) or [], other)
         elif kind == "Instance":
-            key, ports = self.modules.add(member), enumerate(member.portConnections)
-            connections = self._connections(
-                name, [(c.port.name or str(i), c.expression) for i, c in ports]
-            )
+            key, ports = self.modules.add(member), member.portConnections
+            connections = self._connections(name, ((c.port.name, c.expression) for c in ports))
             cell = Cell(name, member.body.name, connections, None, self.modules.line(member), key)
             self.module.cells.append(cell)
         elif kind == "PrimitiveInstance":
@@ -128,9 +126,11 @@ class _Body:
         connections = {"I": self.wires.read_by(expression), "O": targets}
         self.module.cells.append(Cell(name, "assign", connections, {"O"}, module=NO_MODULE))
 
-    def _connections(self, name: str, expressions: list[tuple[str, Any]]) -> dict[str, list[int]]:
+    def _connections(self, name: str, ports: Iterable[tuple[str, Any]]) -> dict[str, list[int]]:
+        """From each port's name and expression. A port without a name goes by its number."""
         connections = {}
-        for port, expression in expressions:
+        for index, (port, expression) in enumerate(ports):
+            port = port or str(index)
             signals = [] if expression is None else self.wires.of(expression)
             if signals is None:
                 count = expression.type.bitstreamWidth
@@ -145,9 +145,7 @@ class _Body:
     def _gate(self, name: str, gate: Any) -> None:
         """A gate without a name takes that of its output."""
         kind, terminals = gate.primitiveType.name, list(gate.portConnections)
-        connections = self._connections(
-            name or kind, [(str(i), each) for i, each in enumerate(terminals)]
-        )
+        connections = self._connections(name or kind, (("", each) for each in terminals))
         outputs = [str(i) for i, each in enumerate(terminals) if each.kind.name == "Assignment"]
         if not gate.name and not gate.arrayPath:
             name = self.module.names[max(connections.get("0", ()), default=0)] or kind
@@ -164,10 +162,7 @@ class _Body:
         if has_wildcard or any(value.kind.name != "Simple" for value in values):
             cause = f"the connections of {name} cannot be told without module {cell.definitionName}"
             raise InputError(cause)
-        ports = zip(names, values, strict=True)
-        connections = self._connections(
-            name, [(port or str(i), on.expr) for i, (port, on) in enumerate(ports)]
-        )
+        connections = self._connections(name, zip(names, (on.expr for on in values), strict=True))
         name = name or cell.definitionName
         self.module.cells.append(Cell(name, cell.definitionName, connections, module=NO_MODULE))
 

@@ -1,39 +1,47 @@
+"""The commands that describe a circuit: `info` and `groups`."""
+
 import math
 from typing import Annotated
 
 import numpy as np
-import typer
 
 from solverpart.cli import console
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.console import Exit
-from solverpart.cli.flags import Json
+from solverpart.cli.flags import Json, option
 from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, OutOfTime, warn
 from solverpart.model.quantities import exact
-from solverpart.papers.minimal_groups.finding import ALGORITHMS, groups_by
 from solverpart.papers.minimal_groups.group import Group
 from solverpart.runtime.budget import Budget
 from solverpart.views.group_tree import outline, tree_in_words
+from solverpart.views.overview import overview, overview_in_words
+
+
+def info(source: CircuitFlags, json: Json = False) -> None:
+    """Describe a circuit: its size, weights, types, and largest and external nets."""
+    facts = overview(source.read(groups_matter=False))
+    console.show(facts if json else overview_in_words(facts))
 
 
 def groups(
     source: CircuitFlags,
     algorithm: Annotated[
-        str,
-        typer.Option(metavar="NAME", help="polynomial, or the paper's main or basic."),
+        str, option("NAME", "polynomial, or the paper's main or basic.")
     ] = "polynomial",
     quasi: Annotated[
-        bool, typer.Option("--quasi", help="Add the quasi-minimal groups met on the way.")
+        bool, option(None, "Add the quasi-minimal groups met on the way.", "--quasi")
     ] = False,
     ignore_external: Annotated[
-        bool, typer.Option("--ignore-external", help="Treat no net as external, as the paper does.")
+        bool, option(None, "Treat no net as external, as the paper does.", "--ignore-external")
     ] = False,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="inf for none.")] = 60,
-    trace: Annotated[bool, typer.Option("--trace", help="Tell each step.")] = False,
+    time_limit: Annotated[float, option("SECONDS", "inf for none.")] = 60,
+    trace: Annotated[bool, option(None, "Tell each step.", "--trace")] = False,
     json: Json = False,
 ) -> int:
     """List the minimal groups as a tree: the sets with fewer pins than any of their parts."""
+    from solverpart.papers.minimal_groups.finding import ALGORITHMS, groups_by
+
     if algorithm not in ALGORITHMS:
         choices = ", ".join(ALGORITHMS)
         raise InputError(f"unknown algorithm {algorithm!r}; the choices are: {choices}")
@@ -57,9 +65,6 @@ def groups(
         cause = "the time ran out" if isinstance(stop, OutOfTime) else "interrupted"
         warn(f"{cause}: the groups listed are right, but there may be more")
     records = outline(netlist, found)
-    if json:
-        facts = {"format": 1, "algorithm": algorithm, "complete": status == Exit.SUCCESS}
-        console.show_json(facts | {"groups": records})
-    else:
-        console.show(tree_in_words(records))
+    facts = {"format": 1, "algorithm": algorithm, "complete": status == Exit.SUCCESS}
+    console.show(facts | {"groups": records} if json else tree_in_words(records))
     return status

@@ -1,14 +1,38 @@
-from typing import Annotated, Any
+"""The commands that solve: `pack`, `split` and `cover`."""
 
-import typer
+from functools import partial
+from typing import Annotated
 
 from solverpart.cli.circuit_flags import CircuitFlags
+from solverpart.cli.flags import option, output_file
+from solverpart.cli.limit_flags import LimitFlags, SplitFlags
+from solverpart.cli.problem_flags import pack_from, split_from
 from solverpart.cli.solve_flow import SolveFlags, solve_and_report
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, warn
+
+_cover = partial(option, rich_help_panel="Cover")
+CutNets = Annotated[str | None, output_file("List the cut nets and their blocks, as CSV.")]
 
 
-def _cover(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Cover")
+def pack(
+    source: CircuitFlags, limits: LimitFlags, flags: SolveFlags, cut_nets: CutNets = None
+) -> int:
+    """Put a circuit into the fewest blocks that meet the limits."""
+    problem = pack_from(source, limits)
+    if not problem.limits.to_dict():
+        warn("no limit is set, so one block holds everything; see --max-weight and --max-pins")
+    return solve_and_report(problem, flags, cut_nets)
+
+
+def split(
+    source: CircuitFlags,
+    shape: SplitFlags,
+    limits: LimitFlags,
+    flags: SolveFlags,
+    cut_nets: CutNets = None,
+) -> int:
+    """Put a circuit into k blocks, with the least cut or another objective."""
+    return solve_and_report(split_from(source, limits, shape), flags, cut_nets)
 
 
 def cover(
