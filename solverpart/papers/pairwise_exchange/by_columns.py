@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.model.arrays import Flag, Hypergraph, Ints, starts_of
+from solverpart.model.arrays import UNLIMITED, Flag, Hypergraph, Ints
 from solverpart.model.instance import Instance
 from solverpart.model.tables import Tables
 from solverpart.papers.pairwise_exchange.swaps import Swaps, make, permitted
@@ -19,31 +19,20 @@ from solverpart.runtime.kernel import inlined, kernel, stopped, subroutine
 class Space(NamedTuple):
     ones: Ints  # net x block: the ones of that column in that block's submatrix
     gain: Ints  # element x block: for moving there alone
-    best_gain: Ints  # of each element
-    block_start: Ints  # swaps keep the sizes, so each block keeps its stretch of `elements`
-    elements: Ints
-    place: Ints
-    heaps: Ints  # row N has each block's stretch as a heap, by the gain for moving to N
-    heaped_at: Ints  # N x M: the number of the swap for which that heap was built
+    best_gain: Ints  # N x M: the greatest for moving a free element of N to M
 
 
 def cells(instance: Instance) -> int:
     k = instance.k or 1
-    return k * (instance.net_count + 2 * instance.size + k)
+    return k * (instance.net_count + instance.size + k)
 
 
 def space_for(instance: Instance, start: Ints) -> Space:
     size, k = instance.size, instance.k or 1
-    elements = np.argsort(start, kind="stable")
     return Space(
         ones=np.empty((instance.net_count, k), dtype=np.int64),
         gain=np.empty((size, k), dtype=np.int64),
-        best_gain=np.empty(size, dtype=np.int64),
-        block_start=starts_of(np.bincount(start, minlength=k)),
-        elements=elements,
-        place=np.argsort(elements),
-        heaps=np.empty((k, size), dtype=np.int64),
-        heaped_at=np.empty((k, k), dtype=np.int64),
+        best_gain=np.empty((k, k), dtype=np.int64),
     )
 
 
@@ -51,19 +40,16 @@ def space_for(instance: Instance, start: Ints) -> Space:
 def exchange(graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag: Flag) -> int:
     """Swap until nothing gains or `swaps.made` is full. Returns the number of swaps."""
     space.ones[:] = 0
-    space.heaped_at[:] = -1
     for net in range(len(space.ones)):
         for entry in range(graph.net_start[net], graph.net_start[net + 1]):
             space.ones[net, swaps.block_of[graph.members[entry]]] += 1
     for element in range(len(swaps.block_of)):
         _rate(graph, swaps, space, element)
     for number in range(len(swaps.made)):
-        gain, i, j = _best_pair(graph, tables, swaps, space, number, flag)
+        gain, i, j = _best_pair(graph, tables, swaps, space, flag)
         if gain == 0 or stopped(flag):
             return number
         make(tables, swaps, number, i, j, gain)
-        space.place[i], space.place[j] = space.place[j], space.place[i]
-        space.elements[space.place[i]], space.elements[space.place[j]] = i, j
         for moved, other in ((i, j), (j, i)):
             for at in range(graph.element_start[moved], graph.element_start[moved + 1]):
                 space.ones[graph.nets[at], swaps.block_of[other]] -= 1
@@ -88,11 +74,8 @@ def _rate(graph: Hypergraph, swaps: Swaps, space: Space, i: int) -> None:
         for m in range(k):
             ones = space.ones[net, m]
             space.gain[i, m] += per_block * (ones > 0) + if_cut * (ones == others)
-    greatest = space.gain[i, n] = 0
     for m in range(k):
-        greatest = max(greatest, space.gain[i, m] + leaving)
-        space.gain[i, m] += leaving
-    space.best_gain[i] = greatest
+        space.gain[i, m] = 0 if m == n else space.gain[i, m] + leaving
 
 
 @subroutine
@@ -109,43 +92,28 @@ def _rate_around(graph: Hypergraph, swaps: Swaps, space: Space, moved: int, sour
 
 @subroutine
 def _best_pair(
-    graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, number: int, flag: Flag
+    graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag: Flag
 ) -> tuple[int, int, int]:
-    """Find the gain and the pair. Only an element with half the best gain seeks a partner."""
-    best = (0, -1, -1)
-    for i in range(len(swaps.block_of)):
-        if 2 * space.best_gain[i] < max(best[0], 1) or tables.fixed[i] >= 0 or stopped(flag):
+    """Find the gain and the pair. An element seeks a partner only if the best one could do."""
+    block_of, gain, best_gain, k = swaps.block_of, space.gain, space.best_gain, len(space.best_gain)
+    best_gain[:] = -UNLIMITED
+    for i, n in enumerate(block_of):
+        for m in range(k if tables.fixed[i] < 0 else 0):
+            best_gain[n, m] = max(best_gain[n, m], gain[i, m])
+    greatest = first = second = 0
+    for i, n in enumerate(block_of):
+        most = 0
+        for m in range(k if tables.fixed[i] < 0 else 0):
+            most = max(most, gain[i, m] + best_gain[m, n])
+        if most <= greatest or stopped(flag):
             continue
-        n = swaps.block_of[i]
-        for m in range(space.gain.shape[1]):
-            if 2 * space.gain[i, m] < max(best[0], 1):
-                continue
-            base, count = space.block_start[m] - 1, space.block_start[m + 1] - space.block_start[m]
-            if space.heaped_at[n, m] != number:
-                space.heaped_at[n, m] = number
-                _heapify(space, n, base, count)
-            node = 1
-            while node:
-                if node <= count:
-                    j = space.heaps[n, base + node]
-                    gain = space.gain[i, m] + space.gain[j, n]
-                    if _beats(gain, i, j, best):
-                        gain -= _shared_credit(graph, swaps, space, i, j)
-                        if _beats(gain, i, j, best) and permitted(tables, swaps, i, j):
-                            best = (gain, min(i, j), max(i, j))
-                        node *= 2
-                        continue
-                while node & 1:  # nothing below this node can beat the best: on to the next
-                    node >>= 1
-                node += node > 0
-    return best
-
-
-@inlined
-def _beats(gain: int, i: int, j: int, best: tuple[int, int, int]) -> bool:
-    if gain != best[0]:
-        return gain > best[0]
-    return min(i, j) < best[1] or (min(i, j) == best[1] and max(i, j) < best[2])
+        for j in range(i + 1, len(block_of)):
+            both = gain[i, block_of[j]] + gain[j, n]
+            if both > greatest and permitted(tables, swaps, i, j):
+                both -= _shared_credit(graph, swaps, space, i, j)
+                if both > greatest:
+                    greatest, first, second = both, i, j
+    return greatest, first, second
 
 
 @inlined
@@ -161,24 +129,3 @@ def _shared_credit(graph: Hypergraph, swaps: Swaps, space: Space, i: int, j: int
             for ones in (space.ones[net, swaps.block_of[i]], space.ones[net, swaps.block_of[j]]):
                 credit += swaps.per_block[net] * (ones == 1) + swaps.if_cut[net] * (ones == others)
     return credit
-
-
-@inlined
-def _heapify(space: Space, n: int, base: int, count: int) -> None:
-    """Build a heap with nodes from 1: the greater gain above, on a tie the earlier element."""
-    for top in range(count, 0, -1):
-        element, node = space.elements[base + top], top
-        while 2 * node <= count:
-            child = base + 2 * node
-            if 2 * node < count:
-                child += _above(space, n, space.heaps[n, child + 1], space.heaps[n, child])
-            if _above(space, n, element, space.heaps[n, child]):
-                break
-            space.heaps[n, base + node], node = space.heaps[n, child], child - base
-        space.heaps[n, base + node] = element
-
-
-@inlined
-def _above(space: Space, n: int, a: int, b: int) -> bool:
-    lead = space.gain[a, n] - space.gain[b, n]
-    return bool(lead > 0 or (lead == 0 and a < b))
