@@ -23,10 +23,10 @@ def run(instance: CoverInstance, budget: Budget, best: Incumbent, settings: Sett
         except UnsupportedError:
             warn("the exact model of the packages is too large, so the greedy cover stands")
         return
-    from solverpart.cover.exact import lagrangian  # loads Numba
+    from solverpart.cover.exact import search  # loads Numba
 
     mode, problem = instance.mode, (instance, budget, best)
-    subsolvers = [Subsolver("lagrangian", lagrangian.steps(*problem))]
+    subsolvers = [Subsolver("lagrangian", search.steps(*problem))]
     if mode == "cover":
         for stream in range(1, max(2, budget.workers - 1)):
             subsolvers.append(Subsolver("weighting", _weighting_on_core(*problem, stream)))

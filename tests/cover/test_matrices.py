@@ -11,7 +11,7 @@ from scipy import optimize, sparse
 
 import solverpart as sp
 from solverpart.cover.bounds.root import lagrangian_bound, share_bound
-from solverpart.cover.exact import lagrangian
+from solverpart.cover.exact import search
 from solverpart.cover.instance import MODES, evaluate_cover, with_slack
 from solverpart.cover.structures import GivenSets
 from solverpart.exact.compact.milp.method import LARGEST_TRUSTED
@@ -112,7 +112,7 @@ def test_the_search_and_its_bounds_need_no_reductions(matrix):
     instance, budget = GivenSets(matrix.problem).instance, Budget()
     instance = with_slack(instance) if matrix.mode == "disjoint" else instance
     best = Incumbent(partial(evaluate_cover, instance), instance.ceiling, budget)
-    run_steps(lagrangian.steps(instance, budget, best), budget)
+    run_steps(search.steps(instance, budget, best), budget)
     assert best.settled
     assert best.objective == matrix.optimum
     if matrix.optimum is not None:

@@ -8,19 +8,16 @@ The paper has unit costs; here a column's score is divided by its cost.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solverpart.cover import parameters as p
 from solverpart.cover.instance import CoverInstance
+from solverpart.heuristics.counters import Counters, counters
 from solverpart.model.arrays import Hypergraph, Ints, ints
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.kernel import inlined, kernel, random_below, subroutine
 from solverpart.runtime.portfolio import Steps, run_steps
 from solverpart.runtime.settings import Settings
-
-_SECONDS_PER_WORK = 2e-9
-_COUNTERS = [(name, np.int64) for name in ("chosen", "uncovered", "cost", "step", "work")]
 
 
 class _State(NamedTuple):
@@ -39,7 +36,7 @@ class _State(NamedTuple):
     holder: Ints
     uncovered: Ints
     uncovered_place: Ints
-    counters: NDArray[np.void]  # one record of _COUNTERS
+    total: Counters
     random: Ints
 
 
@@ -60,84 +57,84 @@ def steps(instance: CoverInstance, budget: Budget, best: Incumbent, stream: int 
         holder=np.zeros(size, dtype=np.int64),
         uncovered=np.arange(size),
         uncovered_place=np.arange(size),
-        counters=np.zeros(1, dtype=_COUNTERS),
+        total=counters("chosen", "uncovered", "cost", "step", "work"),
         random=ints(budget.generator(stream).integers(2**62, size=1)),
     )
-    state.counters[0]["uncovered"] = size
+    state.total.uncovered = size
     for column in [] if best.solution is None else np.flatnonzero(best.solution).tolist():
         _add(matrix, state, column)
     quota = min(p.WEIGHTING_STEP, 2000 * len(matrix.members))
     while not best.settled:
         while not (best.settled or budget.expired) and _search(matrix, state, best.cutoff, quota):
-            best.offer(instance.choosing(state.chosen[: state.counters[0]["chosen"]]), "weighting")
-        yield quota * _SECONDS_PER_WORK
+            best.offer(instance.choosing(state.chosen[: state.total.chosen]), "weighting")
+        yield quota * p.WEIGHTING_SECONDS_PER_WORK
 
 
 @kernel
 def _search(matrix: Hypergraph, state: _State, cutoff: int, quota: int) -> bool:
     """Search for `quota` work. Returns True once the chosen columns cover below the cutoff."""
-    counters = state.counters[0]
-    counters["work"], newest = 0, -1
+    total = state.total
+    total.work, newest = 0, -1
     while True:
-        while counters["cost"] >= cutoff and counters["chosen"]:
+        while total.cost >= cutoff and total.chosen:
             _drop(matrix, state, _least_loss(matrix, state, newest))
-        if not counters["uncovered"]:
+        if not total.uncovered:
             return True
-        if counters["work"] > quota:
+        if total.work > quota:
             return False
-        for row in state.uncovered[: counters["uncovered"]]:
+        for row in state.uncovered[: total.uncovered]:
             state.weight[row] += 1
             _rescore(matrix, state, row, 1, False)
-        counters["step"] += 1
-        row = state.uncovered[random_below(state.random, counters["uncovered"])]
+        total.step += 1
+        row = state.uncovered[random_below(state.random, total.uncovered)]
         newest = _greatest_gain(matrix, state, row)
         _add(matrix, state, newest)
 
 
 @kernel
 def _add(matrix: Hypergraph, state: _State, column: int) -> None:
-    counters, score = state.counters[0], state.score[column]
-    state.chosen[counters["chosen"]] = column
-    counters["chosen"] += 1
-    counters["cost"] += matrix.net_weight[column]
+    total, score = state.total, state.score[column]
+    state.chosen[total.chosen] = column
+    total.chosen += 1
+    total.cost += matrix.net_weight[column]
     for row in matrix.members[matrix.net_start[column] : matrix.net_start[column + 1]]:
         if state.times_covered[row] == 0:
-            counters["uncovered"] -= 1
-            last, place = state.uncovered[counters["uncovered"]], state.uncovered_place[row]
+            total.uncovered -= 1
+            last, place = state.uncovered[total.uncovered], state.uncovered_place[row]
             state.uncovered[place], state.uncovered_place[last] = last, place
             _rescore(matrix, state, row, -state.weight[row], True)
         elif state.times_covered[row] == 1:
             state.score[state.holder[row]] -= state.weight[row]
         state.times_covered[row] += 1
         state.holder[row] += column
-    state.score[column], state.changed_at[column] = score, counters["step"]
+    state.score[column], state.changed_at[column] = score, total.step
 
 
 @subroutine
 def _drop(matrix: Hypergraph, state: _State, place: int) -> None:
-    counters, column = state.counters[0], state.chosen[place]
+    total, column = state.total, state.chosen[place]
     score = state.score[column]
-    counters["chosen"] -= 1
-    state.chosen[place] = state.chosen[counters["chosen"]]
-    counters["cost"] -= matrix.net_weight[column]
+    total.chosen -= 1
+    state.chosen[place] = state.chosen[total.chosen]
+    total.cost -= matrix.net_weight[column]
     for row in matrix.members[matrix.net_start[column] : matrix.net_start[column + 1]]:
         state.times_covered[row] -= 1
         state.holder[row] -= column
         if state.times_covered[row] == 0:
-            state.uncovered[counters["uncovered"]] = row
-            state.uncovered_place[row] = counters["uncovered"]
-            counters["uncovered"] += 1
+            state.uncovered[total.uncovered] = row
+            state.uncovered_place[row] = total.uncovered
+            total.uncovered += 1
             _rescore(matrix, state, row, state.weight[row], True)
         elif state.times_covered[row] == 1:
             state.score[state.holder[row]] += state.weight[row]
-    state.score[column], state.changed_at[column] = score, counters["step"]
+    state.score[column], state.changed_at[column] = score, total.step
     state.can_add[column] = 0
 
 
 @inlined
 def _rescore(matrix: Hypergraph, state: _State, row: int, amount: int, refresh: bool) -> None:
     columns = matrix.nets[matrix.element_start[row] : matrix.element_start[row + 1]]
-    state.counters[0]["work"] += len(columns) + 4
+    state.total.work += len(columns) + 4
     for column in columns:
         state.score[column] += amount
         if refresh:
@@ -148,8 +145,8 @@ def _rescore(matrix: Hypergraph, state: _State, row: int, amount: int, refresh: 
 def _least_loss(matrix: Hypergraph, state: _State, newest: int) -> int:
     """The place of the column to drop: on a tie the oldest, and the newest only if alone."""
     best, lowest, oldest = 0, 1e300, 0
-    state.counters[0]["work"] += 2 * state.counters[0]["chosen"]
-    for place in range(state.counters[0]["chosen"]):
+    state.total.work += 2 * state.total.chosen
+    for place in range(state.total.chosen):
         column = state.chosen[place]
         loss = state.score[column] / (matrix.net_weight[column] + 1e-9)
         is_older = state.changed_at[column] < oldest

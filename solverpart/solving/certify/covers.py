@@ -5,7 +5,6 @@ import numpy as np
 from solverpart.cover.bounds.lagrangian import Prices
 from solverpart.cover.bounds.root import root_prices
 from solverpart.cover.exact import search
-from solverpart.cover.exact.lagrangian import new_tree
 from solverpart.cover.heuristics import greedy, weighting
 from solverpart.cover.instance import CoverInstance, with_slack
 from solverpart.model.arrays import Flag, Ints, ints
@@ -41,17 +40,16 @@ def _steps(given: CoverInstance, budget: Budget, certified: CertifiedBound) -> S
     root.put([DEAD])
     certified.prove(min(best.cutoff, -(-value // prices.scale)), _NAME, root)
 
-    tree, proof = new_tree(instance), ProofSteps(prices.scale)
+    tree, proof = search.new_tree(instance), ProofSteps(prices.scale)
     while not best.settled:
         cutoff = best.cutoff
         state = _take_step(instance, prices, tree, cutoff, proof, budget.flag)
-        best.count("nodes", int(tree.counters[search.NODES]))
+        best.count("nodes", int(tree.status.nodes))
         if state == search.FOUND:
-            solution = instance.choosing(tree.taken[: tree.counters[search.TAKEN]])
-            best.offer(solution[: given.width], _NAME)
+            best.offer(search.solution_of(instance, tree)[: given.width], _NAME)
         elif state == search.EXHAUSTED:
             certified.prove(min(cutoff, best.cutoff), _NAME, proof)
-        yield int(tree.counters[search.WORK]) * _SECONDS_A_UNIT + _SECONDS_A_NODE
+        yield int(tree.status.work) * _SECONDS_A_UNIT + _SECONDS_A_NODE
 
 
 def _take_step(
@@ -62,23 +60,21 @@ def _take_step(
     proof: ProofSteps,
     flag: Flag,
 ) -> int:
-    """Advance the search by one node, and log what its counters show that it did.
+    """Advance the search by one node, and log what its status shows that it did.
 
     It first leaves the nodes that already cost too much.
     """
-    counters, frames = tree.counters, tree.frames.reshape(-1, search.FRAME)
-    depth, node = int(counters[search.DEPTH]), counters
-    while depth >= 0 and node[search.SPENT] >= cutoff:
+    status, depth = tree.status, int(tree.status.depth)
+    while depth >= 0 and tree.path[depth].spent >= cutoff:
         proof.put([DEAD])
         depth -= 1
-        node = frames[depth]
-    open_rows, counters[search.NODES] = int(node[search.SIZE]), 0
+    open_rows = int(tree.path[depth].rows)
     state = search.search(instance.matrix, prices, tree, cutoff, 1, flag)
-    if counters[search.NODES]:
+    if status.nodes:
         _put_prices(proof, prices, open_rows)
-    if depth >= 0 and counters[search.DEPTH] > depth:
-        proof.put([COLUMN, frames[depth, -1]])
-    elif depth >= 0 and (counters[search.DEPTH] < depth or state == search.EXHAUSTED):
+    if depth >= 0 and status.depth > depth:
+        proof.put([COLUMN, tree.path[depth].branch])
+    elif depth >= 0 and (status.depth < depth or state == search.EXHAUSTED):
         proof.put([DEAD])
     return state
 
