@@ -1,9 +1,8 @@
 """Exact hypergraph bisection, as a selection: the selected set is block 1."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Self
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from solverpart.runtime.incumbent import Incumbent
 
 
 class Bisection:
-    """The searches of one instance. With `recording`, each round's searcher keeps a proof log.
+    """The searches of one instance. With `recording`, each round keeps a proof log.
 
     A cut net costs two pins, or one more if it is external. The greater of the two blocks' pins is
     at least half their sum, and is otherwise treated as a limit.
@@ -59,7 +58,7 @@ class Bisection:
         path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
         if self.best.solution is not None:
             path.incumbent[:] = self.best.solution
-        return BisectionBranches(self, target, Searcher(self.problem, policy, path, proof_log))
+        return BisectionBranches(self.problem, policy, path, proof_log, of=self, target=target)
 
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
         """The cutoff on the selection's cost, and the rules, for an objective below `cutoff`."""
@@ -75,38 +74,19 @@ class Bisection:
         return cutoff, SideRules(instance.graph, tables, first=0, end=2 if has_rules else 0)
 
 
-@dataclass
-class BisectionBranches:
+@dataclass(kw_only=True)
+class BisectionBranches(Searcher):
     """A part of a round's tree, as `deepening/rounds.py` asks for it."""
 
-    bisection: Bisection
+    of: Bisection
     target: int
-    searcher: Searcher
-    finished: bool = False
-
-    @property
-    def left(self) -> float:
-        return self.searcher.share_left
-
-    @property
-    def is_predictable(self) -> bool:
-        return self.searcher.is_in_ring
 
     def advance(self, cutoff: int, worker: int, budget: Budget) -> float:
-        bisection, searcher = self.bisection, self.searcher
-        searcher.nodes, searcher.seconds = 0, 0.0
-        cutoff, rules = bisection.limits_below(min(cutoff, self.target))
+        cutoff, rules = self.of.limits_below(min(cutoff, self.target))
         if budget.roster.allows("deepening"):  # else the search serves another subsolver
-            searcher.policy = searcher.policy.allowed_by(budget.roster)
-        found = searcher.advance(
-            bisection.spaces[worker], rules, cutoff, p.SLICE_SECONDS, budget.flag
-        )
+            self.policy = self.policy.allowed_by(budget.roster)
+        found = self.search(self.of.spaces[worker], rules, cutoff, p.SLICE_SECONDS, budget.flag)
         if found is not None:
-            bisection.best.offer(found, NAME)
-        bisection.best.count("nodes", searcher.nodes)
-        self.finished = searcher.finished
-        return searcher.seconds
-
-    def give_away(self) -> Self | None:
-        share = self.searcher.give_away()
-        return None if share is None else replace(self, searcher=share)
+            self.of.best.offer(found, NAME)
+        self.of.best.count("nodes", self.nodes)
+        return self.seconds

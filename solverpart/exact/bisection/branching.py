@@ -22,15 +22,14 @@ from solverpart.runtime.kernel import inlined, subroutine
 class Choice(NamedTuple):
     """Branch on the live `net`, unless it is -1. Else branch on `width` sets, if any.
 
-    They are those of `quota`; or if that is 0, a ring over that `gap`, which may forgo the flow.
+    They are those of `quota`, or if that is 0, a ring with that `penalty`.
     A quota with a width of 0 is exceeded already, which closes the node.
     """
 
     net: int
     width: int
     quota: int
-    gap: int
-    drops_flow: bool
+    penalty: int
 
 
 @subroutine
@@ -68,29 +67,28 @@ def choose(
     path: Path,
     space: Space,
     nets: int,
-    gap: int,
-    estimated_gap: float,
+    gap: float,
     gain: float,
 ) -> Choice:
     """Choose a net, the ring or a quota, if one promises more than an element with that `gain`.
 
-    `gap` is what the flow's bound lacks to prune, and `estimated_gap` what the best flow's would.
+    `gap` is about what the best flow's bound would lack to prune.
     A chosen quota's sets are written to `path.sets`.
     """
-    live, strength, quotas, levels = space.live, space.strength, space.quotas, estimated_gap / gain
+    live, strength, quotas, levels = space.live, space.strength, space.quotas, gap / gain
     strongest = _measure_nets(live, space.relaxation.fraction, nets, strength)
     nesting = path.frames[path.status.depth - 1].nesting if path.status.depth else 0
-    ring_width = width = quota = listed = 0
+    ring_width = width = quota = listed = penalty = 0
     for depth in range(path.status.depth):
         frame = path.frames[depth]
         if frame.kind == ON_SETS:
             ring_width, quotas.branch[frame.nesting - 1] = ring_width or frame.width, frame.next - 1
-    per_set, drops_flow = 0.0, False  # a set's strength, which a net must rival
+    per_set = 0.0  # a set's strength, which a net must rival
     if not nesting and levels >= policy.ring.spare:
-        gap, drops_flow, typical = _ring_capacity(problem, path, space, nets, gap, estimated_gap)
-        width, per_set = best_count(space.decomposer.candidates, live, strength, nets, gap, typical)
+        unspent = _unspent(problem, path, strength)
+        width, penalty, per_set = best_count(live, strength, nets, unspent)
         if not _sets_pay(width, per_set, levels, gain, policy.ring):
-            width, per_set, drops_flow = 0, 0.0, False
+            width, per_set = 0, 0.0
     elif 0 < nesting < policy.most_nested:
         ring = path.ring[: path.status.ring_length]
         listed, shortest = survey(
@@ -104,17 +102,16 @@ def choose(
     rule, own = policy.net_in_ring if nesting else policy.net, strength[live.nets[strongest].number]
     is_forced = quota > 0 and width < 2
     if not is_forced and own > max(rule.lead * per_set, rule.levels * gain / p.GAIN_PER_STRENGTH):
-        return Choice(strongest, 0, 0, gap, False)
+        return Choice(strongest, 0, 0, 0)
     if quota and width:
         slice_quota(quotas, listed, strength, quota, width, path.sets[nesting])
-    return Choice(-1, width, quota, gap, drops_flow)
+    return Choice(-1, width, quota, penalty)
 
 
 @subroutine
 def _measure_nets(live: Live, fraction: Floats, nets: int, strength: Floats) -> int:
     """Set each net's strength, which is 0 unless it is live. Returns the strongest live net."""
-    for number in range(len(strength)):
-        strength[number] = 0.0
+    strength[:] = 0.0
     strongest, most = 0, 0.0
     for index in range(nets):
         net, total, largest = live.nets[index], 0.0, 0.0
@@ -138,18 +135,10 @@ def _sets_pay(count: int, strength: float, levels: float, gain: float, rule: p.S
 
 
 @inlined
-def _ring_capacity(
-    problem: Selection, path: Path, space: Space, nets: int, gap: int, estimated_gap: float
-) -> tuple[int, bool, int]:
-    """Set the capacity that a ring can use. Returns its gap, whether that forgoes the flow, and
-    the mean cost of a net. The flow takes the very nets that would make the sets strong."""
-    full_gap, total = (path.status.cutoff - 1) * problem.scale, 0
+def _unspent(problem: Selection, path: Path, strength: Floats) -> int:
+    """What the nets that are not yet cut may cost, below the cutoff."""
+    left = path.status.cutoff - 1
     for number in range(len(problem.net_cost)):
-        if not space.strength[number] and is_cut(problem, path.decisions, number):
-            full_gap -= problem.net_cost[number] * problem.scale
-    drops_flow = p.FLOW_KEPT * estimated_gap > full_gap >= 0
-    for index in range(nets):
-        net = space.live.nets[index]
-        space.decomposer.candidates[index].usable = net.cost if drops_flow else net.reduced_cost
-        total += net.cost
-    return full_gap if drops_flow else gap, drops_flow, total // nets
+        if not strength[number] and is_cut(problem, path.decisions, number):
+            left -= problem.net_cost[number]
+    return left * problem.scale

@@ -1,9 +1,9 @@
 """Decomposition branching (Delling et al.): sets of nets of which at least one stays whole.
 
-If cutting any net of a set adds `penalty` to the bound, and the penalties of all sets together
-exceed the gap, then a better solution leaves some set uncut. Each set is one branch, in which its
-nets are contracted. Unlike the original, this takes hypergraphs, and applies at any node to the
-capacity that its flow leaves unused. The sets stand in a ring, for `quotas.py`.
+If cutting any net of a set costs `penalty`, and the penalties of all sets together reach the
+cutoff, then a better solution leaves some set uncut. Each set is one branch, in which its nets are
+contracted. Unlike the original, this takes hypergraphs and applies at any node, and a dear net may
+lie in several sets. The sets stand in a ring, for `quotas.py`.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class Membership:
 class Candidate:
     """A live net."""
 
-    usable: int  # its capacity for penalties; while sets grow, how many it can still pay
+    usable: int  # how many penalties it can still pay
     earlier: int  # the net before it in its walk
     parent: int  # in the breadth-first search
     visit: int
@@ -71,28 +71,26 @@ def empty_decomposer(size: int, net_count: int, connection_count: int) -> Decomp
 
 
 @subroutine
-def best_count(
-    candidates: Records[Candidate], live: Live, strength: Floats, nets: int, gap: int, typical: int
-) -> tuple[int, float]:
-    """The number of sets that makes each the strongest, and that strength.
-
-    More sets have a smaller penalty, so that a net can pay for several. `typical` is a net's cost.
-    """
-    chosen, most = 0, 0.0
-    count = min(gap // typical + 1, p.MOST_SETS)
+def best_count(live: Live, strength: Floats, nets: int, gap: int) -> tuple[int, int, float]:
+    """The number of sets that makes each the strongest, if their penalties must exceed `gap`; that
+    penalty; and that strength. More sets have a smaller penalty, so a net can pay for several."""
+    chosen, most, cost = 0, 0.0, 0
+    for index in range(nets):
+        cost += live.nets[index].cost
+    count = min(gap // (cost // nets) + 1, p.MOST_SETS)
     for _ in range(p.TRIED_SET_COUNTS):
-        if count > p.MOST_SETS:
+        if not 0 < count <= p.MOST_SETS:
             break
         per_penalty, total = 1.0 / (gap // count + 1), 0.0
         for index in range(nets):
-            uses = min(int(candidates[index].usable * per_penalty), count)
+            uses = min(int(live.nets[index].cost * per_penalty), count)
             total += strength[live.nets[index].number] * uses
         if total / count > most * 1.03:
             chosen, most = count, total / count
         elif count > 1.3 * chosen + 1:
             break
         count += 1 + count // 12
-    return chosen, most
+    return chosen, gap // max(chosen, 1) + 1, most
 
 
 @subroutine
@@ -120,7 +118,7 @@ def grow_sets(
     Returns how many nets it visited, and how many it listed.
     """
     candidates, walks = space.candidates, space.walks
-    waiting = _shuffle_usable(space, sizes.nets, count, penalty)
+    waiting = _shuffle_usable(space, live, sizes.nets, count, penalty)
     _index_nets(space, live, sizes)
     for net in range(len(sets)):
         sets[net].uses = 0
@@ -184,12 +182,12 @@ def grow_sets(
 
 
 @inlined
-def _shuffle_usable(space: Decomposer, nets: int, count: int, penalty: int) -> int:
+def _shuffle_usable(space: Decomposer, live: Live, nets: int, count: int, penalty: int) -> int:
     """Let the nets that can pay a penalty wait in random order. Returns how many there are."""
     waiting = 0
     for index in range(nets):
         candidate = space.candidates[index]
-        candidate.usable, candidate.visit = min(candidate.usable // penalty, count), -1
+        candidate.usable, candidate.visit = min(live.nets[index].cost // penalty, count), -1
         if candidate.usable:
             place = random_below(space.random, waiting + 1)
             space.waiting[waiting] = space.waiting[place]

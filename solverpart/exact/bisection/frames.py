@@ -46,18 +46,17 @@ def open_frame(
     nesting = path.frames[depth - 1].nesting if depth else 0
     # Within a set, the first element to be placed needs one branch only, and gives a first bound.
     needs_element = bound_again or not sizes.nets or (nesting > 0 and _is_symmetric(path))
-    choice = Choice(-1, 0, 0, gap, False)
+    choice = Choice(-1, 0, 0, 0)
     if not needs_element and estimated_gap / gain > policy.deep:
-        choice = choose(problem, policy, path, space, sizes.nets, gap, estimated_gap, gain)
+        choice = choose(problem, policy, path, space, sizes.nets, estimated_gap, gain)
 
     frame, width, is_exceeded = path.frames[depth], choice.width, choice.quota and not choice.width
     if width and not nesting:
-        _open_ring(policy, path, space, sizes, choice, margin, flag)
+        _open_ring(policy, path, space, sizes, choice.width, choice.penalty, flag)
     elif fixable and not is_exceeded:
         _fix_by_reduced_cost(path, space, sizes, gap, margin)
     if choice.quota:
-        for number in (steps.QUOTA, choice.quota, width):
-            put(proof, number)
+        put(proof, steps.QUOTA, choice.quota, width)
         if is_exceeded:
             return
         put_sets(proof, path.sets[nesting])
@@ -76,31 +75,22 @@ def open_frame(
         frame.kind, nesting = ON_SETS, nesting + 1
     elif choice.net >= 0:
         frame.kind, frame.subject, width = ON_NET, live.nets[choice.net].number, 2
-        put(proof, steps.NET)
-        put(proof, frame.subject)
+        put(proof, steps.NET, frame.subject)
     else:
         frame.kind, frame.subject, width = ON_ELEMENT, element, 1 if _is_symmetric(path) else 2
         frame.first_side = IN if gain_in < gain_out else OUT
         frame.predicted[OUT], frame.predicted[IN] = gain_out, gain_in
-        put(proof, steps.ELEMENT if width == 2 else steps.MIRROR)
-        put(proof, 2 * element + frame.first_side)
+        put(proof, steps.ELEMENT if width == 2 else steps.MIRROR, 2 * element + frame.first_side)
     frame.width, frame.next, frame.end, frame.nesting = width, 0, width, nesting
     status.depth = depth + 1
 
 
 @subroutine
 def _open_ring(
-    policy: p.Policy,
-    path: Path,
-    space: Space,
-    sizes: Sizes,
-    choice: Choice,
-    margin: int,
-    flag: Flag,
+    policy: p.Policy, path: Path, space: Space, sizes: Sizes, width: int, penalty: int, flag: Flag
 ) -> None:
-    """Grow the sets of the ring, and write the RING step."""
-    proof, live, multipliers = space.proof, space.live, space.relaxation.multipliers
-    width, penalty, sets = choice.width, choice.gap // choice.width + 1, path.sets[0]
+    """Grow the sets of the ring. It forgoes the flow, which takes the strongest nets."""
+    proof, live, sets = space.proof, space.live, path.sets[0]
     decomposer, strength, seeded_from = space.decomposer, space.strength, policy.seeded_from
     for cluster in range(sizes.clusters):
         decomposer.side[cluster] = path.incumbent[space.clusters.representative[cluster]]
@@ -108,14 +98,10 @@ def _open_ring(
         decomposer, live, sizes, strength, width, penalty, seeded_from, sets, path.ring, flag
     )
     path.status.work += 12 * visits
-    for row in range(len(multipliers) if choice.drops_flow else 0):
-        multipliers[row] = 0
+    space.relaxation.multipliers[:] = 0
     put(proof, steps.RING)
-    put_flow(
-        proof, live, space.network, multipliers, 0 if choice.drops_flow else sizes.nets, margin
-    )
-    for number in (width, penalty, 0):  # no credit
-        put(proof, number)
+    put_flow(proof, live, space.network, space.relaxation.multipliers, 0, 0)
+    put(proof, width, penalty, 0)  # no credit
     put_sets(proof, sets)
     put(proof, 0)  # no placements
 
@@ -129,14 +115,12 @@ def _fix_by_reduced_cost(path: Path, space: Space, sizes: Sizes, gap: int, margi
     decisions, proof, network, depth = path.decisions, space.proof, space.network, path.status.depth
     put(proof, steps.FLOW)
     put_flow(proof, space.live, network, space.relaxation.multipliers, sizes.nets, margin)
-    for number in (1, gap + 1, 0):  # width, penalty, no credit
-        put(proof, number)
+    put(proof, 1, gap + 1, 0)  # width, penalty, no credit
     for index in range(sizes.nets):
         net = space.live.nets[index]
         if net.reduced_cost > gap:
             decisions.state[net.number], decisions.state_depth[net.number] = WHOLE, depth
-            for number in (net.number + 1, 0, 1):  # in one set, the first
-                put(proof, number)
+            put(proof, net.number + 1, 0, 1)  # in one set, the first
     put(proof, 0)
     for cluster in range(sizes.clusters):
         if abs(network.balance[cluster]) > gap:

@@ -25,18 +25,18 @@ class Master(NamedTuple):
     excess: Floats
     share: Floats
     price: Floats
-    ceiling: Floats
+    ceiling: float
     tableau: Floats
     basis: Ints
 
 
-def empty_master(row_count: int) -> Master:
+def empty_master(row_count: int, ceiling: float) -> Master:
     return Master(
         np.zeros(MOST_COLUMNS),
         np.zeros((MOST_COLUMNS, row_count)),
         np.zeros(MOST_COLUMNS),
         np.zeros(row_count),
-        np.zeros(row_count),
+        ceiling,
         np.zeros((row_count + 2, 2 * row_count + MOST_COLUMNS + 1)),
         np.zeros(row_count + 1, dtype=np.int64),
     )
@@ -50,12 +50,10 @@ def solve_master(master: Master, count: int) -> float:
     """
     rows, tableau = len(master.price), master.tableau
     last = 2 * rows + count
-    for row in range(rows + 2):
-        for column in range(last + 1):
-            tableau[row, column] = 0.0
+    tableau[:] = 0.0
     for row in range(rows):
         tableau[row, row], tableau[row, rows + row] = 1.0, -1.0
-        tableau[rows + 1, rows + row] = master.ceiling[row]
+        tableau[rows + 1, rows + row] = master.ceiling
     for known in range(count):
         for row in range(rows):
             tableau[row, 2 * rows + known] = master.excess[known, row]
@@ -82,14 +80,13 @@ def solve_master(master: Master, count: int) -> float:
             for column in range(last + 1):
                 tableau[row, column] -= factor * tableau[leaving, column]
 
-    for known in range(count):
-        master.share[known] = 0.0
+    master.share[:] = 0.0
     for row in range(rows + 1):
         if master.basis[row] >= 2 * rows:
             master.share[master.basis[row] - 2 * rows] = tableau[row, last]
     for row in range(rows):
         price = tableau[rows + 1, row]
-        master.price[row] = min(price, master.ceiling[row]) if price > 0 else 0.0
+        master.price[row] = min(price, master.ceiling) if price > 0 else 0.0
     return float(-tableau[rows + 1, last])
 
 

@@ -59,16 +59,14 @@ class BlockSearch:
     def advance(self, nodes: int, flag: Flag) -> list[Ints]:
         """Search about that many nodes more, and return the blocks met. The threshold may be
         raised between calls."""
-        searcher, blocks = self._searcher, []
-        searcher.nodes, searcher.seconds = 0, 0.0
-        while not searcher.finished and searcher.nodes < nodes and not flag[0]:
+        searcher, blocks, end = self._searcher, [], self.nodes + nodes
+        while not searcher.finished and self.nodes < end and not flag[0]:
             searcher.problem.limits[0] = -min(self.threshold, int(self._profits.sum())) - 1
-            connections = (nodes - searcher.nodes) * len(searcher.problem.members)
+            connections = (end - self.nodes) * len(searcher.problem.members)
             seconds = connections * p.PRICING_SECONDS_PER_CONNECTION
-            found = searcher.advance(self._space, self._rules, self._cutoff, seconds, flag)
+            found = searcher.search(self._space, self._rules, self._cutoff, seconds, flag)
+            self.nodes, self.seconds = self.nodes + searcher.nodes, self.seconds + searcher.seconds
             if found is not None:
                 blocks.append(np.flatnonzero(found == IN))
                 self.threshold = int(self._profits[blocks[-1]].sum())
-        self.nodes += searcher.nodes
-        self.seconds += searcher.seconds
         return blocks

@@ -34,9 +34,10 @@ def empty_proof(problem: Selection, recording: bool) -> Proof:
 
 
 @subroutine
-def put(proof: Proof, number: int) -> None:
+def put(proof: Proof, *numbers: int) -> None:
     buffer, length = proof
-    if len(buffer):
+    for place in range(len(numbers) if len(buffer) else 0):
+        number = numbers[place]
         while number >= 128:
             buffer[length[0]], number = number & 127 | 128, number >> 7
             length[0] += 1
@@ -65,8 +66,7 @@ def put_flow(
             amount = (inflow(net, network, end) + (1 << bits >> 1)) >> bits
             if amount:
                 connection = live.connections[net.begin + end]
-                put(proof, connection - previous)
-                put(proof, 2 * amount if amount > 0 else ~(2 * amount))
+                put(proof, connection - previous, 2 * amount if amount > 0 else ~(2 * amount))
                 previous = connection
     put(proof, 0)
 
@@ -75,7 +75,5 @@ def put_flow(
 def put_sets(proof: Proof, sets: Records[Membership]) -> None:
     for net in range(len(sets) if len(proof.buffer) else 0):
         if sets[net].uses:
-            put(proof, net + 1)
-            put(proof, sets[net].first)
-            put(proof, sets[net].uses)
+            put(proof, net + 1, sets[net].first, sets[net].uses)
     put(proof, 0)

@@ -39,7 +39,7 @@ class Relaxation(NamedTuple):
 def empty_relaxation(size: int, nodes: int, row_count: int) -> Relaxation:
     bits, charge = np.zeros((2, size), dtype=np.int64)
     return Relaxation(
-        empty_master(row_count),
+        empty_master(row_count, 2.0**58 / max(row_count, 1) / _COST_UNIT),
         np.zeros((p.MOST_COLUMNS, nodes), dtype=np.uint8),
         np.zeros(p.MOST_COLUMNS, dtype=np.int64),
         bits,
@@ -93,8 +93,6 @@ def relax(
     """
     master, count = relaxation.master, sizes.clusters
     fine, rough = max(problem.scale >> 7, abs(goal) >> 12), goal // p.ROUGH_FLOW
-    for row in range(len(problem.limits)):
-        master.ceiling[row] = 2.0**58 / len(problem.limits) / _COST_UNIT
     first, added, feasible, lower, work = known, 0, -1, goal, 0
     while True:
         for number in range(added, known):
@@ -130,7 +128,7 @@ def _set_multipliers(
         relaxation.charge[cluster] = 0
     for row in range(len(clusters.room)):
         largest, shift = problem.max_multiplier[row], problem.shift[row]
-        multiplier = min(int(master.price[row] / master.ceiling[row] * largest), largest)
+        multiplier = min(int(master.price[row] / master.ceiling * largest), largest)
         relaxation.multipliers[row] = multiplier
         offset -= multiplier * (clusters.room[row] >> shift)
         for cluster in range(count if multiplier else 0):
@@ -154,7 +152,7 @@ def _add_column(
             amount = clusters.rows[cluster, row] * inside[cluster]
             exact, coarse = exact + amount, coarse + (amount >> shift)
         fits &= exact <= 0
-        unit = problem.max_multiplier[row] / _COST_UNIT / master.ceiling[row]
+        unit = problem.max_multiplier[row] / _COST_UNIT / master.ceiling
         master.excess[number, row] = coarse * unit
     return fits
 

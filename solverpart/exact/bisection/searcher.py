@@ -2,10 +2,11 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from typing import Self
 
-from solverpart.exact.bisection import search
 from solverpart.exact.bisection.proof_log import ProofLog, Segment
 from solverpart.exact.bisection.rules import SideRules
+from solverpart.exact.bisection.search import FINISHED, FOUND, explore
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import ON_NET, Path, Space
 from solverpart.exact.deepening import parameters as p
@@ -22,14 +23,14 @@ class Searcher:
     proof_log: ProofLog | None = None
     segment: Segment = field(default_factory=Segment)
     finished: bool = False
-    nodes: int = 0
-    seconds: float = 0.0  # deterministic
+    nodes: int = 0  # of the last `search`
+    seconds: float = 0.0  # its deterministic time
 
     def __post_init__(self) -> None:
         if self.proof_log and not self.path.status.depth:
             self.segment = self.proof_log.first
 
-    def advance(
+    def search(
         self, space: Space, rules: SideRules, cutoff: int, seconds: float, flag: Flag
     ) -> Ints | None:
         """Search for about that long, or until a set costs less than `cutoff`: its sides are
@@ -37,21 +38,22 @@ class Searcher:
         status, (buffer, length) = self.path.status, space.proof
         status.cutoff, status.nodes, status.work, length[0] = cutoff, 0, 0, 0
         work = int(seconds / p.SECONDS_PER_WORK) + 1
-        outcome = search.explore(self.problem, rules, self.policy, self.path, space, work, flag)
+        outcome = explore(self.problem, rules, self.policy, self.path, space, work, flag)
         if self.proof_log and length[0]:
             self.proof_log.write(self.segment, buffer[: length[0]].tobytes())
-        self.finished = outcome == search.FINISHED
-        self.nodes += int(status.nodes)
-        self.seconds += (int(status.work) + p.WORK_PER_CALL) * p.SECONDS_PER_WORK
-        return space.found.copy() if outcome == search.FOUND else None
+        self.finished = outcome == FINISHED
+        self.nodes = int(status.nodes)
+        self.seconds = (int(status.work) + p.WORK_PER_CALL) * p.SECONDS_PER_WORK
+        return space.found.copy() if outcome == FOUND else None
 
     @property
-    def is_in_ring(self) -> bool:
+    def is_predictable(self) -> bool:
+        """Whether it is within a ring."""
         depth = self.path.status.depth
         return bool(depth and self.path.frames[depth - 1].nesting)
 
     @property
-    def share_left(self) -> float:
+    def left(self) -> float:
         """The weight of the open branches, if each frame divides its own among its branches."""
         share, left = 1.0, 0.0
         for depth in range(self.path.status.depth):
@@ -63,7 +65,7 @@ class Searcher:
             share *= reached - begun
         return left + (share if self.path.status.is_pending else 0.0)
 
-    def give_away(self) -> "Searcher | None":
+    def give_away(self) -> Self | None:
         """Split off the later half of the shallowest open branches, for work stealing."""
         for depth in range(self.path.status.depth):
             frame = self.path.frames[depth]
@@ -72,5 +74,5 @@ class Searcher:
                 frame.end -= (frame.end - frame.next + 1) // 2
                 share.frames[depth].next = frame.end
                 share.status.depth, share.status.is_pending = depth + 1, False
-                return replace(self, path=share, segment=self.segment.fork(), nodes=0, seconds=0.0)
+                return replace(self, path=share, segment=self.segment.fork())
         return None

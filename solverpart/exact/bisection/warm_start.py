@@ -37,8 +37,7 @@ def save_flow(
     net_start: Ints, live: Live, network: Network, nets: int, warm: WarmStarts, slot: int
 ) -> None:
     gadget, flow = warm.gadget[slot], warm.flow[slot]
-    for number in range(len(gadget)):
-        gadget[number] = 0
+    gadget[:] = 0
     for index in range(nets):
         net = live.nets[index]
         gadget[net.number], place = 4 * net.width + net.touch, net_start[net.number]

@@ -12,7 +12,6 @@ from solverpart.runtime.roster import Roster
 PARTS = {
     "deepening/incumbent-round": "a round at the incumbent's value, beside the lower ones",
     "deepening/racing": "equal time for rounds without a ring, while they may finish first",
-    "deepening/suspension": "a round that takes far too long waits for a lower one",
     "deepening/net-branching": "branching on whether a wide net is cut",
     "deepening/ring": "decomposition branching on a ring of net sets",
     "deepening/seeding": "growing the ring's sets from the nets of the incumbent's cut",
@@ -23,11 +22,9 @@ PARTS = {
 # Rounds (`schedule.py`)
 
 SLICE_SECONDS, IDLE_SECONDS = 0.03, 0.004
-# Each round is planned to take GROWTH times the last, and is suspended after PATIENCE times.
-GROWTH, PATIENCE, LEAST_PATIENCE = 4.0, 12.0, 0.3
-# It is resumed once it lies within so many steps of the bound. Within LAST_STEPS of the incumbent,
-# the next round is the last.
-RESUME_STEPS, LAST_STEPS = 1.7, 2.2
+# Each round is planned to take GROWTH times the last. Within LAST_STEPS of the incumbent, the next
+# round is the last.
+GROWTH, LAST_STEPS = 4.0, 2.2
 # The round at the incumbent's value starts after so much search. It runs alone if its forecast is
 # within the horizon: HORIZON times the search so far, and DEADLINE_SLACK times the time left.
 # The slack is wide, as one hard set of the ring can inflate a forecast threefold.
@@ -112,7 +109,6 @@ WHOLE_NET_EXPONENT = 6.5
 
 # The ring and its quotas
 
-FLOW_KEPT = 5  # a ring keeps the node's flow only if that narrows the gap so many times over
 MOST_SETS, TRIED_SET_COUNTS = 4096, 14
 NETS_PER_WALK, MOST_WALKS = 12, 3  # a set has a walk for so many of its nets, up to so many
 HORIZON_PER_SET, MOST_VISITS = 50, 100_000_000  # nets, in one search for a path and in all
@@ -130,7 +126,6 @@ PRICING_SECONDS_PER_CONNECTION = 1e-7  # at a typical node
 # The multiway search
 
 SECONDS_PER_CONNECTION = 4e-8  # for one block at one node
-MOST_BLOCKS_FOR_HALL = 7  # Hall's condition checks every group of blocks at every node
 CUT_NET_SCORE = 0.2  # in branching: a cut net is paid for, so the blocks that it touches can wait
 MOST_TREES_A_NET, BALANCING_PASSES = 6, 2
 

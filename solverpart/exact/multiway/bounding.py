@@ -57,8 +57,7 @@ def bound(
         return PRUNED
     if objective == CUT:
         _keep_nearest(model, domains, summary, bounds)
-    for element in range(len(bounds.tree_weight)):
-        bounds.tree_weight[element] = 0
+    bounds.tree_weight[:] = 0
     left = budget
     for block in range(k):
         orbit = summary.orbit[block]
@@ -84,19 +83,17 @@ def bound(
 @inlined
 def _unspent(model: Model, summary: Summary, cutoff: int) -> int:
     """What the packings of all blocks may add up to."""
-    graph, paid = model.graph, 0
-    if model.objective == MAX_PINS:
+    graph, objective, paid = model.graph, model.objective, 0
+    if objective == MAX_PINS:
         return 1 << 61
     for net in range(len(graph.net_weight)):
-        times = max(summary.connectivity[net], 2)
+        blocks = summary.connectivity[net]
         if summary.candidates[net]:
-            times = (
-                summary.connectivity[net] if model.objective == PINS and graph.external[net] else 0
-            )
-        elif model.objective != PINS:
-            times = times - 1 if model.objective == KM1 else 1
+            times = blocks if objective == PINS and graph.external[net] else 0
+        else:
+            times = 1 if objective == CUT else max(blocks, 2) - (objective == KM1)
         paid += times * graph.net_weight[net]
-    return (cutoff - 1 - paid) * (1 if model.objective == PINS else 2)
+    return (cutoff - 1 - paid) * (1 if objective == PINS else 2)
 
 
 @subroutine
@@ -137,14 +134,12 @@ def _partition_costs(
 def _keep_nearest(model: Model, domains: Domains, summary: Summary, bounds: Bounds) -> None:
     """Of each net that could touch three blocks, leave a capacity to the two nearest alone."""
     graph, takers, queue, reached = model.graph, bounds.takers, bounds.queue, bounds.reached
-    k, net_count = reached.shape
+    (k, net_count), capacity = reached.shape, bounds.capacity
     head = tail = 0
     for net in range(net_count):
         takers[net] = 2 if summary.free_count[net] + summary.connectivity[net] > 2 else k
         for block in range(k):
-            reached[block, net] = (
-                bounds.capacity[block, net] > 0 and domains.touched[block, net] > 0
-            )
+            reached[block, net] = capacity[block, net] > 0 and domains.touched[block, net] > 0
             if reached[block, net]:
                 queue[tail, 0], queue[tail, 1] = block, net
                 tail += 1
@@ -158,7 +153,7 @@ def _keep_nearest(model: Model, domains: Domains, summary: Summary, bounds: Boun
                 continue
             for entry in range(graph.element_start[element], graph.element_start[element + 1]):
                 onward = graph.nets[entry]
-                if takers[onward] and not reached[block, onward] and bounds.capacity[block, onward]:
+                if takers[onward] and not reached[block, onward] and capacity[block, onward]:
                     reached[block, onward] = 1
                     queue[tail, 0], queue[tail, 1] = block, onward
                     tail += 1
@@ -169,7 +164,7 @@ def _keep_nearest(model: Model, domains: Domains, summary: Summary, bounds: Boun
                 if takers[net]:
                     takers[net] -= 1
                 else:
-                    bounds.capacity[block, net] = 0
+                    capacity[block, net] = 0
 
 
 @subroutine
@@ -178,10 +173,8 @@ def _pack(
 ) -> int:
     """A lower bound on the summed capacities of the nets that become pins of the block."""
     graph, tables, view, main = model.graph, model.tables, bounds.block_view, model.main
-    for element in range(len(view.free)):
-        view.free[element] = (summary.block_of[element] < 0) & (
-            domains.excluded[block, element] == 0
-        )
+    for element, where in enumerate(summary.block_of):
+        view.free[element] = (where < 0) & (domains.excluded[block, element] == 0)
     counts_external = model.objective >= PINS
     for net in range(len(view.residual)):
         outside = (domains.leaves[block, net] > 0) | (counts_external & graph.external[net])

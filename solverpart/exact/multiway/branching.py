@@ -4,6 +4,8 @@ What is ruled out for a block is ruled out for all that are symmetric to it, as 
 (Ostrowski, Linderoth, Rossi and Smriglio).
 """
 
+from math import sqrt
+
 from solverpart.exact.deepening.parameters import CUT_NET_SCORE
 from solverpart.exact.multiway.model import CUT, Model
 from solverpart.exact.multiway.propagation import Domains, Summary, mark, place
@@ -40,9 +42,7 @@ def choose(
             uncut = 0
             for entry in range(graph.element_start[element], graph.element_start[element + 1]):
                 uncut += summary.candidates[graph.nets[entry]] > 0
-            worth[element] = int(
-                16 * max(uncut - 0.5, 0.5) * ((tree_weight[element] + 16) ** 0.5) ** 0.5
-            )
+            worth[element] = int(16 * max(uncut - 0.5, 0.5) * sqrt(sqrt(tree_weight[element] + 16)))
             if first < 0 or model.weight[element] > model.weight[first]:
                 first = element
     if first < 0:
@@ -97,30 +97,23 @@ def block_to_ask(model: Model, domains: Domains, summary: Summary, net: int) -> 
 def answer(
     model: Model, domains: Domains, orbit: Ints, frame: Frame, yes: bool, depth: int
 ) -> None:
-    """Narrow the domains by an answer to the frame's question."""
-    graph = model.graph
-    question, subject, block = frame.question, frame.subject, frame.block
-    if not yes:
-        for other in range(len(orbit)):
-            if orbit[other] == orbit[block]:
-                _deny(model, domains, question, subject, other, depth)
-    elif question == WHOLE:
-        for member in range(graph.net_start[subject], graph.net_start[subject + 1]):
-            place(domains, graph.members[member], block, depth)
-    elif question == TOUCH:
-        mark(domains.touched, block, subject, depth)
-    else:
-        place(domains, subject, block, depth)
+    """Narrow the domains by an answer to the frame's question. A no holds for the whole orbit."""
+    graph, question, subject = model.graph, frame.question, frame.subject
+    for block in range(len(orbit)):
+        if block != frame.block and (yes or orbit[block] != orbit[frame.block]):
+            continue
+        if question == PLACE:
+            _decide(domains, subject, block, yes, depth)
+        elif yes == (question == WHOLE):  # wholly in the block, or wholly outside it
+            for member in range(graph.net_start[subject], graph.net_start[subject + 1]):
+                _decide(domains, graph.members[member], block, yes, depth)
+        else:
+            mark(domains.touched if yes else domains.leaves, block, subject, depth)
 
 
 @inlined
-def _deny(
-    model: Model, domains: Domains, question: int, subject: int, block: int, depth: int
-) -> None:
-    if question == WHOLE:
-        mark(domains.leaves, block, subject, depth)
-    elif question == TOUCH:
-        for member in range(model.graph.net_start[subject], model.graph.net_start[subject + 1]):
-            mark(domains.excluded, block, model.graph.members[member], depth)
+def _decide(domains: Domains, element: int, block: int, is_inside: bool, depth: int) -> None:
+    if is_inside:
+        place(domains, element, block, depth)
     else:
-        mark(domains.excluded, block, subject, depth)
+        mark(domains.excluded, block, element, depth)

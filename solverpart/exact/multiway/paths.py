@@ -40,11 +40,9 @@ def empty_view(size: int, net_count: int) -> View:
 @subroutine
 def pack_paths(graph: Hypergraph, view: View, enough: int) -> int:
     """Send flow along short paths until none is left, or there is `enough`. Returns it."""
-    flow = 0
-    while flow < enough:
+    flow, more = 0, 1
+    while more and flow < enough:
         more = _augment(graph, view)
-        if not more:
-            break
         flow += more
     return flow
 
@@ -52,13 +50,8 @@ def pack_paths(graph: Hypergraph, view: View, enough: int) -> int:
 @inlined
 def _augment(graph: Hypergraph, view: View) -> int:
     """One breadth-first search from all the nets inside, taking every path with capacity left."""
-    residual, parent, root, queue, seen = (
-        view.residual,
-        view.parent,
-        view.root,
-        view.queue,
-        view.seen,
-    )
+    residual, seen = view.residual, view.seen
+    parent, root, queue = view.parent, view.root, view.queue
     head = tail = flow = 0
     for net in range(len(residual)):
         parent[net] = _UNSEEN if residual[net] else _START

@@ -37,7 +37,7 @@ class Summary(NamedTuple):
     candidates: Ints  # the number of blocks that could hold it whole; 0 if it is cut
     free_count: Ints  # the number of its free elements
     orbit: Ints  # for each block, the first that has the same limits and domains
-    scratch: Ints
+    scratch: Ints  # by element
 
 
 def domains_in(cells: Ints, k: int, size: int) -> Domains:
@@ -48,9 +48,8 @@ def domains_in(cells: Ints, k: int, size: int) -> Domains:
 def empty_summary(model: Model) -> Summary:
     size, net_count = len(model.weight), len(model.graph.net_weight)
     shape = model.tables.max_weight.shape
-    shapes = (size, shape, shape, net_count, net_count, net_count, shape[0])
-    scratch = max(size, model.group_room.shape[1])
-    return Summary(*(np.zeros(one, dtype=np.int64) for one in (*shapes, scratch)))
+    shapes = (size, shape, shape, net_count, net_count, net_count, shape[0], size)
+    return Summary(*(np.zeros(one, dtype=np.int64) for one in shapes))
 
 
 @inlined
@@ -72,25 +71,18 @@ def place(domains: Domains, element: int, block: int, depth: int) -> None:
 @subroutine
 def propagate(model: Model, domains: Domains, summary: Summary, depth: int) -> bool:
     """Narrow the domains to a fixed point, and summarise them. False if the limits cannot hold."""
-    while True:
-        if not _weigh(model, domains, summary):
-            return False
+    while _weigh(model, domains, summary):
         if not _exclude_misfits(model, domains, summary, depth):
-            break
-    _mark_nets(model, domains, summary, depth)
-    return _groups_fit(model, domains, summary)
+            _mark_nets(model, domains, summary, depth)
+            return True
+    return False
 
 
 @subroutine
 def _weigh(model: Model, domains: Domains, summary: Summary) -> bool:
     """Find the placed elements and the loads. False if a domain is empty or a weight is off."""
-    tables, excluded, block_of, options = (
-        model.tables,
-        domains.excluded,
-        summary.block_of,
-        summary.scratch,
-    )
-    k, size = excluded.shape
+    tables, excluded, block_of = model.tables, domains.excluded, summary.block_of
+    (k, size), options = excluded.shape, summary.scratch
     for element in range(size):
         options[element] = block_of[element] = 0
     for block in range(k):
@@ -134,8 +126,7 @@ def _exclude_misfits(model: Model, domains: Domains, summary: Summary, depth: in
                 changed |= mark(excluded, block_of[element], tables.conflicts[entry], depth)
     is_allowed = summary.scratch
     for block in range(k if tables.forbidden.shape[1] else 0):
-        for element in range(size):
-            is_allowed[element] = 0
+        is_allowed[:] = 0
         for allowed_set in range(tables.forbidden.shape[1]):
             misfits = 0
             for element in range(size):
@@ -174,34 +165,8 @@ def _mark_nets(model: Model, domains: Domains, summary: Summary, depth: int) -> 
                     domains.leaves[block, net] = depth
                 else:
                     candidates += 1
-        summary.free_count[net], summary.connectivity[net], summary.candidates[net] = (
-            free_count,
-            connectivity,
-            candidates,
-        )
-
-
-@subroutine
-def _groups_fit(model: Model, domains: Domains, summary: Summary) -> bool:
-    """Hall's condition: each group of blocks has room for the elements confined to it."""
-    confined, groups = summary.scratch, model.group_room.shape[1]
-    k, size = domains.excluded.shape
-    for resource in range(len(model.group_room)):
-        for group in range(groups):
-            confined[group] = 0
-        for element in range(size):
-            group = 0
-            for block in range(k):
-                group |= (domains.excluded[block, element] == 0) << block
-            confined[group] += model.tables.weights[element, resource]
-        for block in range(k):
-            for group in range(groups):
-                if group >> block & 1:
-                    confined[group] += confined[group ^ (1 << block)]
-        for group in range(groups):
-            if confined[group] > model.group_room[resource, group]:
-                return False
-    return True
+        summary.free_count[net], summary.connectivity[net] = free_count, connectivity
+        summary.candidates[net] = candidates
 
 
 @subroutine

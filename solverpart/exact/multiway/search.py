@@ -56,7 +56,7 @@ class _Branches:
     search: Multiway
     target: int
     cells: Ints
-    frames: Any  # a mark array
+    frames: Any  # a record array of `Frame`
     finished: bool = False
     left: float = 1.0
     is_predictable: bool = False  # its branches differ too much in size to tell what is left

@@ -107,8 +107,7 @@ def _grow(model: Model, view: View, forest: Forest, side: int) -> int:
     """Root trees in the nets of `side`, and extend the light ones in turn, depth first."""
     graph, unit, growing = model.graph, model.unit, forest.order
     count = filled = 0
-    for element in range(len(view.free)):
-        forest.last_vertex[element] = -1
+    forest.last_vertex[:] = -1
     for net in range(len(view.residual)):
         forest.owner[net], forest.uses[net] = -1, 0
         while view.side[net] == side and _has_room(view, forest, net, unit):

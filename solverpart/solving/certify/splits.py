@@ -11,8 +11,8 @@ from solverpart.solving.plans.split import subsolvers
 
 def run(instance: Instance, budget: Budget, certified: CertifiedBound, r0: bool) -> None:
     def keep(root: BisectionBranches, bound: int) -> None:
-        assert root.searcher.proof_log is not None
-        certified.prove(bound, NAME, root.searcher.proof_log)
+        assert root.proof_log is not None
+        certified.prove(bound, NAME, root.proof_log)
 
     search = Bisection(instance, certified.best, recording=True)
     logged = Deepening(search.begin, certified.best, search.begin_at_incumbent, on_proof=keep)

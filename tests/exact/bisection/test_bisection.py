@@ -62,7 +62,6 @@ def test_larger_cases_on_any_workers_and_with_any_parts_left_out(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parameters, "SLICE_SECONDS", 2e-5)  # so that branches change hands
         patch.setattr(parameters, "INCUMBENT_ROUND_AFTER", 0.0)
-        patch.setattr(parameters, "LEAST_PATIENCE", 0.0)
         skipped = rng.sample(list(parameters.PARTS), rng.choice([0, 1, 3]))
         result = sp.solve(
             sp.Split(circuit, 2, max_weight=cap),
@@ -90,13 +89,13 @@ def test_the_checker_accepts_every_step_on_larger_cases(tmp_path_factory, policy
 
 @pytest.mark.parametrize("policy", ["quotas"], indirect=True)
 def test_a_torus_is_certified_through_nested_quotas(policy, monkeypatch, tmp_path):
-    nestings, advance = set(), searcher.Searcher.advance
+    nestings, search = set(), searcher.Searcher.search
 
     def watched(self, *arguments):
         nestings.update(self.path.frames.nesting.tolist())
-        return advance(self, *arguments)
+        return search(self, *arguments)
 
-    monkeypatch.setattr(searcher.Searcher, "advance", watched)
+    monkeypatch.setattr(searcher.Searcher, "search", watched)
     monkeypatch.setattr(parameters, "SLICE_SECONDS", 2e-4)
     result = certified(torus(), tmp_path / "proof")
     assert (result.status, result.objective) == ("optimal", 12)
@@ -112,7 +111,7 @@ def searched_path(*skipped):
     branches = Bisection(instance, best).begin(12)
     branches.advance(12, 0, budget)
     ends = halves[instance.graph.members].reshape(-1, 2)
-    return branches.searcher.path, ends[:, 0] != ends[:, 1]
+    return branches.path, ends[:, 0] != ends[:, 1]
 
 
 @pytest.mark.parametrize(
