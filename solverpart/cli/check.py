@@ -16,7 +16,7 @@ from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import counted, warn
 from solverpart.model.problems import Partition
 from solverpart.model.rules import Rules, relations_by_rule, with_rules
-from solverpart.views.report import check_report, limits_in_words, objective_in_words
+from solverpart.views.report import check_report, limits_in_words, objective_in_words, problem_facts
 from solverpart.views.text import paragraph
 
 if TYPE_CHECKING:
@@ -76,14 +76,10 @@ def verify(
 
 def _as_dict(proven: "Proven") -> dict[str, Any]:
     problem = proven.problem
-    posed: dict[str, Any]
-    if not isinstance(problem, Partition):
-        posed = {"problem": "cover", "mode": problem.mode}
-    elif problem.k is None:
-        posed = {"problem": "pack", "limits": problem.limits.to_dict()}
+    if isinstance(problem, Partition):
+        posed = problem_facts(problem)
     else:
-        posed = {"problem": "split", "k": problem.k, "minimised": problem.objective}
-        posed["limits"] = problem.limits.to_dict()
+        posed = {"problem": "cover", "mode": problem.mode}
     keys = ("fingerprint", "status", "objective", "bound", "steps")
     return {"valid": True, **posed, **{key: getattr(proven, key) for key in keys}}
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated
 
-import solverpart  # its names load on first use, and the rules need pydantic, which is slow
+import solverpart  # `read_rules` loads on first use: its schemas are slow to build
 from solverpart.cli.flags import argument, assignments, option
 from solverpart.formats import scp
 from solverpart.formats.text import plain_name

@@ -22,8 +22,6 @@ from solverpart.model.quantities import whole
 from solverpart.model.rules import Rules
 
 _ELEMENTS = 10
-
-
 _hunt = partial(option, rich_help_panel="Hunt")
 
 

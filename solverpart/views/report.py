@@ -83,6 +83,12 @@ def verdict(result: Result) -> str:
     return f"{headline(result)} ({'; '.join(notes)})"
 
 
+def problem_facts(problem: Partition) -> dict[str, Any]:
+    """What is asked, for a JSON document."""
+    shape = {"k": problem.k, "minimised": problem.objective} if problem.k else {}
+    return {"problem": instance_of(problem).kind, **shape, "limits": problem.limits.to_dict()}
+
+
 def limits_in_words(problem: Partition) -> str:
     instance = instance_of(problem)
     return "; ".join(limit.summary(instance) for limit in instance.constraints) or "none"

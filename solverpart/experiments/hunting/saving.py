@@ -10,6 +10,7 @@ from solverpart.formats.solutions import write_blocks
 from solverpart.formats.writing import write
 from solverpart.model.files import made_folder, write_atomically
 from solverpart.model.result import gap_between
+from solverpart.views.report import problem_facts
 
 FINDING_FORMAT = 1
 
@@ -17,15 +18,12 @@ FINDING_FORMAT = 1
 def save(finding: Finding, method: str, seed: int, parent: Path) -> dict[str, Any]:
     """Into a new folder under `parent`. Returns the facts of finding.json, and that folder."""
     problem, record = finding.problem, finding.record
-    shape = {} if problem.k is None else {"k": problem.k, "minimised": problem.objective}
     facts = {
         "format": FINDING_FORMAT,
         "kind": finding.kind,
         "method": method,
         "seed": seed,
-        "problem": "pack" if problem.k is None else "split",
-        **shape,
-        "limits": problem.limits.to_dict(),
+        **problem_facts(problem),
         "elements": len(finding.plain.weights),
         "nets": len(finding.plain.nets),
         "objective": record.objective,
