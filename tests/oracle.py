@@ -2,8 +2,9 @@
 
 import random
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 
 from hypothesis import strategies as st
 
@@ -21,18 +22,24 @@ LIMITS = (
     "unequal",
     "fix",
 )
+DIRECTED = ("max_inputs", "max_outputs", "one_way", "acyclic")
 OBJECTIVES = ("cut", "km1", "pins", "max-pins")
 
 
 @dataclass
 class Case:
-    """Elements are 0..n-1. Nets are (members, weight, external). Limits have a row a block."""
+    """Elements are 0..n-1. Nets are (members, weight, external). Limits have a row a block.
+
+    `drivers` has the driver of each net that has one, by the net's number.
+    """
 
     weights: list
     nets: list
     k: int | None
     objective: str
     limits: dict
+    drivers: dict = field(default_factory=dict)
+    then: str | None = None
 
     @cached_property
     def problem(self):
@@ -44,13 +51,38 @@ class Case:
                 external=[f"n{e}" for e, net in enumerate(self.nets) if net[2]],
                 elements=range(len(self.weights)),
                 net_weights={f"n{e}": net[1] for e, net in enumerate(self.nets)},
+                drivers={f"n{e}": driver for e, driver in self.drivers.items()},
             )
             if self.k is None:
-                return sp.Pack(circuit, **self.limits)
-            return sp.Split(circuit, self.k, objective=self.objective, **self.limits)
+                return sp.Pack(circuit, then=self.then, **self.limits)
+            return sp.Split(
+                circuit, self.k, objective=self.objective, then=self.then, **self.limits
+            )
 
     def pins(self, block):
         return sum(w for on, w, external in self.nets if on & block and (external or on - block))
+
+    def outputs(self, block):
+        driven = [self.nets[e] for e, driver in self.drivers.items() if driver in block]
+        return sum(w for on, w, external in driven if external or on - block)
+
+    def inputs(self, block):
+        others = [net for e, net in enumerate(self.nets) if self.drivers.get(e) not in block]
+        return sum(w for on, w, external in others if on & block and (external or on - block))
+
+    def feeds(self, one, other):
+        return any(v in one and self.nets[e][0] & other for e, v in self.drivers.items())
+
+    def is_in_order(self, blocks):
+        """Whether these blocks, as they are listed, feed only those that they may."""
+        return not any(
+            self.feeds(later, earlier)
+            and (
+                "acyclic" in self.limits
+                or ("one_way" in self.limits and self.feeds(earlier, later))
+            )
+            for earlier, later in combinations(blocks, 2)
+        )
 
     def without(self, limit):
         return replace(self, limits={k: v for k, v in self.limits.items() if k != limit})
@@ -74,15 +106,17 @@ class Case:
             (not limits.get("connected") or self.hangs_together(block))
             and ("max_nets" not in limits or nets <= limits["max_nets"][row])
             and ("max_pins" not in limits or self.pins(block) <= limits["max_pins"][row])
+            and ("max_inputs" not in limits or self.inputs(block) <= limits["max_inputs"][row])
+            and ("max_outputs" not in limits or self.outputs(block) <= limits["max_outputs"][row])
             and all(len(block & group) < 2 for group in limits.get("apart", []))
             and all(group <= block or not group & block for group in limits.get("together", []))
             and any(block <= group for group in limits.get("allowed", [block]))
             and all((v in block) == (b == number) for v, b in limits.get("fix", {}).items())
         )
 
-    def value(self, blocks):
+    def value(self, blocks, objective=None):
         """The objective of blocks (sets of numbers), whether or not they fit."""
-        if self.k is None:
+        if self.k is None and not objective:
             return sum(map(bool, blocks))
         spreads = [(w, sum(bool(on & block) for block in blocks)) for on, w, _ in self.nets]
         pins = [self.pins(block) for block in blocks]
@@ -91,7 +125,7 @@ class Case:
             "km1": sum(weight * (spread - 1) for weight, spread in spreads),
             "pins": sum(pins),
             "max-pins": max(pins),
-        }[self.objective]
+        }[objective or self.objective]
 
     @cached_property
     def solutions(self):
@@ -112,7 +146,18 @@ class Case:
                     for rest in extend(left & ~mask, number + 1):
                         yield [subsets[mask], *rest]
 
-        return list(extend((1 << size) - 1, 0))
+        found = extend((1 << size) - 1, 0)
+        if not self.limits.keys() & {"one_way", "acyclic"}:
+            return list(found)
+        if self.k is None and "acyclic" in self.limits:
+            found = map(self._sources_first, found)
+        return list(filter(self.is_in_order, found))
+
+    def _sources_first(self, blocks):
+        if not blocks:
+            return []
+        first = min(blocks, key=lambda b: sum(self.feeds(a, b) for a in blocks if a is not b))
+        return [first, *self._sources_first([block for block in blocks if block is not first])]
 
     @cached_property
     def optimum(self):
@@ -167,8 +212,12 @@ def _case(
     objectives=OBJECTIVES,
     connected=False,
     most_elements=10,
+    directed=(),
 ):
-    """Any mix of limits, but for those in `without`; tight enough to bind, mostly feasible."""
+    """Any mix of limits, but for those in `without`; tight enough to bind, mostly feasible.
+
+    The nets get drivers if there are `directed` limits to draw from, and at least one is drawn.
+    """
     k = rng.choice(ks) if (kind or rng.choice(["pack", "split"])) == "split" else None
     size = rng.randint(1, 4) if rng.random() < 0.1 else rng.randint(5, {None: 8, 2: 10}.get(k, 7))
     size = min(size, most_elements)
@@ -223,7 +272,22 @@ def _case(
     limits = {name: value for name, value in limits.items() if name in kept}
     if connected:
         limits["connected"] = True
-    return Case(weights, nets, k, rng.choice(objectives), limits)
+    case = Case(weights, nets, k, rng.choice(objectives), limits)
+    if directed:
+        nets.append((some(2, 3), 1, False))
+        has_cycles = rng.random() < 0.4
+        for e, (on, _, _) in enumerate(nets):
+            if e == len(nets) - 1 or rng.random() < 0.8:
+                case.drivers[e] = rng.choice(sorted(on)) if has_cycles else min(on, key=_scattered)
+        for limit in [rng.choice(directed), *(one for one in directed if rng.random() < 0.25)]:
+            is_switch = limit in ("one_way", "acyclic")
+            limits[limit] = is_switch or each_block(all_nets // 8, all_nets // 3 + 1)
+    return case
+
+
+def _scattered(element):
+    """An order of the elements that is not their own."""
+    return element * 7 % 11
 
 
 def random_case(seed, kind=None, **shape):
@@ -248,6 +312,7 @@ def assert_sound(case, result):
         blocks = [set(map(int, block)) for block in result.blocks]
         assert sorted(v for block in blocks for v in block) == list(range(len(case.weights)))
         assert all(case.fits(block, number) for number, block in enumerate(blocks))
+        assert case.is_in_order(blocks)
         assert result.objective == case.value(blocks)
         assert (result.status == "optimal") == (result.objective == result.bound)
 

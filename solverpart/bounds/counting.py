@@ -75,6 +75,9 @@ def _totals(instance: Instance) -> Iterator[tuple[str, int, Ints, int]]:
     yield "nets", int(touches.sum()), instance.max_nets, instance.net_scale
     pins = touches[graph.external | (spread > 1)]
     yield "pins", int(pins.sum()), instance.max_pins, instance.net_scale
+    outputs = int(graph.net_weight[(graph.external | (spread > 1)) & (graph.driver >= 0)].sum())
+    yield "inputs", int(pins.sum()) - outputs, instance.max_inputs, instance.net_scale
+    yield "outputs", outputs, instance.max_outputs, instance.net_scale
 
 
 def _block_counts(instance: Instance) -> Iterator[tuple[int, str]]:

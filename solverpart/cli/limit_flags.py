@@ -26,6 +26,10 @@ class LimitFlags:
         str | None,
         _limit("N", "Most nets that leave a block. In a split, each limit may be a list: 40,20."),
     ] = None
+    max_inputs: Annotated[
+        str | None, _limit("N", "Most pins of a block that it does not drive.")
+    ] = None
+    max_outputs: Annotated[str | None, _limit("N", "Most pins that a block drives.")] = None
     apart: Annotated[
         list[str] | None, _limit("A,B", "Elements that may not share a block; repeatable.")
     ] = None
@@ -38,6 +42,12 @@ class LimitFlags:
     connected: Annotated[
         bool, _limit(None, "Each block hangs together by its own elements' nets.", "--connected")
     ] = False
+    one_way: Annotated[bool, _limit(None, "No two blocks feed each other.", "--one-way")] = False
+    acyclic: Annotated[bool, _limit(None, "A block feeds only later blocks.", "--acyclic")] = False
+    then: Annotated[
+        str | None,
+        _limit("NAME", "Among the best solutions, minimise cut, km1, pins or max-pins."),
+    ] = None
 
 
 @dataclass(frozen=True)

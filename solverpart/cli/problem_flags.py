@@ -52,7 +52,12 @@ def _arguments(limits: LimitFlags) -> dict[str, Any]:
         "max_weight": per_resource(limits.max_weight, "--max-weight"),
         "max_nets": per_block(limits.max_nets, "--max-nets"),
         "max_pins": per_block(limits.max_pins, "--max-pins"),
+        "max_inputs": per_block(limits.max_inputs, "--max-inputs"),
+        "max_outputs": per_block(limits.max_outputs, "--max-outputs"),
         "connected": limits.connected,
+        "one_way": limits.one_way,
+        "acyclic": limits.acyclic,
+        "then": limits.then,
     }
 
 

@@ -80,10 +80,10 @@ class Builder:
         return Netlist(
             elements=elements,
             net_names=nets,
-            graph=hypergraph(size, *connections, net_weight, external),
+            graph=hypergraph(size, *connections, net_weight, external, drivers),
             weights=weights,
             net_scale=net_scale,
-            drivers=drivers if (drivers >= 0).any() else None,
+            buses=tuple(nets[e] for e, driver in self.drivers.items() if driver == _NOBODY),
             types=types,
             footprints=footprints,
             paths=paths,

@@ -33,8 +33,8 @@ def net_records(netlist: Netlist) -> list[dict[str, Any]]:
             record["weight"] = unscaled(graph.net_weight[net], netlist.net_scale)
         if graph.external[net]:
             record["external"] = True
-        if netlist.drivers is not None and netlist.drivers[net] >= 0:
-            record["driver"] = netlist.elements[netlist.drivers[net]]
+        if netlist.graph.driver[net] >= 0:
+            record["driver"] = netlist.elements[netlist.graph.driver[net]]
         nets.append(record)
     return nets
 

@@ -11,6 +11,7 @@ from solverpart.formats.compression import packed
 from solverpart.formats.records import labels_of
 from solverpart.formats.table import TABLE, by_suffix, known, render
 from solverpart.formats.text import plain_name
+from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, some_of, warn
 from solverpart.model.files import FilePath, write_atomically
@@ -66,7 +67,7 @@ def _lost(netlist: Netlist, format: str) -> Iterator[str]:
         yield "the names of nets"
     if netlist.graph.external.any():
         yield "which nets are external (pin counts will differ)"
-    if netlist.drivers is not None:
+    if is_directed(netlist.graph):
         yield "the drivers"
     if format == "metis" and (lone := int((np.diff(netlist.graph.net_start) == 1).sum())):
         yield f"the {lone} nets of one element"

@@ -6,7 +6,8 @@ the level-set partitioning of Cuthill and McKee's ordering.
 
 import numpy as np
 
-from solverpart.model.arrays import Ints, ints, row_numbers
+from solverpart.model.arrays import Ints, arcs_of, ints, row_numbers
+from solverpart.model.digraphs import topological_ranks
 from solverpart.model.instance import Instance
 
 _WIDEST_NET = 100  # elements: a wider net, such as a clock, would put everything in one level
@@ -41,6 +42,11 @@ def breadth_first(instance: Instance) -> Ints:
         reached = reached[reached < size]
     others = np.argsort(component, kind="stable")
     return ints(np.concatenate([reached, others[component[others] != component[reached[0]]]]))
+
+
+def topological(instance: Instance) -> Ints:
+    """The elements with each driver before its sinks, as far as cycles allow."""
+    return ints(np.argsort(topological_ranks(instance.size, *arcs_of(instance.graph))))
 
 
 def _proportional(instance: Instance, weights: Ints) -> Ints:

@@ -20,7 +20,7 @@ class Hypergraph(NamedTuple):
     """Nets and elements, each listing the other in rising order. No net is empty.
 
     Net e has the elements `members[net_start[e]:net_start[e + 1]]`, and element v is on the nets
-    `nets[element_start[v]:element_start[v + 1]]`.
+    `nets[element_start[v]:element_start[v + 1]]`. A net's `driver` is one of its elements, or -1.
     """
 
     net_start: Ints
@@ -29,6 +29,7 @@ class Hypergraph(NamedTuple):
     nets: Ints
     net_weight: Ints
     external: Bools
+    driver: Ints
 
 
 def ints(values: ArrayLike) -> Ints:
@@ -75,14 +76,36 @@ def sums_by(group: Ints, values: Ints, group_count: int) -> Ints:
 
 
 def hypergraph(
-    size: int, net_of: Ints, element_of: Ints, net_weight: ArrayLike, external: ArrayLike
+    size: int,
+    net_of: Ints,
+    element_of: Ints,
+    net_weight: ArrayLike,
+    external: ArrayLike,
+    driver: ArrayLike | None = None,
 ) -> Hypergraph:
     """Build from (net, element) pairs in any order; repeats count once."""
     weight = ints(net_weight)
     net_start, members = grouped(net_of, element_of, len(weight))
     element_start, nets = grouped(members, row_numbers(net_start), size)
     flags = np.ascontiguousarray(external, dtype=np.bool_)
-    return Hypergraph(net_start, members, element_start, nets, weight, flags)
+    drivers = np.full(len(weight), -1) if driver is None else driver
+    return Hypergraph(net_start, members, element_start, nets, weight, flags, ints(drivers))
+
+
+def is_directed(graph: Hypergraph) -> bool:
+    return bool((graph.driver >= 0).any())
+
+
+def arcs_of(graph: Hypergraph) -> tuple[Ints, Ints]:
+    """The driver and the sink of each connection from a net's driver to another of its elements."""
+    drivers = np.repeat(graph.driver, np.diff(graph.net_start))
+    is_arc = (drivers >= 0) & (drivers != graph.members)
+    return drivers[is_arc], graph.members[is_arc]
+
+
+def drivers_under(graph: Hypergraph, label: Ints) -> Ints:
+    """The label of each net's driver, or -1."""
+    return np.append(label, -1)[graph.driver]
 
 
 def members_of(graph: Hypergraph, net: int) -> Ints:
@@ -103,6 +126,7 @@ def only_nets(graph: Hypergraph, keep: Bools) -> Hypergraph:
         graph.members[kept],
         graph.net_weight[keep],
         graph.external[keep],
+        graph.driver[keep],
     )
 
 

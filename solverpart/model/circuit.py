@@ -70,7 +70,8 @@ class Circuit:
             _column(net_weights, net_index, 1, "net_weights", "net"),
             lambda net: f"the weight of net {list(members)[net]}",
         )
-        graph = hypergraph(len(names), *flatten(rows), net_weight, flags)
+        driver = _drivers(drivers, members, index) if drivers else None
+        graph = hypergraph(len(names), *flatten(rows), net_weight, flags, driver)
         if len(graph.members) < sum(map(len, rows)):
             repeating = (net for net, on in members.items() if len(set(on)) < len(on))
             warn(f"an element counts once on a net, but is repeated on: {some_of(repeating)}")
@@ -84,7 +85,6 @@ class Circuit:
             graph=graph,
             weights=_resources(given, index),
             net_scale=net_scale,
-            drivers=_drivers(drivers, members, index) if drivers else None,
             types=texts(types, "types"),
             footprints=texts(footprints, "footprints"),
             paths=texts(paths, "paths"),
@@ -130,6 +130,27 @@ class Circuit:
         netlist = self._netlist
         return frozenset(netlist.net_names[net] for net in np.flatnonzero(netlist.graph.external))
 
+    @cached_property
+    def drivers(self) -> Mapping[str, str]:
+        """The element that drives each net. Nets with none, or with several, are left out."""
+        pairs = zip(self._netlist.net_names, self._netlist.graph.driver.tolist(), strict=True)
+        return MappingProxyType({net: self.elements[v] for net, v in pairs if v >= 0})
+
+    @cached_property
+    def types(self) -> Mapping[str, str]:
+        """The type of each element that has one."""
+        return self._texts(self._netlist.types)
+
+    @cached_property
+    def footprints(self) -> Mapping[str, str]:
+        """The footprint of each element that has one."""
+        return self._texts(self._netlist.footprints)
+
+    @cached_property
+    def paths(self) -> Mapping[str, str]:
+        """The place in the hierarchy of each element that has one."""
+        return self._texts(self._netlist.paths)
+
     def pins(self, block: Iterable[Any]) -> int | float:
         """The weight of the nets that touch the block and are external or touch the rest."""
         graph = self._netlist.graph
@@ -148,6 +169,10 @@ class Circuit:
         from solverpart.model.graphs import to_networkx
 
         return to_networkx(self, bipartite)
+
+    def _texts(self, texts: Sequence[str]) -> Mapping[str, str]:
+        pairs = zip(self.elements, texts, strict=False)
+        return MappingProxyType({element: text for element, text in pairs if text})
 
     @cached_property
     def _index(self) -> dict[str, int]:

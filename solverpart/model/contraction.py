@@ -8,6 +8,7 @@ import numpy as np
 from solverpart.model.arrays import (
     Hypergraph,
     Ints,
+    drivers_under,
     hypergraph,
     ints,
     only_nets,
@@ -54,7 +55,14 @@ def contract(instance: Instance, label: Ints) -> Instance:
     return replace(
         instance,
         names=tuple(instance.names[v] for v in representatives(label).tolist()),
-        graph=hypergraph(count, net_of, label[graph.members], graph.net_weight, graph.external),
+        graph=hypergraph(
+            count,
+            net_of,
+            label[graph.members],
+            graph.net_weight,
+            graph.external,
+            drivers_under(graph, label),
+        ),
         weights=sums_by(label, instance.weights, count),
         constraints=tuple(limit.contracted(label) for limit in instance.constraints),
     )
@@ -70,7 +78,9 @@ def with_lean_nets(instance: Instance) -> Instance:
     can_be_cut = np.diff(graph.net_start) > 1
     matters = can_be_cut & bool(measures or instance.k)
     for measure in measures:
-        matters |= measure.counts(graph.external)
+        matters |= measure.counts(graph.external, graph.driver >= 0)
+    if not any(measure.is_directed for measure in measures):
+        graph = graph._replace(driver=np.full_like(graph.driver, -1))
     if not measures:
         graph = graph._replace(external=np.zeros_like(graph.external))
     lean = merge_equal_nets(only_nets(graph, matters & (graph.net_weight > 0)))
@@ -78,12 +88,12 @@ def with_lean_nets(instance: Instance) -> Instance:
 
 
 def merge_equal_nets(graph: Hypergraph) -> Hypergraph:
-    seen: dict[tuple[bytes, bool], int] = {}
+    seen: dict[tuple[bytes, int], int] = {}
     raw, start = graph.members.tobytes(), (graph.net_start * graph.members.itemsize).tolist()
     first = ints(
         [
-            seen.setdefault((raw[start[net] : start[net + 1]], external), net)
-            for net, external in enumerate(graph.external.tolist())
+            seen.setdefault((raw[start[net] : start[net + 1]], kind), net)
+            for net, kind in enumerate((2 * graph.driver + graph.external).tolist())
         ]
     )
     if len(seen) == len(first):
@@ -93,7 +103,10 @@ def merge_equal_nets(graph: Hypergraph) -> Hypergraph:
 
 
 def restrict(instance: Instance, elements: Ints) -> Instance:
-    """Only these elements, in this order. A net that also touches others becomes external."""
+    """Only these elements, in this order. A net that also touches others becomes external.
+
+    If its driver is one of those, it has none.
+    """
     graph = instance.graph
     number = np.full(instance.size, -1, dtype=np.int64)
     number[elements] = np.arange(len(elements))
@@ -109,6 +122,7 @@ def restrict(instance: Instance, elements: Ints) -> Instance:
             number[graph.members[inside]],
             graph.net_weight[kept],
             leaves[kept],
+            drivers_under(graph, number)[kept],
         ),
         weights=instance.weights[elements],
         constraints=tuple(limit.restricted(elements, number) for limit in instance.constraints),

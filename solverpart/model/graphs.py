@@ -80,8 +80,8 @@ def to_networkx(circuit: Circuit, bipartite: bool | None = None) -> Any:
     for e, (name, on) in enumerate(circuit.nets.items()):
         data = {"net": name, "weight": circuit.net_weights[name]}
         data["external"] = name in circuit.external
-        if netlist.drivers is not None and netlist.drivers[e] >= 0:
-            data["driver"] = circuit.elements[netlist.drivers[e]]
+        if netlist.graph.driver[e] >= 0:
+            data["driver"] = circuit.elements[netlist.graph.driver[e]]
         if bipartite:
             graph.add_node(("net", name), kind="net", bipartite=1, **data)
             graph.add_edges_from((("net", name), element) for element in on)

@@ -7,14 +7,23 @@ from typing import Literal, Self, TypeVar
 
 import numpy as np
 
-from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, grouped, ints
+from solverpart.model.arrays import (
+    UNLIMITED,
+    Bools,
+    Hypergraph,
+    Ints,
+    distinct,
+    grouped,
+    ints,
+    renumbered,
+)
 from solverpart.model.block_types import BlockTypes
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
 from solverpart.model.constraints.base import Constraint
 from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.constraints.fix import Fix
-from solverpart.model.constraints.nets import MaxNets, MaxPins
+from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
 from solverpart.model.tables import Tables
@@ -22,11 +31,15 @@ from solverpart.model.tables import Tables
 Objective = Literal["blocks", "cut", "km1", "pins", "max-pins"]
 Kind = TypeVar("Kind", bound=Constraint)
 
-# The limits that `Tables` holds, and so the most that a kernel can know. It is written out by hand:
-# a new limit must not slip in.
-KERNEL_LIMITS = frozenset(
+# The limits that `Tables` holds, and so the most that a kernel can know. They are written out by
+# hand: a new limit must not slip in.
+UNDIRECTED_LIMITS = frozenset(
     {"max-weight", "min-weight", "max-nets", "max-pins", "apart", "together", "allowed", "fix"}
 )
+DIRECTED_MEASURES = frozenset({"max-inputs", "max-outputs"})
+FEEDING_LIMITS = frozenset({"one-way", "acyclic"})
+DIRECTED_LIMITS = DIRECTED_MEASURES | FEEDING_LIMITS
+KERNEL_LIMITS = UNDIRECTED_LIMITS | DIRECTED_LIMITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +114,28 @@ class Instance:
         kept = tuple(one for one in self.constraints if one.name in names)
         return self if len(kept) == len(self.constraints) else replace(self, constraints=kept)
 
+    def as_split(self, k: int, objective: Objective) -> Self:
+        """A pack's limits on each of k blocks, of which some may stay empty."""
+        limits = tuple(
+            type(limit)(limit.table.repeat(k, axis=0)) if isinstance(limit, Capacity) else limit
+            for limit in self.constraints
+        )
+        return replace(self, types=BlockTypes.for_split(k), objective=objective, constraints=limits)
+
+    def listed(self, solution: Ints) -> Ints:
+        """A pack's blocks numbered without gaps: by first element, unless their order matters."""
+        if self.k is not None:
+            return solution
+        if self.interchangeable:
+            return renumbered(solution)
+        return self.ordered(distinct(solution).searchsorted(solution))
+
+    def ordered(self, assignment: Ints) -> Ints:
+        """The same blocks, numbered in an order that suits the limits."""
+        for limit in self.constraints:
+            assignment = limit.ordered(self, assignment)
+        return assignment
+
     def block_classes(self, count: int) -> Ints:
         """A label for each of so many blocks. Those with one label may swap their elements."""
         types = self.types.of(count)
@@ -130,6 +165,14 @@ class Instance:
     @cached_property
     def max_pins(self) -> Ints:
         return self._table(MaxPins)
+
+    @cached_property
+    def max_inputs(self) -> Ints:
+        return self._table(MaxInputs)
+
+    @cached_property
+    def max_outputs(self) -> Ints:
+        return self._table(MaxOutputs)
 
     @cached_property
     def apart(self) -> Ints:
@@ -171,9 +214,13 @@ class Instance:
             ints(self.min_weight[types][:, resources]),
             self.max_nets[types],
             self.max_pins[types],
+            self.max_inputs[types],
+            self.max_outputs[types],
             *self.conflicts,
             self._outside,
             self.fixed,
+            one_way="one-way" in self.features,
+            acyclic="acyclic" in self.features,
         )
 
     @cached_property

@@ -36,6 +36,10 @@ class Limits:
     allowed: tuple[tuple[str, ...], ...] = ()
     fix: Mapping[str, int] = field(default_factory=dict)
     connected: bool = False
+    max_inputs: Any = None
+    max_outputs: Any = None
+    one_way: bool = False
+    acyclic: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Those that are present, as arguments for `Pack` or `Split`."""

@@ -10,16 +10,24 @@ from solverpart.model.arrays import Bools
 class NetMeasure(NamedTuple):
     """A truth table over the nets that touch a block: those that it counts add their weight.
 
-    A net *leaves* the block if it is external or has an element outside. If not, it is *enclosed*.
+    A net *leaves* the block if it is external or has an element outside. It is then *outgoing* if
+    its driver is inside, and else *incoming*. A net that does not leave is *enclosed*.
     """
 
     name: str
     enclosed: bool
-    leaving: bool
+    outgoing: bool
+    incoming: bool
 
-    def counts(self, leaves: Bools) -> Bools:
-        return np.where(leaves, self.leaving, self.enclosed)
+    @property
+    def is_directed(self) -> bool:
+        return self.outgoing != self.incoming
+
+    def counts(self, leaves: Bools, holds_driver: Bools) -> Bools:
+        return np.where(leaves, np.where(holds_driver, self.outgoing, self.incoming), self.enclosed)
 
 
-NETS = NetMeasure("nets", enclosed=True, leaving=True)
-PINS = NetMeasure("pins", enclosed=False, leaving=True)
+NETS = NetMeasure("nets", enclosed=True, outgoing=True, incoming=True)
+PINS = NetMeasure("pins", enclosed=False, outgoing=True, incoming=True)
+INPUTS = NetMeasure("inputs", enclosed=False, outgoing=False, incoming=True)
+OUTPUTS = NetMeasure("outputs", enclosed=False, outgoing=True, incoming=False)

@@ -23,8 +23,8 @@ class Netlist:
     """Everything is by element and net number.
 
     `types`, `footprints` and `paths` are empty, or hold a text (perhaps "") for each element.
-    `drivers` holds each net's driving element or -1. `capacity` and `conflicts` (rows of two
-    elements) are limits that came with the file.
+    `buses` names the nets that have several drivers, and so none in the graph. `capacity` and
+    `conflicts` (rows of two elements) are limits that came with the file.
     """
 
     elements: tuple[str, ...]
@@ -32,7 +32,7 @@ class Netlist:
     graph: Hypergraph
     weights: Mapping[str, Scaled]
     net_scale: int = 1
-    drivers: Ints | None = None
+    buses: tuple[str, ...] = ()
     types: tuple[str, ...] = ()
     footprints: tuple[str, ...] = ()
     paths: tuple[str, ...] = ()
@@ -53,5 +53,4 @@ class Netlist:
             self,
             net_names=tuple(self.net_names[net] for net in np.flatnonzero(keep)),
             graph=only_nets(self.graph, keep),
-            drivers=None if self.drivers is None else self.drivers[keep],
         )

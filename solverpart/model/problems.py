@@ -1,24 +1,26 @@
 """The two partition problems, as users pose them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.arrays import UNLIMITED, Ints, is_directed
 from solverpart.model.block_types import BlockTypes
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import Apart
 from solverpart.model.constraints.base import Constraint
+from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.constraints.connected import Connected
+from solverpart.model.constraints.feeding import Acyclic, OneWay
 from solverpart.model.constraints.fix import Fix
-from solverpart.model.constraints.nets import MaxNets, MaxPins
+from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
-from solverpart.model.errors import InputError, warn
+from solverpart.model.errors import InputError, counted, some_of, warn
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.limits import (
     Groups,
@@ -42,26 +44,41 @@ from solverpart.model.rules import Rules, relations_by_rule, with_rules
 DEFAULT_IMBALANCE = "0.03"
 MAX_BLOCKS = 100_000
 SPLIT_OBJECTIVES: tuple[Objective, ...] = ("cut", "km1", "pins", "max-pins")
+_NET_LIMITS: dict[str, type[Capacity]] = {
+    "max_nets": MaxNets,
+    "max_pins": MaxPins,
+    "max_inputs": MaxInputs,
+    "max_outputs": MaxOutputs,
+}
+_SWITCHES: dict[str, Callable[[], Constraint]] = {
+    "connected": Connected,
+    "one_way": OneWay,
+    "acyclic": Acyclic,
+}
 
 
 class Partition:
-    """What `Pack` and `Split` share: a circuit, its limits, and `k` (None in a pack)."""
+    """What `Pack` and `Split` share: a circuit, its limits, `k` (None in a pack), and `then`."""
 
     def __init__(
         self,
         circuit: Circuit,
         k: int | None,
         objective: Objective,
+        then: str | None,
         weights: list[Constraint],
-        max_nets: PerBlock | None,
-        max_pins: PerBlock | None,
         relations: list[Relation],
-        connected: bool,
+        **limits: Any,
     ) -> None:
+        """`limits` has the value of each keyword of `_NET_LIMITS` and `_SWITCHES`."""
         netlist = netlist_of(circuit)
         self.circuit, self.k, self.objective = circuit, k, objective
-        if not isinstance(connected, bool):
-            raise InputError(f"connected must be true or false, not {connected!r}")
+        self.then = None if then is None else _objective_named(then, "second objective")
+        if self.then == objective:
+            raise InputError(f"the second objective, {then}, is the same as the first")
+        for keyword in _SWITCHES:
+            if not isinstance(limits[keyword], bool):
+                raise InputError(f"{keyword} must be true or false, not {limits[keyword]!r}")
         self._instance = Instance(
             names=netlist.elements,
             graph=netlist.graph,
@@ -70,9 +87,11 @@ class Partition:
             objective=objective,
             constraints=(
                 *weights,
-                MaxNets(block_limits(max_nets, k, netlist.net_scale, "max_nets")),
-                MaxPins(block_limits(max_pins, k, netlist.net_scale, "max_pins")),
-                *([Connected()] if connected else []),
+                *(
+                    kind(block_limits(limits[keyword], k, netlist.net_scale, keyword))
+                    for keyword, kind in _NET_LIMITS.items()
+                ),
+                *(kind() for keyword, kind in _SWITCHES.items() if limits[keyword]),
                 Apart.of(of_kind(relations, "apart"), netlist.conflicts),
                 Together.of(of_kind(relations, "together")),
                 Allowed.of(of_kind(relations, "allowed"), len(netlist.elements)),
@@ -82,7 +101,10 @@ class Partition:
             scales=tuple(scale for _, scale in netlist.weights.values()),
             net_scale=netlist.net_scale,
         )
-        if max_pins is not None and not netlist.graph.external.any():
+        if directed := [limit.name for limit in self._instance.constraints if limit.directed]:
+            _require_drivers(netlist, directed[0])
+        counts_pins = self._instance.features & {"max-pins", "max-inputs", "max-outputs"}
+        if counts_pins and not netlist.graph.external.any():
             warn("the circuit has no external net, so its own inputs and outputs cost no pins")
 
     @cached_property
@@ -105,6 +127,10 @@ class Pack(Partition):
     lies inside one of the `allowed` sets, if any are given. With `connected`, each block hangs
     together by its own elements' nets. `rules`, from `read_rules`, adds to these; the problem's
     `circuit` then has the rules' weights and nets.
+
+    Four limits need drivers. A block's outputs are the pins that it drives, and its inputs the
+    others. With `one_way` no two blocks feed each other, and with `acyclic` each feeds only later
+    ones. `then` is an objective of `Split`, to be minimised among the best solutions.
     """
 
     def __init__(
@@ -114,10 +140,15 @@ class Pack(Partition):
         max_weight: Number | Mapping[str, Number] | None = None,
         max_nets: Number | None = None,
         max_pins: Number | None = None,
+        max_inputs: Number | None = None,
+        max_outputs: Number | None = None,
         apart: Groups = (),
         together: Groups = (),
         allowed: Groups = (),
         connected: bool = False,
+        one_way: bool = False,
+        acyclic: bool = False,
+        then: str | None = None,
         rules: Rules | None = None,
     ) -> None:
         circuit, relations = _under(rules, circuit)
@@ -125,7 +156,21 @@ class Pack(Partition):
         netlist = netlist_of(circuit)
         cap = _own_capacity(netlist) if max_weight is None else max_weight
         weights: list[Constraint] = [MaxWeight(weight_limits(cap, netlist, None, "max_weight"))]
-        super().__init__(circuit, None, "blocks", weights, max_nets, max_pins, relations, connected)
+        super().__init__(
+            circuit,
+            None,
+            "blocks",
+            then,
+            weights,
+            relations,
+            max_nets=max_nets,
+            max_pins=max_pins,
+            max_inputs=max_inputs,
+            max_outputs=max_outputs,
+            connected=connected,
+            one_way=one_way,
+            acyclic=acyclic,
+        )
 
 
 class Split(Partition):
@@ -149,21 +194,23 @@ class Split(Partition):
         min_weight: PerResource | None = None,
         max_nets: PerBlock | None = None,
         max_pins: PerBlock | None = None,
+        max_inputs: PerBlock | None = None,
+        max_outputs: PerBlock | None = None,
         apart: Groups = (),
         together: Groups = (),
         allowed: Groups = (),
         fix: Mapping[Any, int] | None = None,
         connected: bool = False,
+        one_way: bool = False,
+        acyclic: bool = False,
+        then: str | None = None,
         rules: Rules | None = None,
     ) -> None:
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(circuit, apart, together, allowed, fix or {})
         netlist = netlist_of(circuit)
         k = _block_count(k, sizes)
-        goal = next((known for known in SPLIT_OBJECTIVES if known == objective), None)
-        if goal is None:
-            choices = ", ".join(SPLIT_OBJECTIVES)
-            raise InputError(f"unknown objective {objective!r}; the choices are: {choices}")
+        goal = _objective_named(objective, "objective")
         if all(given is None for given in (imbalance, ub_factor, sizes, max_weight)):
             max_weight = _own_capacity(netlist)
             imbalance = DEFAULT_IMBALANCE if max_weight is None else None
@@ -182,11 +229,55 @@ class Split(Partition):
         for low, high in ranges:
             least, most = np.maximum(least, low), np.minimum(most, high)
         weights: list[Constraint] = [MaxWeight(most), MinWeight(least)]
-        super().__init__(circuit, k, goal, weights, max_nets, max_pins, relations, connected)
+        super().__init__(
+            circuit,
+            k,
+            goal,
+            then,
+            weights,
+            relations,
+            max_nets=max_nets,
+            max_pins=max_pins,
+            max_inputs=max_inputs,
+            max_outputs=max_outputs,
+            connected=connected,
+            one_way=one_way,
+            acyclic=acyclic,
+        )
 
 
 def instance_of(problem: Partition) -> Instance:
     return problem._instance
+
+
+def _objective_named(name: object, role: str) -> Objective:
+    for objective in SPLIT_OBJECTIVES:
+        if objective == name:
+            return objective
+    raise InputError(f"unknown {role} {name!r}; the choices are: {', '.join(SPLIT_OBJECTIVES)}")
+
+
+def _require_drivers(netlist: Netlist, limit: str) -> None:
+    """Refuse a directed limit without any driver, and say which nets it must take as undirected."""
+    graph = netlist.graph
+    if not is_directed(graph):
+        raise InputError(
+            f"{limit} needs to know which element drives each net, and no net of this circuit has "
+            "a driver. Use a format that has them (bench, BLIF, Verilog, Yosys JSON, or our JSON "
+            "with `driver`), --directed for an hgr file or an edge list, or `drivers` in Python"
+        )
+    inner = (graph.driver < 0) & ~graph.external & (np.diff(graph.net_start) > 1)
+    buses = set(netlist.buses)
+    undriven = [
+        name for net in np.flatnonzero(inner) if (name := netlist.net_names[net]) not in buses
+    ]
+    several = [name for name in netlist.net_names if name in buses]
+    for names, drivers in [(several, "several drivers"), (undriven, "no driver")]:
+        if names:
+            warn(
+                f"{counted(len(names), 'net')} with {drivers}: {some_of(names)}. Such a net is an "
+                "input of each block that it leaves, and feeds none"
+            )
 
 
 def _under(rules: object, circuit: object) -> tuple[Circuit, list[Relation]]:

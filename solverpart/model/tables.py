@@ -16,7 +16,11 @@ class Tables(NamedTuple):
     min_weight: Ints
     max_nets: Ints
     max_pins: Ints
+    max_inputs: Ints
+    max_outputs: Ints
     conflict_start: Ints
     conflicts: Ints
     forbidden: Ints
     fixed: Ints
+    one_way: bool
+    acyclic: bool

@@ -7,12 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solverpart.model.arrays import Bools, Ints, distinct, row_numbers, sums_by
-from solverpart.model.net_measures import NETS, PINS, NetMeasure
+from solverpart.model.arrays import (
+    Bools,
+    Ints,
+    arcs_of,
+    distinct,
+    drivers_under,
+    is_directed,
+    row_numbers,
+    sums_by,
+)
+from solverpart.model.net_measures import INPUTS, NETS, OUTPUTS, PINS, NetMeasure
 from solverpart.model.quantities import unscaled
 
 if TYPE_CHECKING:
-    from solverpart.model.instance import Instance
+    from solverpart.model.instance import Instance, Objective
 
 
 class Tally:
@@ -33,13 +42,24 @@ class Tally:
         return sums_by(self.assignment, self.instance.weights, self.block_count)
 
     def of(self, measure: NetMeasure) -> Ints:
-        graph = self.instance.graph
-        counted = graph.net_weight * measure.counts(self.is_cut | graph.external)
-        return sums_by(self._block, counted[self._net], self.block_count)
+        graph, net = self.instance.graph, self._net
+        holds_driver = drivers_under(graph, self.assignment)[net] == self._block
+        counts = measure.counts((self.is_cut | graph.external)[net], holds_driver)
+        return sums_by(self._block, graph.net_weight[net] * counts, self.block_count)
+
+    @cached_property
+    def crossing_arcs(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The driver and sink of each connection between two blocks, and then their blocks."""
+        drivers, sinks = arcs_of(self.instance.graph)
+        sources, targets = self.assignment[drivers], self.assignment[sinks]
+        crosses = sources != targets
+        return drivers[crosses], sinks[crosses], sources[crosses], targets[crosses]
 
     def by_block(self) -> list[dict[str, Any]]:
         """A result's `block_stats`, in the user's units."""
         instance, sizes = self.instance, np.bincount(self.assignment, minlength=self.block_count)
+        measures = [NETS, PINS, *([INPUTS, OUTPUTS] if is_directed(instance.graph) else [])]
+        used = {measure.name: self.of(measure) for measure in measures}
         return [
             {
                 "elements": int(size),
@@ -49,18 +69,18 @@ class Tally:
                         instance.resources, row, instance.scales, strict=True
                     )
                 },
-                "nets": unscaled(nets, instance.net_scale),
-                "pins": unscaled(pins, instance.net_scale),
+                **{name: unscaled(of[block], instance.net_scale) for name, of in used.items()},
             }
-            for size, row, nets, pins in zip(
-                sizes, self.weights, self.of(NETS), self.of(PINS), strict=True
-            )
+            for block, (size, row) in enumerate(zip(sizes, self.weights, strict=True))
         ]
 
     @cached_property
     def objective(self) -> int:
+        return self.value(self.instance.objective)
+
+    def value(self, objective: Objective) -> int:
         instance, net_weight = self.instance, self.instance.graph.net_weight
-        match instance.objective:
+        match objective:
             case "blocks":
                 is_used = np.bincount(self.assignment) > 0
                 return int(instance.types.cost[self.types[is_used]].sum())

@@ -21,10 +21,13 @@ def presolve(
 ) -> tuple[Instance, Incumbent] | None:
     """A smaller instance with the same optimum, and an incumbent for it that feeds the given one.
 
-    The `together` groups are contracted if every limit allows that, as all kernel limits do.
+    The elements that must share a block are contracted if every limit allows that, as all kernel
+    limits do.
     Returns None after proving that there is no solution.
     """
     label = classes(instance.size, instance.together)
+    for limit in instance.constraints:
+        label = limit.closure(instance, label)
     reason = next(
         filter(None, (one.clash_within(instance, label) for one in instance.constraints)), None
     )

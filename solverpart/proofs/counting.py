@@ -19,9 +19,13 @@ def blocks_by_count(instance: Instance) -> int:
     )
     spread = (-(-loads // np.maximum(caps, 1))).max(axis=1, initial=1)
     touches = graph.net_weight * np.minimum(spread, np.diff(graph.net_start))
+    leaves = graph.external | (spread > 1)
+    pins, outputs = touches[leaves].sum(), graph.net_weight[leaves & (graph.driver >= 0)].sum()
     demands = [
         (int(touches.sum()), int(instance.max_nets[0])),
-        (int(touches[graph.external | (spread > 1)].sum()), int(instance.max_pins[0])),
+        (int(pins), int(instance.max_pins[0])),
+        (int(pins - outputs), int(instance.max_inputs[0])),
+        (int(outputs), int(instance.max_outputs[0])),
     ]
     if len(instance.allowed):
         demands.append((instance.size, int(instance.allowed.sum(axis=1).max())))

@@ -21,14 +21,24 @@ def recount_partition(instance: Instance, block_of: list[int]) -> int:
     graph, cut = instance.graph, 0
     nets: Counter[int] = Counter()
     pins: Counter[int] = Counter()
-    for members, weight, external in zip(
-        _nets(graph), graph.net_weight.tolist(), graph.external.tolist(), strict=True
-    ):
+    outputs: Counter[int] = Counter()
+    feeds: set[tuple[int, int]] = set()
+    columns = graph.net_weight.tolist(), graph.external.tolist(), graph.driver.tolist()
+    for members, weight, external, driver in zip(_nets(graph), *columns, strict=True):
         touched = {block_of[element] for element in members}
         cut += weight * (len(touched) > 1)
         for block in touched:
             nets[block] += weight
             pins[block] += weight * (len(touched) > 1 or external)
+        if driver >= 0:
+            home = block_of[driver]
+            outputs[home] += weight * (len(touched) > 1 or external)
+            feeds |= {(home, block) for block in touched - {home}}
+    require(
+        ("one_way" not in names or all((b, a) not in feeds for a, b in feeds))
+        and ("acyclic" not in names or all(a < b for a, b in feeds)),
+        "a block of the solution feeds one that it may not",
+    )
 
     blocks: dict[int, list[int]] = {block: [] for block in range(instance.k or 0)}
     for element, block in enumerate(block_of):
@@ -40,6 +50,8 @@ def recount_partition(instance: Instance, block_of: list[int]) -> int:
             and (load <= instance.max_weight[row]).all()
             and nets[block] <= instance.max_nets[row]
             and pins[block] <= instance.max_pins[row]
+            and pins[block] - outputs[block] <= instance.max_inputs[row]
+            and outputs[block] <= instance.max_outputs[row]
             and (not len(instance.allowed) or instance.allowed[:, members].all(axis=1).any()),
             f"block {block} of the solution breaks a limit",
         )

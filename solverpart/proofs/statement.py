@@ -22,6 +22,7 @@ from solverpart.proofs.stream import FORMAT, InvalidCertificateError, require
 # Written out by hand, so that a new limit is refused until the checker has learnt it.
 CHECKED_LIMITS = frozenset(
     {"max_weight", "min_weight", "max_nets", "max_pins", "apart", "together", "allowed", "fix"}
+    | {"max_inputs", "max_outputs", "one_way", "acyclic"}
 )
 
 
@@ -40,9 +41,8 @@ def fingerprint(circuit: Circuit, version: int = FORMAT) -> str:
         netlist.conflicts.tolist(),
     ]
     if version >= 3:
-        drivers = np.full(len(graph.external), -1) if netlist.drivers is None else netlist.drivers
         capacity = None if netlist.capacity is None else str(exact(netlist.capacity, "capacity"))
-        content += [drivers.tolist(), capacity]
+        content += [graph.driver.tolist(), capacity]
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 

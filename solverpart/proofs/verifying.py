@@ -117,7 +117,10 @@ def _recount(instance: Instance | CoverInstance, solution: Any) -> int | None:
 def _check_bound(stream: Stream, instance: Instance | CoverInstance, bound: int) -> None:
     if isinstance(instance, CoverInstance):
         check_cover(stream, instance, bound)
-    elif instance.k is None:
+        return
+    # No step knows these two limits. A bound for the problem without them holds with them.
+    instance = instance.relaxed_to(instance.features - {"one-way", "acyclic"})
+    if instance.k is None:
         check_pack(stream, instance, bound)
     else:
         from solverpart.proofs.selections.claims import check_split  # loads Numba

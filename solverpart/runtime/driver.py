@@ -1,6 +1,6 @@
 """What `solve` needs to know about one kind of problem."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from solverpart.model.arrays import Ints
@@ -10,6 +10,7 @@ from solverpart.runtime.method import Method
 from solverpart.runtime.settings import Settings
 
 Blocks = Iterable[Iterable[Any]]
+Search = Callable[[Budget, Incumbent], None]
 
 
 class Driver(Protocol):
@@ -21,6 +22,12 @@ class Driver(Protocol):
 
     def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         """Presolve, F0, R0 and the method. It runs in a thread of its own."""
+
+    def run_objectives(
+        self, first: Search, method: Method, budget: Budget, best: Incumbent, settings: Settings
+    ) -> None:
+        """Run the search for the `first` objective, and that for a second if there is one."""
+        first(budget, best)
 
     def explain(
         self,

@@ -62,14 +62,19 @@ class Incumbent:
     def settled(self) -> bool:
         return self.bound >= self.cutoff
 
-    def offer(self, solution: Ints, by: str) -> bool:
-        """Keep a copy if the solution is valid and better. Returns whether it was kept."""
+    def offer(self, solution: Ints, by: str, or_equal: bool = False) -> bool:
+        """Keep a copy if the solution is valid and better. Returns whether it was.
+
+        With `or_equal`, one that is just as good takes the place of the present one.
+        """
         solution = ints(solution).copy()
         objective = self._evaluate(solution)
         if objective is None:
             self._report_invalid(solution)
             return False
         with self._lock:
+            if or_equal and objective == self.objective:
+                self.solution = solution
             if self.objective is not None and objective >= self.objective:
                 return False
             self._require_order(self.bound, self.bound_by, objective)

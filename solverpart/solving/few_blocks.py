@@ -5,11 +5,8 @@ elements. Multilevel partitioning finds such blocks directly.
 """
 
 from contextlib import closing
-from dataclasses import replace
 
 from solverpart.heuristics import improving
-from solverpart.model.block_types import BlockTypes
-from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent, incumbent_for
@@ -31,11 +28,7 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
 
 
 def _split(pack: Instance, k: int, seconds: float, budget: Budget, best: Incumbent) -> Steps:
-    limits = tuple(
-        type(limit)(limit.table.repeat(k, axis=0)) if isinstance(limit, Capacity) else limit
-        for limit in pack.constraints
-    )
-    split = replace(pack, types=BlockTypes.for_split(k), objective="pins", constraints=limits)
+    split = pack.as_split(k, "pins")
     found = incumbent_for(split, budget)
 
     def pass_on(is_solution: bool) -> None:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from solverpart.heuristics.balancing import balanced
-from solverpart.heuristics.in_order import breadth_first, cut_in_order
-from solverpart.model.instance import Instance
+from solverpart.heuristics.in_order import breadth_first, cut_in_order, topological
+from solverpart.model.instance import FEEDING_LIMITS, UNDIRECTED_LIMITS, Instance
 from solverpart.papers.tree_search.method import search_briefly
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -22,15 +22,21 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
         if native and settings.options["r0"] and roster.allows("in-order"):
             with roster.running("in-order"):
                 _cut_orders(*native)
-        is_tiny = instance.size <= p.TINY_ELEMENTS
-        if native and is_tiny and not best.settled and roster.allows("tree-search"):
-            with roster.running("tree-search"):
+    if instance.size <= p.TINY_ELEMENTS and not best.settled and roster.allows("tree-search"):
+        with (
+            roster.running("tree-search"),
+            for_engines(instance, budget, best, UNDIRECTED_LIMITS) as native,
+        ):
+            if native:
                 search_briefly(*native, p.TINY_STEPS)
 
 
 def _cut_orders(instance: Instance, budget: Budget, best: Incumbent) -> None:
     """The first order is tried even when the time is up: it takes no longer than the checker."""
-    best.offer(cut_in_order(instance, np.arange(instance.size)), "in-order")
+    order = (
+        topological(instance) if instance.features & FEEDING_LIMITS else np.arange(instance.size)
+    )
+    best.offer(cut_in_order(instance, order), "in-order")
     if instance.k and best.solution is None and budget.roster.allows("balancing"):
         each, in_all = p.BALANCING_SECONDS
         run_steps(balancing(instance, budget, best, min(each * instance.size, in_all)), budget)

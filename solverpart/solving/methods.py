@@ -1,7 +1,7 @@
 """The table of methods. It imports none of them."""
 
 from solverpart.model.errors import InputError, suggestion
-from solverpart.model.instance import KERNEL_LIMITS
+from solverpart.model.instance import DIRECTED_LIMITS, UNDIRECTED_LIMITS
 from solverpart.runtime.method import Method, Option
 
 
@@ -14,8 +14,9 @@ _T_PROBLEM = {"t-problem": "papers.tree_search.user_problem:run"}
 _OBJECTIVES = {"objective cut", "objective km1", "objective pins", "objective max-pins"}
 _COVERS = {"mode cover", "mode disjoint", "mode exact", "packages"}
 # What our own engines know. Only a compact model is needed for the rest.
-_NATIVE = KERNEL_LIMITS | {"several resources"} | _OBJECTIVES | _COVERS
-_MODELLED = _NATIVE | {"connected"}
+_UNDIRECTED = UNDIRECTED_LIMITS | {"several resources"} | _OBJECTIVES | _COVERS
+_NATIVE = _UNDIRECTED | DIRECTED_LIMITS
+_MODELLED = _NATIVE | {"connected", "second objective"}
 _WEIGHTS = frozenset({"max-weight", "min-weight", "together"})
 
 _TABLE = (
@@ -56,7 +57,7 @@ _TABLE = (
         entries=_pack_and_split("papers.tree_search.method:run")
         | {"cover": "cover.exact.tree:run"}
         | _T_PROBLEM,
-        supports=_NATIVE,
+        supports=_UNDIRECTED,
         own_options=(
             Option("reduce", True, "drop dominated candidates, by the reduction psi"),
             Option("prune", True, "prune by the lower bound F0"),
@@ -132,7 +133,7 @@ _TABLE = (
         exact=False,
         summary="contracts the minimal groups that fit a block, and places them greedily",
         entries=_pack_and_split("papers.minimal_groups.placing:run"),
-        supports=_NATIVE,
+        supports=_UNDIRECTED,
         own_options=(
             Option("algorithm", "polynomial", "finds the groups", ("polynomial", "main", "basic")),
         ),

@@ -7,7 +7,7 @@ import numpy as np
 
 from solverpart.bounds.counting import counting_bound
 from solverpart.heuristics.in_order import cut_in_order
-from solverpart.model.arrays import Ints, blocks_of, distinct, renumbered
+from solverpart.model.arrays import Ints, blocks_of
 from solverpart.model.checker import assignment_of, objective_scale, violations
 from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError, warn
@@ -17,12 +17,13 @@ from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
 from solverpart.presolve.reductions import contract_safe_groups, contract_uncuttable_nets, presolve
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks, Driver
+from solverpart.runtime.driver import Blocks, Driver, Search
 from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.method import Method, imported
 from solverpart.runtime.settings import Settings
 from solverpart.solving.infeasibility.nearest_miss import NearestMiss, worst_first
 from solverpart.solving.infeasibility.subset import explain
+from solverpart.solving.lexicographic import SecondObjective
 from solverpart.solving.relaxation import for_engines
 
 
@@ -30,10 +31,14 @@ class PartitionDriver(Driver):
     def __init__(self, problem: Partition) -> None:
         self.problem, self.instance = problem, instance_of(problem)
         self.kind, self.features = self.instance.kind, self.instance.features
+        self.features |= {"second objective"} if problem.then else set()
         self._nearest = NearestMiss(self.instance)
+        self._second: SecondObjective | None = None
 
     def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
-        best = incumbent_for(self.instance, budget)
+        then = self.problem.then  # if there is one, a proof of the first must not stop the run
+        best = incumbent_for(self.instance, budget.portion() if then else budget)
+        self._second = SecondObjective(self.instance, then, best) if then else None
         best.on_invalid = self._nearest.consider
         if start is not None:
             best.hint, flaws = assignment_of(self.instance, start)
@@ -46,6 +51,14 @@ class PartitionDriver(Driver):
 
     def run(self, method: Method, budget: Budget, best: Incumbent, settings: Settings) -> None:
         _run(method, settings, self.instance, budget, best)
+
+    def run_objectives(
+        self, first: Search, method: Method, budget: Budget, best: Incumbent, settings: Settings
+    ) -> None:
+        if self._second:
+            self._second.run(first, partial(_run, method, settings), budget)
+        else:
+            first(budget, best)
 
     def explain(
         self,
@@ -68,9 +81,11 @@ class PartitionDriver(Driver):
         details: dict[str, Any] = {"problem": self.kind, "limits": self.problem.limits.to_dict()}
         if instance.k is not None:
             details |= {"k": instance.k, "minimised": instance.objective}
+        if self._second:
+            details["then"] = self._second.describe(solution)
         if solution is None:
             return {"blocks": [], "details": details}
-        solution = self._numbered(solution)
+        solution = self.instance.listed(solution)
         tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
         return {
             "blocks": self._named(solution),
@@ -84,19 +99,9 @@ class PartitionDriver(Driver):
             self._nearest.consider(cut_in_order(self.instance, np.arange(self.instance.size)))
         if self._nearest.assignment is None:
             return {}
-        numbered = self._numbered(self._nearest.assignment)
+        numbered = self.instance.listed(self._nearest.assignment)
         broken = worst_first(self.instance, numbered)
         return {"blocks": self._named(numbered), "violations": [one.text for one in broken]}
-
-    def _numbered(self, solution: Ints) -> Ints:
-        """A pack's blocks without gaps: by first element, unless their order matters."""
-        if self.instance.k is not None:
-            return solution
-        return (
-            renumbered(solution)
-            if self.instance.interchangeable
-            else distinct(solution).searchsorted(solution)
-        )
 
     def _named(self, solution: Ints) -> list[list[str]]:
         names = self.instance.names

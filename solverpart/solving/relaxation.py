@@ -4,7 +4,7 @@ A bound for the relaxed instance holds for the whole. Its solutions are only can
 limits may repair them, and the checker decides.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -17,7 +17,9 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
 
-class _RelaxedIncumbent(Incumbent):
+class RelaxedIncumbent(Incumbent):
+    """That of a relaxation. It passes its bounds and its solutions on to `best`, of the whole."""
+
     def __init__(self, whole: Instance, relaxed: Instance, budget: Budget, best: Incumbent) -> None:
         super().__init__(partial(evaluate, relaxed), relaxed.ceiling, budget)
         self._whole, self._best = whole, best
@@ -25,13 +27,13 @@ class _RelaxedIncumbent(Incumbent):
         if best.solution is not None:
             super().offer(best.solution, best.found_by or "start")
 
-    def offer(self, solution: Ints, by: str) -> bool:
+    def offer(self, solution: Ints, by: str, or_equal: bool = False) -> bool:
         if is_assignment(self._whole, solution) and not self._best.offer(solution, by):
             repaired = solution
             for limit in self._whole.constraints:
                 repaired = limit.repaired(self._whole, repaired)
             self._best.offer(repaired, by)
-        return super().offer(solution, by)
+        return super().offer(solution, by, or_equal)
 
     def prove(self, bound: int, by: str, reason: str | None = None) -> None:
         self._best.prove(bound, by, reason)
@@ -40,18 +42,18 @@ class _RelaxedIncumbent(Incumbent):
 
 @contextmanager
 def for_engines(
-    instance: Instance, budget: Budget, best: Incumbent
+    instance: Instance, budget: Budget, best: Incumbent, known: Collection[str] = KERNEL_LIMITS
 ) -> Iterator[tuple[Instance, Budget, Incumbent] | None]:
     """The three as they are, or a presolved relaxation with a budget that ends once it is solved.
 
     None if the relaxation is plainly infeasible, which `best` then knows.
     """
-    relaxed = instance.relaxed_to(KERNEL_LIMITS)
+    relaxed = instance.relaxed_to(known)
     if relaxed is instance:
         yield instance, budget, best
         return
     with budget.portion() as portion:
-        reduced = presolve(relaxed, portion, _RelaxedIncumbent(instance, relaxed, portion, best))
+        reduced = presolve(relaxed, portion, RelaxedIncumbent(instance, relaxed, portion, best))
         if reduced:
             bound, reason = counting_bound(reduced[0])
             reduced[1].prove(bound, "counting", reason)

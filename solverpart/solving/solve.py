@@ -17,7 +17,7 @@ from solverpart.model.quantities import exact, whole
 from solverpart.model.result import Result, Status
 from solverpart.model.tproblem import TProblem
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks, Driver
+from solverpart.runtime.driver import Blocks, Driver, Search
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 from solverpart.solving.compiling import available_cores, compiling_ahead
@@ -114,12 +114,12 @@ class Run:
 
         def report() -> None:
             nonlocal saved, saved_at, cost
-            _, objective, bound = state = best.snapshot()
+            solution, objective, bound = state = best.snapshot()
             if progress and not best.infeasible:
                 progress(budget.elapsed, self._shown(objective), driver.shown(bound))
             is_due = time.monotonic() - saved_at >= max(_SAVE_SECONDS, cost / _SAVE_SHARE)
-            if save and objective != saved and is_due and budget.remaining > cost:
-                saved, saved_at = objective, time.monotonic()
+            if save and solution is not saved and is_due and budget.remaining > cost:
+                saved, saved_at = solution, time.monotonic()
                 save(self._result(state, interrupted=True))
                 cost = time.monotonic() - saved_at
 
@@ -128,9 +128,10 @@ class Run:
                 start = list(start)  # it is read twice
             best = self._best = driver.new_incumbent(budget, start)
             best.observers.append(budget.roster.credit)
-            work: Callable[[], None] = partial(driver.run, method, budget, best, settings)
+            first: Search = partial(driver.run, method, settings=settings)
             if self._certifier:
-                work = self._certifier.prepare(budget, best, settings, start)
+                first = self._certifier.prepare(best, settings, start)
+            work = partial(driver.run_objectives, first, method, budget, best, settings)
             self._interrupted = _supervise(work, budget, best, report)
         if best.infeasible and explain and not self._interrupted:
             with Budget(self._seconds - budget.elapsed, budget.seed, budget.workers) as rest:

@@ -141,7 +141,7 @@ def heard(function, *arguments, **options):
 def facts(circuit):
     """All that a circuit holds but its name, as plain values."""
     netlist, names = netlist_of(circuit), circuit.elements
-    drivers = () if netlist.drivers is None else netlist.drivers
+    drivers = netlist.graph.driver
     return {
         "elements": names,
         "nets": dict(circuit.nets),

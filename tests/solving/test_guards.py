@@ -176,7 +176,7 @@ def test_every_limit_has_its_keyword_and_flag():
     def subclasses(kind):
         return [kind, *(one for child in kind.__subclasses__() for one in subclasses(child))]
 
-    ours = [one for one in subclasses(Constraint) if one.__module__.startswith("solverpart.")]
+    ours = [one for one in subclasses(Constraint) if one.__module__.startswith("solverpart.model.")]
     keywords = {one.name.replace("-", "_") for one in ours if hasattr(one, "name")}
     assert keywords == {field.name for field in fields(Limits)}
     assert keywords <= {field.name for field in (*fields(LimitFlags), *fields(SplitFlags))}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
 
+from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, some_of
 
@@ -28,8 +29,7 @@ class Block:
     def __post_init__(self) -> None:
         require_gates(self.circuit, "a library block", self.origin)
         netlist = netlist_of(self.circuit)
-        assert netlist.drivers is not None
-        floating = (netlist.drivers < 0) & ~netlist.graph.external
+        floating = (netlist.graph.driver < 0) & ~netlist.graph.external
         if floating.any():
             names = some_of(compress(netlist.net_names, floating))
             raise InputError(f"these nets are neither driven nor inputs: {names}", self.origin)
@@ -46,5 +46,5 @@ def require_gates(circuit: Circuit, role: str, origin: str | None = None) -> Non
     netlist = netlist_of(circuit)
     if not any(netlist.types):
         raise InputError(f"{role} needs a type for its elements, and this has none", origin)
-    if netlist.drivers is None or (netlist.drivers < 0).all():
+    if not is_directed(netlist.graph):
         raise InputError(f"{role} needs the drivers of its nets, and this has none", origin)

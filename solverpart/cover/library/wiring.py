@@ -65,10 +65,9 @@ class Wiring:
 
 def wiring_of(circuit: Circuit) -> Wiring:
     netlist = netlist_of(circuit)
-    assert netlist.drivers is not None
     graph, size = netlist.graph, len(netlist.elements)
     net, element = row_numbers(graph.net_start), graph.members
-    drives = netlist.drivers[net] == element
+    drives = netlist.graph.driver[net] == element
     return Wiring(
         np.array(netlist.types, dtype=object),
         np.concatenate([np.zeros(size, dtype=np.bool_), ~graph.external]),

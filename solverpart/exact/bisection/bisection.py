@@ -13,7 +13,7 @@ from solverpart.exact.bisection.selection import selection, with_groups
 from solverpart.exact.bisection.state import Space, new_space, root_path
 from solverpart.exact.deepening import parameters as p
 from solverpart.exact.deepening.schedule import NAME
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_LIMITS, Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 
@@ -63,7 +63,9 @@ class Bisection:
     def limits_below(self, cutoff: int) -> tuple[int, SideRules]:
         """The cutoff on the selection's cost, and the rules, for an objective below `cutoff`."""
         instance, tables = self.instance, self._tables
-        has_rules = bool(instance.features & {"apart", "allowed", "max-nets", "max-pins"})
+        has_rules = bool(
+            instance.features & {"apart", "allowed", "max-nets", "max-pins", *DIRECTED_LIMITS}
+        )
         if instance.objective == "max-pins":
             tables = tables._replace(max_pins=np.minimum(tables.max_pins, cutoff - 1))
             cutoff, has_rules = 2 * cutoff - 1, True

@@ -21,7 +21,7 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
     """Whether the placed elements keep the limits. If not, no placing of the free ones helps."""
     graph, tables, start = rules.graph, rules.tables, rules.tables.conflict_start
     for block in range(rules.first, rules.end):
-        nets = pins = 0
+        nets = pins = inputs = outputs = 0
         for net in range(len(graph.net_weight)):
             touches, leaves = False, graph.external[net]
             for connection in range(graph.net_start[net], graph.net_start[net + 1]):
@@ -29,9 +29,13 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
                 touches |= where == block
                 leaves |= where >= 0 and where != block
             if touches:
-                nets += graph.net_weight[net]
-                pins += graph.net_weight[net] if leaves else 0
+                driver, weight = graph.driver[net], graph.net_weight[net]
+                nets, pins = nets + weight, pins + weight * leaves
+                inputs += weight * (leaves and (driver < 0 or block_of[driver] == 1 - block))
+                outputs += weight * (leaves and driver >= 0 and block_of[driver] == block)
         if nets > tables.max_nets[block] or pins > tables.max_pins[block]:
+            return False
+        if inputs > tables.max_inputs[block] or outputs > tables.max_outputs[block]:
             return False
         for element in range(len(block_of)):
             if block_of[element] == block:
@@ -46,13 +50,42 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
                     break
         if misfits and misfits == tables.forbidden.shape[1]:
             return False
-    return True
+    return not (_may_not_feed(rules, block_of, 1) and _feeds(graph, block_of, 1))
 
 
 @subroutine
-def propagate_conflicts(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
-    """Put what conflicts with a placed element on the other side. Returns whether any was free."""
-    tables, changed = rules.tables, False
+def _feeds(graph: Hypergraph, side: Ints, source: int) -> bool:
+    """Whether an element on that side drives one on the other."""
+    for net, driver in enumerate(graph.driver):
+        if driver >= 0 and side[driver] == source:
+            for connection in range(graph.net_start[net], graph.net_start[net + 1]):
+                if side[graph.members[connection]] == 1 - source:
+                    return True
+    return False
+
+
+@subroutine
+def _may_not_feed(rules: SideRules, side: Ints, source: int) -> bool:
+    if rules.tables.acyclic:
+        return source == 1
+    return rules.tables.one_way and _feeds(rules.graph, side, 1 - source)
+
+
+@subroutine
+def propagate_rules(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
+    """Place the free elements that a rule leaves no choice. Returns whether there were any."""
+    graph, tables, changed = rules.graph, rules.tables, False
+    for source in range(2):
+        goes_on = _may_not_feed(rules, side, source)
+        while goes_on:  # that side holds the sinks of its drivers, and the other their drivers
+            goes_on = False
+            for net, driver in enumerate(graph.driver):
+                for sink in graph.members[graph.net_start[net] : graph.net_start[net + 1]]:
+                    if driver >= 0 and side[driver] == source and side[sink] < 0:
+                        side[sink], side_depth[sink], goes_on = source, depth, True
+                    elif driver >= 0 and side[driver] < 0 and side[sink] == 1 - source:
+                        side[driver], side_depth[driver], goes_on = 1 - source, depth, True
+            changed |= goes_on
     for element in range(len(side)):
         if rules.first <= side[element] < rules.end:
             for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):

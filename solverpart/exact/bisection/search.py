@@ -11,7 +11,7 @@ from solverpart.exact.bisection.frames import enter_next_branch, open_frame
 from solverpart.exact.bisection.lawler import build_network
 from solverpart.exact.bisection.proof_steps import BUFFER_BYTES, DEAD, FLOW, put, put_flow
 from solverpart.exact.bisection.relaxation import inherit_columns, relax
-from solverpart.exact.bisection.rules import SideRules, obeys, propagate_conflicts
+from solverpart.exact.bisection.rules import SideRules, obeys, propagate_rules
 from solverpart.exact.bisection.selection import Selection
 from solverpart.exact.bisection.state import ON_ELEMENT, Path, Space
 from solverpart.exact.bisection.warm_start import restore_flow, save_flow
@@ -97,5 +97,5 @@ def _propagate(
         count = contract(problem, decisions, clusters, depth)
         if count < 0 or rules.first == rules.end:
             return count
-        if not propagate_conflicts(rules, decisions.side, decisions.side_depth, depth):
+        if not propagate_rules(rules, decisions.side, decisions.side_depth, depth):
             return count if obeys(rules, decisions.side) else -1

@@ -48,7 +48,19 @@ def selection(
         ints(limits).copy(),
         shift,
         (1 << _PRODUCT_BITS) // (coarse * max(len(limits), 1)),
-        1 << max(1, _COST_BITS - int(net_cost.sum()).bit_length()),
+        _scale(net_cost),
+    )
+
+
+def with_nets(problem: Selection, nets: Sequence[Ints], cost: Ints, touch: int = 0) -> Selection:
+    """With these nets after its own."""
+    ends = len(problem.members) + starts_of([len(net) for net in nets])[1:]
+    return problem._replace(
+        net_start=np.concatenate([problem.net_start, ends]),
+        members=np.concatenate([problem.members, *nets]),
+        net_cost=(net_cost := np.concatenate([problem.net_cost, cost])),
+        net_touch=np.concatenate([problem.net_touch, np.full_like(cost, touch)]),
+        scale=_scale(net_cost),
     )
 
 
@@ -56,11 +68,9 @@ def with_groups(problem: Selection, groups: Sequence[Ints]) -> tuple[Selection, 
     """Add a net of no cost on each group. Also returns the nets' states: those nets are whole."""
     groups = [group for group in groups if len(group)]
     nothing = np.zeros(len(groups), dtype=np.int64)
-    ends = len(problem.members) + starts_of([len(group) for group in groups])[1:]
-    extended = problem._replace(
-        net_start=np.concatenate([problem.net_start, ends]),
-        members=np.concatenate([problem.members, *groups]),
-        net_cost=np.concatenate([problem.net_cost, nothing]),
-        net_touch=np.concatenate([problem.net_touch, nothing]),
-    )
-    return extended, np.concatenate([np.full(len(problem.net_cost), OPEN), nothing + WHOLE])
+    states = np.concatenate([np.full(len(problem.net_cost), OPEN), nothing + WHOLE])
+    return with_nets(problem, groups, nothing), states
+
+
+def _scale(net_cost: Ints) -> int:
+    return 1 << max(1, _COST_BITS - int(net_cost.sum()).bit_length())

@@ -10,8 +10,8 @@ from solverpart.exact.compact.net_variables import NetVariables
 from solverpart.exact.compact.symmetry import symmetry_of
 from solverpart.model.arrays import Bools, Ints, ints
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
-from solverpart.model.instance import Instance
-from solverpart.model.net_measures import PINS, NetMeasure
+from solverpart.model.instance import Instance, Objective
+from solverpart.model.net_measures import INPUTS, NETS, OUTPUTS, PINS, NetMeasure
 from solverpart.model.program import FALSE, MAX_TERMS, TRUE, Program, Terms, require_room, truth
 from solverpart.runtime.budget import Budget
 
@@ -19,10 +19,12 @@ from solverpart.runtime.budget import Budget
 def term_count(instance: Instance, count: int) -> int:
     """About how many terms the model has with `count` blocks. It builds nothing."""
     measures = {limit.measure for limit in instance.constraints} - {None}
-    counts_pins = PINS in measures or instance.objective == "max-pins"
+    counts_pins = len(measures - {NETS}) or instance.objective == "max-pins"
     counts_nets = counts_pins or bool(measures) or instance.k is not None
-    for_nets = 2 * (len(instance.graph.members) + instance.net_count) * (counts_nets + counts_pins)
-    for_limits = sum(limit.model_terms(instance) for limit in instance.constraints)
+    for_nets = (
+        2 * (len(instance.graph.members) + instance.net_count) * (bool(counts_nets) + counts_pins)
+    )
+    for_limits = sum(limit.model_terms(instance, count) for limit in instance.constraints)
     return (3 * instance.size + for_nets + for_limits) * count
 
 
@@ -67,7 +69,7 @@ class AssignmentModel:
         self.used = self._add_use(floor, ordered=break_symmetry and instance.interchangeable)
         for limit in instance.constraints:
             limit.add_to(self)
-        self.program.minimise(self._objective())
+        self.program.minimise(self.objective_terms(instance.objective))
 
     def assignment(self, values: Ints) -> Ints:
         """The block of each element, from the value of each variable."""
@@ -77,7 +79,10 @@ class AssignmentModel:
         return [row[block] for row in self.place]
 
     def net_terms(self, measure: NetMeasure, block: int) -> list[tuple[int, int]]:
-        literal = self._nets.touches if measure.enclosed else self._nets.pin
+        nets = self._nets
+        literal = {NETS: nets.touches, PINS: nets.pin, INPUTS: nets.input, OUTPUTS: nets.output}[
+            measure
+        ]
         return [(literal(net, block), weight) for net, weight in self._net_weights()]
 
     def limit(self, block: int, terms: Terms, most: Ints) -> None:
@@ -123,8 +128,8 @@ class AssignmentModel:
     def _net_weights(self) -> Terms:
         return enumerate(self.instance.graph.net_weight.tolist())
 
-    def _objective(self) -> Terms:
-        objective, program = self.instance.objective, self.program
+    def objective_terms(self, objective: Objective) -> Terms:
+        program = self.program
         if objective == "blocks":
             return [(used, 1) for used in self.used]
         if objective == "cut":
@@ -132,7 +137,9 @@ class AssignmentModel:
         if objective == "max-pins":
             pins = [self.net_terms(PINS, block) for block in self.blocks]
             first = max(sum(w for pin, w in terms if program.starts_true(pin)) for terms in pins)
-            most = program.variable("most_pins", first, upper=self.instance.ceiling)
+            most = program.variable(
+                "most_pins", first, upper=sum(w for _, w in self._net_weights())
+            )
             for terms in pins:
                 program.at_most([*terms, (most, -1)], 0)
             return [(most, 1)]

@@ -21,9 +21,25 @@ class NetVariables:
         self._program, self._graph, self._place = program, graph, place
         self._blocks = range(len(place[0]))
         self.touches, self.inside = cache(self._touches), cache(self._inside)
-        self.pin = cache(self._pin)
+        self.pin, self.cut = cache(self._pin), cache(self._cut)
+        self.further_blocks = cache(self._further_blocks)
 
-    def cut(self, net: int) -> int:
+    def input(self, net: int, block: int) -> int:
+        if (driver := self._graph.driver[net]) < 0:
+            return self.pin(net, block)
+        sinks = [v for v in members_of(self._graph, net).tolist() if v != driver]
+        reads = self._place[sinks[0]][block] if len(sinks) == 1 else self.touches(net, block)
+        return (
+            self._both(reads, ~self._place[driver][block], f"in_{net}_{block}") if sinks else FALSE
+        )
+
+    def output(self, net: int, block: int) -> int:
+        if (driver := self._graph.driver[net]) < 0:
+            return FALSE
+        leaves = TRUE if self._graph.external[net] else ~self.inside(net, block)
+        return self._both(self._place[driver][block], leaves, f"out_{net}_{block}")
+
+    def _cut(self, net: int) -> int:
         program = self._program
         columns = [self._column(net, block) for block in self._blocks]
         if len(columns[0]) == 1:
@@ -37,7 +53,7 @@ class NetVariables:
             program.any_of(cut, *(self.inside(net, block) for block in self._blocks))
         return cut
 
-    def further_blocks(self, net: int) -> list[int]:
+    def _further_blocks(self, net: int) -> list[int]:
         """Literal j is true if the net touches more than j + 1 blocks."""
         program = self._program
         most = min(len(members_of(self._graph, net)), len(self._blocks))
@@ -77,6 +93,16 @@ class NetVariables:
         else:
             program.any_of(~self.touches(net, block), self.inside(net, block), pin)
         return pin
+
+    def _both(self, one: int, other: int, name: str) -> int:
+        if FALSE in (one, other) or one == ~other:
+            return FALSE
+        if TRUE in (one, other):
+            return other if one == TRUE else one
+        program = self._program
+        both = program.variable(name, program.starts_true(one) and program.starts_true(other))
+        program.any_of(~one, ~other, both)
+        return both
 
     def _implied_by(self, literals: list[int], name: str) -> int:
         live = [literal for literal in literals if literal != FALSE]

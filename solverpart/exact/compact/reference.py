@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from solverpart.exact.compact.assignment import AssignmentModel
-from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.arrays import Ints
 from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
 from solverpart.model.program import Listener, Program
@@ -22,8 +22,7 @@ def solve_reference(
         while not best.settled and not budget.expired:
             count = block_count(instance, best)
             start = best.hint if best.solution is None else best.solution
-            if start is not None and instance.k is None and instance.interchangeable:
-                start = renumbered(start)
+            start = None if start is None else instance.listed(start)
             model = AssignmentModel(instance, count, floor=best.bound, start=start, budget=budget)
             horizon = count + 1 if instance.k is None else instance.ceiling + 1
             solver(model.program, budget, listener_for(best, by, model.assignment, horizon))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.model.arrays import Hypergraph, Ints, ints
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_MEASURES, Instance
 from solverpart.model.tables import Tables
 
 CUT, KM1, PINS, MAX_PINS = range(4)
@@ -26,6 +26,7 @@ class Model(NamedTuple):
     main: int
     weight: Ints
     unit: int
+    is_directed: bool  # whether inputs or outputs are limited
 
 
 def model_of(instance: Instance) -> Model:
@@ -38,9 +39,8 @@ def model_of(instance: Instance) -> Model:
     heaviest = np.maximum(np.minimum(most, total - least.sum(axis=0) + least), -1)
     lightest = np.minimum(np.maximum(least, total - most.sum(axis=0) + most), total + 1)
     tables = tables._replace(max_weight=ints(heaviest), min_weight=ints(lightest))
-    limits = np.column_stack(
-        [tables.max_weight, tables.min_weight, tables.max_nets, tables.max_pins]
-    )
+    others = instance.relaxed_to(instance.features - {"max-weight", "min-weight", "fix"})
+    limits = np.column_stack([tables.max_weight, tables.min_weight, others.block_classes(k)])
     kind = np.unique(limits, axis=0, return_inverse=True)[1].ravel()
     spare = (heaviest.sum(axis=0) + 1) / np.maximum(total, 1)
     main = int(np.argmin(np.where(total > 0, spare, np.inf)))
@@ -48,4 +48,5 @@ def model_of(instance: Instance) -> Model:
     costs = instance.graph.net_weight[instance.graph.net_weight > 0]
     unit = max(int(np.gcd.reduce(costs)), int(np.median(costs)) // 3) if len(costs) else 1
     objective, weight = _CODES[instance.objective], ints(tables.weights[:, main])
-    return Model(instance.graph, tables, objective, ints(kind), main, weight, unit)
+    is_directed = bool(instance.features & DIRECTED_MEASURES)
+    return Model(instance.graph, tables, objective, ints(kind), main, weight, unit, is_directed)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.exact.multiway.direction import exclude_feedback, measures_fit
 from solverpart.exact.multiway.model import Model
 from solverpart.model.arrays import Ints
 from solverpart.runtime.kernel import inlined, subroutine
@@ -38,6 +39,7 @@ class Summary(NamedTuple):
     free_count: Ints  # the number of its free elements
     orbit: Ints  # for each block, the first that has the same limits and domains
     scratch: Ints  # by element
+    feeds: Ints  # block x block, under a limit on which feeds which
 
 
 def domains_in(cells: Ints, k: int, size: int) -> Domains:
@@ -48,7 +50,8 @@ def domains_in(cells: Ints, k: int, size: int) -> Domains:
 def empty_summary(model: Model) -> Summary:
     size, net_count = len(model.weight), len(model.graph.net_weight)
     shape = model.tables.max_weight.shape
-    shapes = (size, shape, shape, net_count, net_count, net_count, shape[0], size)
+    feeds = (shape[0] if model.tables.one_way or model.tables.acyclic else 0,) * 2
+    shapes = (size, shape, shape, net_count, net_count, net_count, shape[0], size, feeds)
     return Summary(*(np.zeros(one, dtype=np.int64) for one in shapes))
 
 
@@ -71,10 +74,14 @@ def place(domains: Domains, element: int, block: int, depth: int) -> None:
 @subroutine
 def propagate(model: Model, domains: Domains, summary: Summary, depth: int) -> bool:
     """Narrow the domains to a fixed point, and summarise them. False if the limits cannot hold."""
+    (_, excluded, touched, leaves), block_of = domains, summary.block_of
     while _weigh(model, domains, summary):
-        if not _exclude_misfits(model, domains, summary, depth):
+        changed = _exclude_misfits(model, domains, summary, depth)
+        if len(summary.feeds):
+            changed |= exclude_feedback(model, excluded, block_of, summary.feeds, depth)
+        if not changed:
             _mark_nets(model, domains, summary, depth)
-            return True
+            return not model.is_directed or measures_fit(model, excluded, touched, leaves, block_of)
     return False
 
 

@@ -63,7 +63,7 @@ class Allowed(GroupLimit):
             for literal, holders in zip(column, self.inside.T, strict=True):
                 program.any_of(~literal, *(chosen[s] for s in np.flatnonzero(holders)))
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         return int(self.inside.sum())
 
     def contracted(self, label: Ints) -> Self:

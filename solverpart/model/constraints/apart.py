@@ -73,7 +73,7 @@ class Apart(GroupLimit):
             for clique in cliques:
                 model.program.at_most_one([~model.used[block], *(column[v] for v in clique)])
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         return 2 * len(self.pairs)
 
     def contracted(self, label: Ints) -> Self:

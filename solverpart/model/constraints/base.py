@@ -18,7 +18,7 @@ from solverpart.model.net_measures import NetMeasure
 from solverpart.model.program import Program, Terms
 
 if TYPE_CHECKING:
-    from solverpart.model.instance import Instance
+    from solverpart.model.instance import Instance, Objective
     from solverpart.model.tally import Tally
 
 
@@ -43,6 +43,9 @@ class CompactModel(Protocol):
     def net_terms(self, measure: NetMeasure, block: int) -> Terms:
         """A sum that is at least the block's measure."""
 
+    def objective_terms(self, objective: Objective) -> Terms:
+        """A sum that is at least that objective."""
+
     def limit(self, block: int, terms: Terms, most: Ints) -> None:
         """Hold a sum to the entry of `most` for the block's type."""
 
@@ -66,6 +69,8 @@ class Constraint(ABC):
     # Whether it looks at the nets. If it sees them only through a measure, that is `measure`.
     uses_nets: ClassVar[bool] = True
     measure: ClassVar[NetMeasure | None] = None
+    # It means nothing on a circuit without drivers.
+    directed: ClassVar[bool] = False
 
     @abstractmethod
     def violations(self, tally: Tally) -> Iterator[Violation]:
@@ -88,7 +93,7 @@ class Constraint(ABC):
     def add_to(self, model: CompactModel) -> None:
         raise UnsupportedError(f"the limit {self.name} has no compact model")
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         """About how many terms `add_to` needs for each block, beside those of its measure."""
         return 0
 
@@ -101,6 +106,10 @@ class Constraint(ABC):
     def restricted(self, elements: Ints, number: Ints) -> Self:
         """The limit on these elements alone. `number` has each one's new number, or -1."""
         raise UnsupportedError(f"the limit {self.name} cannot be restricted")
+
+    def closure(self, instance: Instance, label: Ints) -> Ints:
+        """Labels for elements that must share a block, given that those of each label do."""
+        return label
 
     def clash_within(self, instance: Instance, label: Ints) -> str | None:
         """Why the elements of each label cannot all share their blocks, if that is plain."""
@@ -117,6 +126,10 @@ class Constraint(ABC):
     def block_traits(self, types: Ints) -> Ints | None:
         """A row for each block: the limit lets blocks with equal rows swap. None if all may."""
         return np.arange(len(types))
+
+    def ordered(self, instance: Instance, assignment: Ints) -> Ints:
+        """The same blocks, numbered in an order that suits the limit."""
+        return assignment
 
     # Relaxations
 

@@ -68,7 +68,7 @@ class Connected(Constraint):
                 program.any_of(~column[v], so_far)
                 before = so_far
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         widths = np.diff(instance.graph.net_start)
         return int(5 * (widths * (widths - 1)).sum()) + 7 * instance.size
 

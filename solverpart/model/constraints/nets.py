@@ -11,7 +11,7 @@ from solverpart.model.arrays import UNLIMITED, Bools, row_numbers, sums_by
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.capacity import Capacity, exceeded, too_large
 from solverpart.model.limits import limit_in_words, shown_limit
-from solverpart.model.net_measures import NETS, PINS, NetMeasure
+from solverpart.model.net_measures import INPUTS, NETS, OUTPUTS, PINS, NetMeasure
 
 if TYPE_CHECKING:
     from solverpart.model.instance import Instance
@@ -59,3 +59,20 @@ class MaxPins(_NetLimit):
 
     def tied(self, instance: Instance) -> Bools:
         return np.zeros(instance.size, dtype=np.bool_)
+
+
+class MaxInputs(_NetLimit):
+    """It is not uncrossable: two blocks may both need a net's driver, to do without that input.
+
+    Nor does it survive deletion, as a net that loses its driver is an input of all its blocks.
+    """
+
+    name, measure = "max-inputs", INPUTS
+    directed, survives_deletion = True, False
+
+
+class MaxOutputs(_NetLimit):
+    """It is not uncrossable: two blocks may both need a net's sinks, to do without that output."""
+
+    name, measure = "max-outputs", OUTPUTS
+    directed = True

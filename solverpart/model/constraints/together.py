@@ -49,7 +49,7 @@ class Together(GroupLimit):
                 for v in others:
                     model.program.any_of(~column[first], column[v])
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         return 2 * len(self.named_elements)
 
     def contracted(self, label: Ints) -> Self:

@@ -43,7 +43,7 @@ class _WeightLimit(Capacity):
         side = "at least" if self.is_lower else "at most"
         return "; ".join(limit_in_words(r, side, one) for r, one in self._shown(instance).items())
 
-    def model_terms(self, instance: Instance) -> int:
+    def model_terms(self, instance: Instance, block_count: int) -> int:
         return instance.size * len(self.resources)
 
     def parts(self) -> Sequence[Self]:

@@ -1,15 +1,26 @@
 """The two claims that a selection's proof can back, each put as a selection."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solverpart.model.arrays import Ints, ints, starts_of
 from solverpart.model.instance import Instance
 from solverpart.proofs.selections import steps
-from solverpart.proofs.selections.propagation import IN, NEVER, OUT, Node, Selection
+from solverpart.proofs.selections.propagation import FREE, IN, NEVER, OUT, Node, Selection
 from solverpart.proofs.stream import NUMBER_BYTES, Stream
 
 _COST_BITS, _ROW_BITS, _PRODUCT_BITS = 50, 28, 59
 _BYTES_A_CALL = 1 << 16  # so that Ctrl-C is heard
+
+
+class _Costs(NamedTuple):
+    """The `cost` and `anchor` of the circuit's nets, then of one on each of the `singles`."""
+
+    cost: Ints
+    anchor: Ints
+    most: int
+    singles: Ints = ints([])
 
 
 def check_split(stream: Stream, instance: Instance, bound: int) -> None:
@@ -30,45 +41,68 @@ def check_split(stream: Stream, instance: Instance, bound: int) -> None:
     total = weights.sum(axis=0)
     rows = np.column_stack([weights, -weights])
     limits = [*np.minimum(high[1], total - low[0]), *-np.maximum(low[1], total - high[0])]
-    _check(stream, instance, cost, np.zeros_like(cost), most, rows, ints(limits), max_pins)
+    _check(
+        stream, instance, _Costs(cost, np.full_like(cost, FREE), most), rows, ints(limits), max_pins
+    )
 
 
 def check_pricing(stream: Stream, instance: Instance, profits: Ints, threshold: int) -> None:
     """Check that no feasible block has a profit above the threshold. The set is the block."""
-    graph, counts_pins = instance.graph, "max-pins" in instance.features
-    most = int((instance.max_pins if counts_pins else instance.max_nets)[0])
-    cost = graph.net_weight * (most < graph.net_weight.sum())
-    anchored = ints(graph.external | (not counts_pins))
     rows = np.column_stack([-profits, instance.weights[:, instance.limited]])
     limits = ints([-threshold - 1, *instance.max_weight[0, instance.limited]])
-    _check(stream, instance, cost, anchored, most, rows, limits, instance.max_pins)
+    _check(stream, instance, _block_costs(instance), rows, limits, instance.max_pins)
+
+
+def _block_costs(instance: Instance) -> _Costs:
+    """The first of its pins, inputs, outputs and nets that has a limit, as a block's cost.
+
+    A driven net is an input if it touches the block, less one if its driver is inside. It is an
+    output if its driver is inside, less one if it is enclosed. Each "less one" becomes a net that
+    costs one in the opposite case, and so raises the most allowed by its weight.
+    """
+    graph, features = instance.graph, instance.features
+    weight, driven = graph.net_weight, graph.driver >= 0
+    as_pin = np.where(graph.external, OUT, FREE)
+    if "max-pins" in features or not features & {"max-inputs", "max-outputs"}:
+        counts_pins = "max-pins" in features
+        most = int((instance.max_pins if counts_pins else instance.max_nets)[0])
+        anchor = as_pin if counts_pins else np.full_like(weight, OUT)
+        return _Costs(weight * (most < weight.sum()), anchor, most)
+    if "max-inputs" in features:
+        cost, anchor, own_anchor = weight, np.where(driven, OUT, as_pin), IN
+        most = int(instance.max_inputs[0]) + int(weight[driven].sum())
+    else:
+        cost, anchor, own_anchor = (
+            weight * (driven & ~graph.external),
+            np.full_like(weight, IN),
+            OUT,
+        )
+        most = int(instance.max_outputs[0]) + int(cost.sum())
+    return _Costs(
+        np.append(cost, weight[driven]),
+        np.append(anchor, np.full(driven.sum(), own_anchor)),
+        most,
+        graph.driver[driven],
+    )
 
 
 def _check(
-    stream: Stream,
-    instance: Instance,
-    cost: Ints,
-    anchored: Ints,
-    most: int,
-    rows: Ints,
-    limits: Ints,
-    max_pins: Ints,
+    stream: Stream, instance: Instance, costs: _Costs, rows: Ints, limits: Ints, max_pins: Ints
 ) -> None:
     """Pose the selection and check its proof. A `together` group is a whole net of cost 0."""
     graph, groups, is_split = instance.graph, instance.together, instance.k == 2
-    nothing = np.zeros(len(groups), dtype=np.int64)
+    (cost, anchor, most, singles), nothing = costs, np.zeros(len(groups), dtype=np.int64)
     scale = 1 << max(1, _COST_BITS - int(cost.sum()).bit_length())
     sizes = np.abs(rows).sum(axis=0)
     shift = ints([max(0, size.bit_length() - _ROW_BITS) for size in sizes.tolist()])
     reach = (sizes >> shift) + instance.size * (shift > 0) + 1
-    has_rules = instance.objective == "max-pins" or (
-        instance.features & {"apart", "allowed", "max-nets", "max-pins"}
-    )
+    ruled = {"apart", "allowed", "max-nets", "max-pins", "max-inputs", "max-outputs"}
+    has_rules = instance.objective == "max-pins" or instance.features & ruled
     problem = Selection(
-        net_start=starts_of([*np.diff(graph.net_start), *map(len, groups)]),
-        members=ints(np.concatenate([graph.members, *groups])),
+        net_start=starts_of([*np.diff(graph.net_start), *np.ones_like(singles), *map(len, groups)]),
+        members=ints(np.concatenate([graph.members, singles, *groups])),
         cost=ints(np.concatenate([cost * scale, nothing])),
-        anchored=ints(np.concatenate([anchored, nothing])),
+        anchor=ints(np.concatenate([anchor, nothing + FREE])),
         goal=max(-1, min(most, int(cost.sum()))) * scale,
         rows=ints(rows),
         limits=ints(np.clip(limits, -sizes - 1, sizes)),
@@ -78,15 +112,18 @@ def _check(
         first_ruled=(OUT if is_split else IN) if has_rules else IN + 1,
         net_weight=ints(graph.net_weight),
         external=ints(graph.external),
+        driver=graph.driver,
         max_nets=ints(np.resize(instance.max_nets, 2)),
         max_pins=ints(np.resize(max_pins, 2)),
+        max_inputs=ints(np.resize(instance.max_inputs, 2)),
+        max_outputs=ints(np.resize(instance.max_outputs, 2)),
         apart=ints(instance.apart),
         allowed=ints(instance.allowed),
     )
     since = np.full(2 * (instance.size + len(problem.cost)), NEVER, dtype=np.int64)
     fixed = np.flatnonzero(instance.fixed >= 0)
     since[2 * fixed + instance.fixed[fixed]] = 0
-    since[2 * (instance.size + instance.net_count) :: 2] = 0
+    since[2 * (instance.size + len(cost)) :: 2] = 0
     _walk(stream, problem, since)
 
 

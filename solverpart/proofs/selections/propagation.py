@@ -12,14 +12,14 @@ NEVER = 1 << 62
 class Selection(NamedTuple):
     """The claim: no set S has `rows[S].sum() <= limits`, obeys the rules, and costs at most `goal`.
 
-    It pays the `cost` of each net that touches both sides; an `anchored` net touches OUT by itself.
+    It pays the `cost` of each net that touches both sides; a net touches its `anchor` by itself.
     The rules, from `net_weight` on, hold for the sides from `first_ruled` up to IN.
     """
 
     net_start: Ints
     members: Ints
     cost: Ints
-    anchored: Ints
+    anchor: Ints  # a side, or FREE
     goal: int
     rows: Ints
     limits: Ints
@@ -29,8 +29,11 @@ class Selection(NamedTuple):
     first_ruled: int
     net_weight: Ints
     external: Ints
+    driver: Ints
     max_nets: Ints
     max_pins: Ints
+    max_inputs: Ints
+    max_outputs: Ints
     apart: Ints
     allowed: Ints
 
@@ -110,8 +113,8 @@ def _join(problem: Selection, node: Node, depth: int) -> bool:
             for connection in range(problem.net_start[net] + 1, problem.net_start[net + 1]):
                 one, other = _root(leader, first), _root(leader, problem.members[connection])
                 leader[max(one, other)] = min(one, other)
-            if problem.anchored[net]:
-                decide(node, 2 * first + OUT, depth)
+            if problem.anchor[net] != FREE:
+                decide(node, 2 * first + problem.anchor[net], depth)
     for element in range(len(leader)):
         root = leader[element] = _root(leader, element)
         for row in range(len(problem.limits)):
@@ -157,8 +160,8 @@ def _part_conflicts(problem: Selection, node: Node, depth: int) -> int:
 
 @subroutine
 def _breaks_a_rule(problem: Selection, node: Node, side: int) -> bool:
-    """Whether the placed elements give that side too many nets or pins, or no allowed set."""
-    nets = pins = 0
+    """Whether the placed elements give that side too many nets of a kind, or no allowed set."""
+    nets = pins = inputs = outputs = 0
     for net, weight in enumerate(problem.net_weight):
         touches, leaves = False, problem.external[net] != 0
         for connection in range(problem.net_start[net], problem.net_start[net + 1]):
@@ -166,10 +169,15 @@ def _breaks_a_rule(problem: Selection, node: Node, side: int) -> bool:
             leaves |= node.side[problem.members[connection]] == 1 - side
         nets += weight * touches
         pins += weight * (touches and leaves)
+        driver = problem.driver[net]
+        inputs += weight * (touches and leaves and (driver < 0 or node.side[driver] == 1 - side))
+        outputs += weight * (leaves and driver >= 0 and node.side[driver] == side)
     fitting = len(problem.allowed) == 0
     for allowed_set in range(len(problem.allowed)):
         fits = True
         for element, where in enumerate(node.side):
             fits &= where != side or problem.allowed[allowed_set, element] != 0
         fitting |= fits
-    return bool(nets > problem.max_nets[side] or pins > problem.max_pins[side] or not fitting)
+    fitting &= nets <= problem.max_nets[side] and pins <= problem.max_pins[side]
+    fitting &= inputs <= problem.max_inputs[side] and outputs <= problem.max_outputs[side]
+    return not fitting

@@ -267,7 +267,7 @@ def _sides(problem: Selection, node: Node, net: int) -> tuple[bool, bool]:
     """Whether the facts make the net touch OUT, and IN. A cut one touches both."""
     if holds(node, whole(node, net) ^ 1):
         return True, True
-    touches_out, touches_in = problem.anchored[net] != 0, False
+    touches_out, touches_in = problem.anchor[net] == OUT, problem.anchor[net] == IN
     for connection in range(problem.net_start[net], problem.net_start[net + 1]):
         touches_out |= node.side[problem.members[connection]] == OUT
         touches_in |= node.side[problem.members[connection]] == IN

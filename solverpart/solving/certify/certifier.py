@@ -1,7 +1,6 @@
 """Which problems can be certified, and the certificate's header."""
 
 import os
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -9,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from solverpart.cover.instance import CoverInstance
-from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.arrays import Ints
 from solverpart.model.circuit import element_numbers
 from solverpart.model.errors import InputError, UnsupportedError, warn
-from solverpart.model.instance import Instance
+from solverpart.model.instance import FEEDING_LIMITS, Instance
 from solverpart.model.problems import Partition, instance_of
 from solverpart.proofs.statement import CHECKED_LIMITS, fingerprint, stated_cover
 from solverpart.runtime.budget import Budget
-from solverpart.runtime.driver import Blocks
+from solverpart.runtime.driver import Blocks, Search
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
+from solverpart.solving.certify.logged_run import seek_solutions
 from solverpart.solving.certify.writing import CertifiedBound
+from solverpart.solving.relaxation import RelaxedIncumbent
 
 _METHODS = {"split": ("auto", "flow-packing"), "pack": ("auto", "columns"), "cover": ("auto",)}
+_RELAXED_SHARE = 0.6  # of the time, at most
 
 
 class Certifier:
@@ -59,23 +61,38 @@ class Certifier:
             self._header["mode"] = problem.mode
             self._instance, _ = stated_cover(problem.circuit, self._header)
 
-    def prepare(
-        self, budget: Budget, best: Incumbent, settings: Settings, start: Blocks | None
-    ) -> Callable[[], None]:
-        """Return the work to run in place of the driver's."""
+    def prepare(self, best: Incumbent, settings: Settings, start: Blocks | None) -> Search:
+        """Return the search to run in place of the driver's."""
         self._certified = CertifiedBound(best)
         if self._kind == "cover" and start is not None:  # its driver would offer it in `run`
             _offer_cover(self._problem, start, best)
-        return partial(self._run, budget, settings)
+        return partial(self._run, settings.options["r0"])
 
-    def _run(self, budget: Budget, settings: Settings) -> None:
-        module = import_module(f"{__package__}.{self._kind}s")  # each loads its own engines
-        module.run(self._instance, budget, self._certified, settings.options["r0"])
+    def _run(self, r0: bool, budget: Budget, best: Incumbent) -> None:
+        """No proof step knows which blocks feed which. So under such a limit, the bound is that
+        of the problem without it, and the rest of the time goes to solutions."""
+        run = import_module(f"{__package__}.{self._kind}s").run  # each loads its own engines
+        whole, certified = self._instance, self._certified
+        if not isinstance(whole, Instance) or not whole.features & FEEDING_LIMITS:
+            certified.best = best
+            run(whole, budget, certified, r0)
+            return
+        relaxed = whole.relaxed_to(whole.features - FEEDING_LIMITS)
+        with budget.portion(_RELAXED_SHARE * budget.remaining) as portion:
+            certified.best = RelaxedIncumbent(whole, relaxed, portion, best)
+            certified.best.bound = best.bound  # its proof is at hand
+            run(relaxed, portion, certified, r0)
+        seek_solutions(whole, budget, best, r0)
 
     def write(self, solution: Ints | None, objective: int | None, bound: int) -> str | None:
         """Write the certificate and return its path; or warn and return None, as on a full disk."""
-        if solution is not None and self._kind != "split":
-            solution = np.flatnonzero(solution) if self._kind == "cover" else renumbered(solution)
+        if solution is not None:
+            instance = self._instance
+            solution = (
+                instance.listed(solution)
+                if isinstance(instance, Instance)
+                else np.flatnonzero(solution)
+            )
         listed = None if solution is None else solution.tolist()
         claim = {"bound": bound, "objective": objective, "solution": listed}
         try:

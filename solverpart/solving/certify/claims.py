@@ -49,7 +49,7 @@ def _prove_leaf(
     instance: Instance, profits: Ints, bound: int, proof: ProofSteps, flag: Flag
 ) -> Steps:
     threshold = threshold_for(int(profits.sum()), bound)
-    counts_nets = instance.net_count and instance.features & {"max-nets", "max-pins"}
+    counts_nets = instance.net_count and any(limit.uses_nets for limit in instance.constraints)
     for resource in [] if counts_nets else instance.limited.tolist():
         best = best_profit(instance, profits, resource)
         if best is not None and best <= threshold:

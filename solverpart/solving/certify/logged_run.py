@@ -9,6 +9,7 @@ from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Subsolver, run_portfolio, until
+from solverpart.solving.auto import plan
 
 _PRIMAL = {"evolution", "balancing", "packing", "few-blocks"}
 _LOGGED = {"deepening", "branch-and-price", "diving"}
@@ -33,10 +34,20 @@ def primal_only(instance: Instance, best: Incumbent) -> tuple[Instance, Incumben
     return presolve(instance, Budget(), primal) or primal.reason
 
 
-def run_logged(plan: Iterable[Subsolver], budget: Budget, primal: Incumbent) -> None:
+def run_logged(subsolvers: Iterable[Subsolver], budget: Budget, primal: Incumbent) -> None:
     """Run the ordinary plan, less the subsolvers whose bounds have no proof log."""
-    kept = [one for one in plan if one.name in _PRIMAL | _LOGGED]
+    kept = [one for one in subsolvers if one.name in _PRIMAL | _LOGGED]
     for subsolver in kept:
         if subsolver.name in _PRIMAL:
             subsolver.steps = until(subsolver.steps, lambda: primal.settled)
     run_portfolio(kept, budget)
+
+
+def seek_solutions(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> None:
+    """Run the ordinary plan for its solutions alone, until it knows that none is better."""
+    if not best.settled and isinstance(presolved := primal_only(instance, best), tuple):
+        reduced, primal = presolved
+        subsolvers = list(plan(reduced, budget, primal, r0))
+        for subsolver in subsolvers:
+            subsolver.steps = until(subsolver.steps, lambda: primal.settled)
+        run_portfolio(subsolvers, budget)

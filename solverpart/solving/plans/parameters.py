@@ -19,6 +19,8 @@ BALANCING_SHARE = 2.0
 CPSAT_PACK_TERMS, CPSAT_SPLIT_TERMS = 200_000, 1_500_000
 # The shares of the spreading bound and of large neighbourhood search, and the latter's delay.
 SPREADING_SHARE, LNS_SHARE, LNS_DELAY = 0.15, 0.15, 3.0
+# With a second objective, the first has this share of the time, unless it is proven sooner.
+FIRST_OBJECTIVE_SHARE = 0.6
 
 # Packs
 

@@ -1,0 +1,132 @@
+"""A second objective, `then`: the least of it among the solutions that are as good in the first.
+
+The second problem is a split. A pack of k blocks becomes one into k, and a split gets its own
+objective as a limit. Its bound stays valid when the first objective falls, as fewer solutions
+qualify.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+
+from solverpart.model.arrays import Ints
+from solverpart.model.checker import evaluate
+from solverpart.model.constraints.base import CompactModel, Constraint, Violation
+from solverpart.model.constraints.nets import MaxPins
+from solverpart.model.instance import Instance, Objective
+from solverpart.model.quantities import unscaled
+from solverpart.model.tally import Tally
+from solverpart.presolve.reductions import reduce_to
+from solverpart.runtime.budget import Budget
+from solverpart.runtime.driver import Search
+from solverpart.runtime.incumbent import Incumbent
+from solverpart.solving.plans import parameters as p
+
+Solver = Callable[[Instance, Budget, Incumbent], None]
+
+
+@dataclass(frozen=True)
+class ObjectiveLimit(Constraint):
+    """An objective of the whole split is at most `most`."""
+
+    objective: Objective
+    most: int
+
+    name = "objective-limit"
+    contracts = True
+
+    def violations(self, tally: Tally) -> Iterator[Violation]:
+        if tally.value(self.objective) > self.most:
+            yield Violation(f"the {self.objective} is above its best value")
+
+    def stated(self, instance: Instance) -> int:
+        return self.most
+
+    def add_to(self, model: CompactModel) -> None:
+        model.program.at_most(model.objective_terms(self.objective), self.most)
+
+    def contracted(self, label: Ints) -> Self:
+        return self
+
+    def block_traits(self, types: Ints) -> None:
+        return None
+
+
+class SecondObjective:
+    """Takes turns between the two objectives. `best` is the incumbent of the first."""
+
+    def __init__(self, instance: Instance, objective: Objective, best: Incumbent) -> None:
+        self._instance, self._objective, self._best = instance, objective, best
+        self._bound = 0
+
+    def run(self, first: Search, second: Solver, budget: Budget) -> None:
+        """The first objective has a share of the time, and again once the second is proven."""
+        best, value, same = self._best, None, np.arange(self._instance.size)
+        while not budget.expired:
+            is_cut_short = False
+            if not best.settled:
+                with budget.portion() as portion:
+                    seconds = (
+                        p.FIRST_OBJECTIVE_SHARE * budget.remaining if value is None else np.inf
+                    )
+                    threading.Thread(target=self._end, args=(portion, seconds), daemon=True).start()
+                    first(portion, reduce_to(self._instance, same, portion, best)[1])
+                    is_cut_short = portion.expired
+            if best.objective in (None, value):
+                return
+            while best.objective != value and not budget.expired:
+                value = best.objective
+                with budget.portion() as portion:
+                    self._improve(second, portion)
+            if not is_cut_short:
+                return
+
+    def describe(self, solution: Ints | None) -> dict[str, Any]:
+        """The key `then` of a result."""
+        scale = self._instance.net_scale
+        value = None if solution is None else Tally(self._instance, solution).value(self._objective)
+        return {
+            "minimised": self._objective,
+            "objective": None if value is None else unscaled(value, scale),
+            "bound": unscaled(self._bound, scale),
+        }
+
+    def _end(self, portion: Budget, seconds: float) -> None:
+        """Stop the first search after so long, once it has a solution."""
+        portion.wait(min(seconds, threading.TIMEOUT_MAX))
+        while self._best.solution is None and not portion.wait(0.05):
+            pass
+        portion.stop()
+
+    def _improve(self, search: Solver, budget: Budget) -> None:
+        """Solve the second problem, unless that happens on a better value of the first."""
+        solution, value, _ = self._best.snapshot()
+        assert solution is not None and value is not None
+        problem = self._second_problem(value)
+        second = Incumbent(partial(evaluate, problem), problem.ceiling, budget)
+
+        def pass_on(is_solution: bool) -> None:
+            if not is_solution:
+                self._bound = max(self._bound, second.bound)
+            elif second.solution is not None and second.found_by is not None:
+                self._best.offer(second.solution, second.found_by, or_equal=True)
+                if self._best.objective != value:
+                    budget.stop()
+
+        second.offer(self._instance.listed(solution), "start")
+        second.observers += [pass_on, budget.roster.credit]
+        second.prove(self._bound, "counting")
+        search(problem, budget, second)
+
+    def _second_problem(self, value: int) -> Instance:
+        first = self._instance
+        if first.k is None:
+            return first.as_split(value, self._objective)
+        limit: Constraint = ObjectiveLimit(first.objective, value)
+        if first.objective == "max-pins":
+            limit = MaxPins(np.minimum(first.max_pins, value))
+        return replace(first, objective=self._objective).having(limit)
