@@ -11,7 +11,7 @@ from solverpart.exact.compact.symmetry import symmetry_of
 from solverpart.model.arrays import Bools, Ints, ints
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
 from solverpart.model.instance import Instance, Objective
-from solverpart.model.net_measures import INPUTS, NETS, OUTPUTS, PINS, NetMeasure
+from solverpart.model.net_measures import NETS, PINS, NetMeasure
 from solverpart.model.program import FALSE, MAX_TERMS, TRUE, Program, Terms, require_room, truth
 from solverpart.runtime.budget import Budget
 
@@ -80,9 +80,10 @@ class AssignmentModel:
 
     def net_terms(self, measure: NetMeasure, block: int) -> list[tuple[int, int]]:
         nets = self._nets
-        literal = {NETS: nets.touches, PINS: nets.pin, INPUTS: nets.input, OUTPUTS: nets.output}[
-            measure
-        ]
+        if measure.is_directed:
+            literal = nets.input if measure.incoming else nets.output
+        else:
+            literal = nets.touches if measure.enclosed else nets.pin
         return [(literal(net, block), weight) for net, weight in self._net_weights()]
 
     def limit(self, block: int, terms: Terms, most: Ints) -> None:

@@ -40,7 +40,9 @@ def model_of(instance: Instance) -> Model:
     lightest = np.minimum(np.maximum(least, total - most.sum(axis=0) + most), total + 1)
     tables = tables._replace(max_weight=ints(heaviest), min_weight=ints(lightest))
     others = instance.relaxed_to(instance.features - {"max-weight", "min-weight", "fix"})
-    limits = np.column_stack([tables.max_weight, tables.min_weight, others.block_classes(k)])
+    limits = np.column_stack(
+        [tables.max_weight, tables.min_weight, others.block_classes(instance.k)]
+    )
     kind = np.unique(limits, axis=0, return_inverse=True)[1].ravel()
     spare = (heaviest.sum(axis=0) + 1) / np.maximum(total, 1)
     main = int(np.argmin(np.where(total > 0, spare, np.inf)))
