@@ -21,12 +21,19 @@ from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
 from solverpart.model.constraints.weight import MaxWeight
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_LIMITS, Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
-_UNKNOWN_TO_FM = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
+_UNKNOWN_TO_FM = {
+    "max-nets",
+    "max-pins",
+    "apart",
+    "allowed",
+    "objective max-pins",
+    *DIRECTED_LIMITS,
+}
 
 
 @dataclass(eq=False)
@@ -125,7 +132,7 @@ class MemeticSearch:
 
     def _repaired(self, assignment: Ints) -> Work[Outcome]:
         """Measure it, and anneal it if it breaks a limit or FM had the wrong objective."""
-        outcome = yield from self._annealer.measure(assignment)
+        outcome = yield from self._annealer.measure(self._annealer.ordered(assignment))
         if outcome.excess or self._instance.objective == "max-pins":
             outcome = yield from self._annealer.polish(outcome.assignment, p.REPAIR)
         if outcome.excess:

@@ -106,6 +106,7 @@ class Schedule(NamedTuple):
     adaptation: float = 0.1  # how fast the penalty weights change
     penalty_range: tuple[float, float] = (0.1, 1e6)  # relative to the first
     cluster_moves: int = 14  # of 64 proposals
+    swap_moves: int = 0
 
 
 REPAIR = Schedule(sweeps=20, acceptance=0.005, adaptation=0.3)

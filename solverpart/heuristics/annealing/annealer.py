@@ -3,9 +3,11 @@
 import numpy as np
 
 from solverpart.heuristics import parameters as p
+from solverpart.heuristics.annealing.feeding import count_feedback
 from solverpart.heuristics.annealing.metropolis import Cooling, run_rounds
 from solverpart.heuristics.annealing.moves import LARGEST_GROUP, Move
 from solverpart.heuristics.annealing.state import (
+    FEEDBACK,
     PINS,
     WEIGHTS,
     Formulation,
@@ -16,13 +18,14 @@ from solverpart.heuristics.annealing.state import (
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.outcome import Outcome
 from solverpart.model.arrays import UNLIMITED, Flag, Floats, Ints, ints
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_MEASURES, FEEDING_LIMITS, Instance
 from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_WORK = 1.6e-8
 _SECONDS_PER_CALL = 2e-4
 _WORK_PER_SLICE = 5_000_000
 _MOST_ROUNDS = 300
+_MOST_PAIRS = 100_000_000
 _CURVATURE = 0.15
 _ALLOWANCES = -np.log((np.arange(4096) + 0.5) / 4096)
 
@@ -30,15 +33,20 @@ _ALLOWANCES = -np.log((np.arange(4096) + 0.5) / 4096)
 def formulate(instance: Instance, block_count: int) -> Formulation:
     """The limits and costs for so many blocks. A pack, with no cost, saves what is limited."""
     tables, features = instance.tables(block_count), instance.features
-    conflicts = np.full(block_count, 0 if "apart" in features else UNLIMITED)
-    misplaced = np.full(block_count, 0 if "allowed" in features else UNLIMITED)
-    most = ints(np.c_[tables.max_nets, tables.max_pins, conflicts, misplaced, tables.max_weight])
+    of_nets = [tables.max_nets, tables.max_pins, tables.max_inputs, tables.max_outputs]
+    of_rules = [
+        np.full(block_count, 0 if features & limits else UNLIMITED)
+        for limits in (FEEDING_LIMITS, {"apart"}, {"allowed"})
+    ]
+    most = ints(np.column_stack([*of_nets, *of_rules, tables.max_weight]))
     least = np.zeros_like(most)
     least[:, WEIGHTS:] = tables.min_weight
     objective = instance.objective
     limited = (most.min(axis=0) < UNLIMITED) | (least.max(axis=0) > 0)
     limited[PINS] |= objective == "max-pins"
-    saves_pins = objective in ("pins", "max-pins") or (objective == "blocks" and limited[PINS])
+    saves_pins = objective in ("pins", "max-pins") or (
+        objective == "blocks" and limited[PINS : FEEDBACK + 1].any()
+    )
     return Formulation(
         least,
         most,
@@ -48,6 +56,10 @@ def formulate(instance: Instance, block_count: int) -> Formulation:
         per_pin=int(saves_pins),
         minimax=objective == "max-pins",
         feasibility_only=objective == "blocks",
+        counts_outputs=bool(features & DIRECTED_MEASURES),
+        counts_feedback=bool(features & FEEDING_LIMITS),
+        # With too many blocks for a table of their pairs, aim for the stricter limit.
+        one_way=tables.one_way and not tables.acyclic and block_count**2 <= _MOST_PAIRS,
     )
 
 
@@ -62,7 +74,7 @@ def anneal(
     """Anneal from the start. Returns the best valid state that it met, or else its last."""
     own_form = form._replace(most=form.most.copy()) if form.minimax else form
     state = new_state(level, form, start, generator.integers(1 << 62, size=1))
-    boundary = count_all(level, own_form, state)
+    boundary = _count(level, own_form, state)
     move = _move(level, form, schedule)
     sweep = max(boundary + len(move.conflicted), len(start) // 50, 8)
     cooling = _cooling(schedule, sweep, form, _units(level))
@@ -80,9 +92,16 @@ def anneal(
 
 def measure(level: Level, form: Formulation, assignment: Ints) -> Work[Outcome]:
     state = new_state(level, form, assignment, np.zeros(1, dtype=np.int64))
-    count_all(level, form, state)
+    _count(level, form, state)
     yield _SECONDS_PER_CALL + len(level.members) * _SECONDS_PER_WORK
     return _outcome(level, form, state)
+
+
+def _count(level: Level, form: Formulation, state: State) -> int:
+    boundary = count_all(level, form, state)
+    if form.counts_feedback:
+        count_feedback(level, form, state)
+    return boundary
 
 
 def _outcome(level: Level, form: Formulation, state: State) -> Outcome:
@@ -94,7 +113,7 @@ def _outcome(level: Level, form: Formulation, state: State) -> Outcome:
 def _units(level: Level) -> Floats:
     """What a typical move changes in each measure."""
     unit = np.ones(WEIGHTS + level.weights.shape[1])
-    unit[: PINS + 1] = max(level.net_weight.sum() / max(len(level.net_weight), 1), 1)
+    unit[:FEEDBACK] = max(level.net_weight.sum() / max(len(level.net_weight), 1), 1)
     unit[WEIGHTS:] = np.maximum(level.weights.sum(axis=0) / len(level.weights), 1)
     return unit
 
@@ -110,7 +129,10 @@ def _move(level: Level, form: Formulation, schedule: p.Schedule) -> Move:
         change=np.zeros((2, form.most.shape[1]), dtype=np.int64),
         conflicted=ints(np.flatnonzero(level.conflict_start[1:] > level.conflict_start[:-1])),
         random_threshold=at_random,
-        cluster_threshold=min(at_random + schedule.cluster_moves, 64 - p.LEAST_SINGLE_MOVES),
+        swap_threshold=at_random + schedule.swap_moves,
+        cluster_threshold=min(
+            at_random + schedule.swap_moves + schedule.cluster_moves, 64 - p.LEAST_SINGLE_MOVES
+        ),
     )
 
 

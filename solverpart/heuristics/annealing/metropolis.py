@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solverpart.heuristics.annealing.feeding import shift
 from solverpart.heuristics.annealing.moves import Move, complete_change, cost_change, propose
 from solverpart.heuristics.annealing.state import (
+    FEEDBACK,
     PINS,
     Formulation,
     State,
@@ -87,7 +89,12 @@ def run_rounds(
             for side in range(2):
                 block = target if side else source
                 allowance -= _penalty_change(form, state, move, cooling, side, block)
-            if allowance < 0:
+            if form.counts_feedback:
+                if not _passes_feedback(
+                    level, form, state, move, count, target, partner, allowance
+                ):
+                    continue
+            elif allowance < 0:
                 continue
             for place in range(count + (partner >= 0)):
                 is_partner = place == count
@@ -107,6 +114,34 @@ def run_rounds(
     if _is_best(form, state):
         _save(form, state)
     return cooling.rounds
+
+
+@subroutine
+def _passes_feedback(
+    level: Level,
+    form: Formulation,
+    state: State,
+    move: Move,
+    count: int,
+    target: int,
+    partner: int,
+    allowance: float,
+) -> bool:
+    """Whether the move's penalty for feedback is within the allowance. If so, it stays counted."""
+    source = int(np.int64(state.block_of[move.group[0]]))
+    if allowance < 0 and state.used[source, FEEDBACK] + state.used[target, FEEDBACK] == 0:
+        return False
+    move.group[count] = partner
+    for place in range(count + (partner >= 0)):
+        allowance -= shift(
+            level, form, state, move.group[place], target if place < count else source
+        )
+    for place in range(count + (partner >= 0)):
+        origin = source if place < count else target
+        if allowance < 0:
+            shift(level, form, state, move.group[place], origin)
+        state.block_of[move.group[place]] = origin
+    return allowance >= 0
 
 
 @inlined

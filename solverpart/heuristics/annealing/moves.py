@@ -9,13 +9,16 @@ import numpy as np
 
 from solverpart.heuristics.annealing.state import (
     CONFLICTS,
+    INPUTS,
     MISPLACED,
     NETS,
+    OUTPUTS,
     PINS,
     WEIGHTS,
     Formulation,
     State,
     count_in,
+    net_measures,
 )
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.model.arrays import UNLIMITED, Ints
@@ -38,6 +41,7 @@ class Move(NamedTuple):
     # A draw below 64 picks the first kind of move whose threshold exceeds it. Above them all, one
     # element crosses a cut net.
     random_threshold: int  # any element to any block, or a swap
+    swap_threshold: int  # across a cut net, for any element of the other block
     cluster_threshold: int
 
 
@@ -84,6 +88,11 @@ def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
     degree = np.int64(level.element_start[element + 1]) - level.element_start[element]
     if degree > _CHEAP_DEGREE:
         return int(random_below(state.random, int(degree)) < _CHEAP_DEGREE), target, -1
+    if kind < move.swap_threshold:
+        partner = level.members[first + place]
+        for _ in range(1 + (bits >> 12 & 7)):
+            partner = state.following[partner]
+        return 1, target, partner if partner < size and level.fixed[partner] < 0 else -1
     if kind >= move.cluster_threshold:
         return 1, target, -1
     for _ in range(1 + (bits >> 12 & 3)):
@@ -108,7 +117,7 @@ def propose(level: Level, state: State, move: Move) -> tuple[int, int, int]:
 def cost_change(
     level: Level, form: Formulation, state: State, move: Move, count: int, target: int, partner: int
 ) -> int:
-    """What the move adds to the cost. It also fills in NETS and PINS of `move.change`."""
+    """What the move adds to the cost. It also fills in the nets' measures in `move.change`."""
     element = move.group[0]
     source, single = state.block_of[element], count == 1 and partner < 0
     nets, first, end = level.nets, level.element_start[element], level.element_start[element + 1]
@@ -121,30 +130,44 @@ def cost_change(
                 move.touched[end] = net
                 end += move.flow[net] == 0
                 move.flow[net] += 1 if place < count else -1
-    source_nets = target_nets = source_opened = target_closed = cut = 0
+    source_nets = source_pins = target_nets = target_pins = cut = 0
+    source_outputs = target_outputs = 0
     for connection in range(first, end):
         net, flow = nets[connection], 1
         if not single:
             flow, move.flow[net] = move.flow[net], 0
         here, there = count_in(level, state, net, source), count_in(level, state, net, target)
-        weight, size = level.net_weight[net], level.net_size[net]
-        source_nets += weight * ((here > flow) - (here > 0))
-        target_nets += weight * ((there + flow > 0) - (there > 0))
-        opened = weight * ((here == size) - (here - flow == size))
-        closed = weight * ((there + flow == size) - (there == size))
-        cut += opened - closed
-        internal = 1 - level.external[net]
-        source_opened += opened * internal
-        target_closed += closed * internal
+        left, joined = _net_change(level, net, here, -flow), _net_change(level, net, there, flow)
+        if form.counts_outputs and level.driver[net] >= 0:
+            driver = level.driver[net]
+            home, moves = state.block_of[driver], driver == partner
+            for place in range(count):
+                moves |= move.group[place] == driver
+            was_here, was_there = home == source, home == target
+            is_here, is_there = was_there if moves else was_here, was_here if moves else was_there
+            source_outputs += is_here * net_measures(level, net, here - flow)[1]
+            source_outputs -= was_here * net_measures(level, net, here)[1]
+            target_outputs += is_there * net_measures(level, net, there + flow)[1]
+            target_outputs -= was_there * net_measures(level, net, there)[1]
+        source_nets, target_nets = source_nets + left[0], target_nets + joined[0]
+        source_pins, target_pins = source_pins + left[1], target_pins + joined[1]
+        cut -= left[2] + joined[2]
     state.total.work += end - first
     move.change[0, NETS], move.change[1, NETS] = source_nets, target_nets
-    move.change[0, PINS] = source_nets + source_opened
-    move.change[1, PINS] = target_nets - target_closed
+    move.change[0, PINS], move.change[1, PINS] = source_pins, target_pins
+    move.change[0, OUTPUTS], move.change[0, INPUTS] = source_outputs, source_pins - source_outputs
+    move.change[1, OUTPUTS], move.change[1, INPUTS] = target_outputs, target_pins - target_outputs
     return int(
         form.per_cut * cut
-        + (form.per_net + form.per_pin) * (source_nets + target_nets)
-        + form.per_pin * (source_opened - target_closed)
+        + form.per_net * (source_nets + target_nets)
+        + form.per_pin * (source_pins + target_pins)
     )
+
+
+@inlined
+def _net_change(level: Level, net: int, inside: int, more: int) -> tuple[int, int, int]:
+    before, after = net_measures(level, net, inside), net_measures(level, net, inside + more)
+    return after[0] - before[0], after[1] - before[1], after[2] - before[2]
 
 
 @inlined

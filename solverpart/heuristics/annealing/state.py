@@ -13,9 +13,12 @@ from solverpart.runtime.kernel import inlined, kernel
 # The columns of each table by measure.
 NETS = 0
 PINS = 1
-CONFLICTS = 2  # apart pairs within the block
-MISPLACED = 3  # its elements outside the allowed set that suits it best
-WEIGHTS = 4  # the first resource; the others follow
+INPUTS = 2
+OUTPUTS = 3
+FEEDBACK = 4  # its connections that run against `acyclic` or `one-way`
+CONFLICTS = 5  # apart pairs within the block
+MISPLACED = 6  # its elements outside the allowed set that suits it best
+WEIGHTS = 7  # the first resource; the others follow
 _MOST_COUNTS = 20_000_000
 
 
@@ -30,21 +33,28 @@ class Formulation(NamedTuple):
     per_pin: int
     minimax: bool  # each valid state lowers the pin limits to below its own greatest count
     feasibility_only: bool  # the first valid state will do
+    counts_outputs: bool  # and so inputs, the other pins
+    counts_feedback: bool
+    one_way: bool  # and not `acyclic`
 
 
 class State(NamedTuple):
     """`inside[row[e] + b]` counts net e's elements in block b; a net with row -1 is recounted.
 
     `saved` is the best valid state so far; it differs from `block_of` only on `unsaved`.
+    `following` and `preceding` link each block's elements in a ring, with one more entry for the block.
     """
 
     block_of: Indices
+    following: Indices
+    preceding: Indices
     row: Ints
     inside: NDArray[np.int32]
     cut_nets: Indices
     cut_place: Indices
     used: Ints  # block x measure
     outside: Ints  # block x allowed set
+    feeds: NDArray[np.int32]  # block x block: the connections from one to the other, if `one_way`
     violations: Ints  # by block: how many limits it breaks
     penalty: Floats  # block x measure: the penalty weight
     saved: Indices
@@ -66,12 +76,15 @@ def new_state(level: Level, form: Formulation, start: Ints, random: Ints) -> Sta
     total.saved_cost = UNLIMITED
     return State(
         block_of=indices(start),
+        following=np.arange(size + block_count, dtype=np.uint32),
+        preceding=np.arange(size + block_count, dtype=np.uint32),
         row=row,
         inside=np.zeros(rows * block_count, dtype=np.int32),
         cut_nets=np.empty(net_count, dtype=np.uint32),
         cut_place=np.empty(net_count, dtype=np.uint32),
         used=np.zeros_like(form.most),
         outside=np.zeros((block_count, level.forbidden.shape[1]), dtype=np.int64),
+        feeds=np.zeros((block_count * form.one_way,) * 2, dtype=np.int32),
         violations=np.zeros(block_count, dtype=np.int64),
         penalty=np.zeros(form.most.shape),
         saved=indices(start),
@@ -91,6 +104,17 @@ def count_in(level: Level, state: State, net: int, block: int) -> int:
     for connection in range(level.net_start[net], level.net_start[net + 1]):
         count += state.block_of[level.members[connection]] == block
     return count
+
+
+@inlined
+def net_measures(level: Level, net: int, inside: int) -> tuple[int, int, int]:
+    """What a net adds to a block that holds so many of its elements.
+
+    Returns its NETS, its PINS, and the weight that the block keeps uncut.
+    """
+    nets = level.net_weight[net] * (inside > 0)
+    uncut = level.net_weight[net] * (inside == level.net_size[net])
+    return nets, nets - uncut * (1 - level.external[net]), uncut
 
 
 @inlined
@@ -115,9 +139,23 @@ def _list_as_cut(state: State, net: int) -> None:
 
 
 @inlined
+def _link(state: State, element: int, block: int) -> None:
+    """Move the element from its ring to the front of the block's."""
+    following, preceding, head = state.following, state.preceding, len(state.block_of) + block
+    following[preceding[element]], preceding[following[element]] = (
+        following[element],
+        preceding[element],
+    )
+    following[element], preceding[element] = following[head], head
+    preceding[following[head]] = element
+    following[head] = element
+
+
+@inlined
 def move_element(level: Level, state: State, element: int, target: int) -> None:
     """Move one element. The caller updates `used`."""
     source, state.block_of[element] = state.block_of[element], target
+    _link(state, element, target)
     if not state.is_unsaved[element]:
         state.is_unsaved[element] = True
         state.unsaved[state.total.unsaved] = element
@@ -147,29 +185,31 @@ def count_all(level: Level, form: Formulation, state: State) -> int:
     """Fill a state of zeros from its `block_of`. Returns how many elements lie on cut nets."""
     last_net = state.violations  # as work space: the last net seen in each block, from 1
     for net in range(len(level.net_size)):
-        weight, spread = level.net_weight[net], 0
-        for connection in range(level.net_start[net], level.net_start[net + 1]):
-            block = state.block_of[level.members[connection]]
-            if state.row[net] >= 0:
-                state.inside[state.row[net] + block] += 1
+        members = level.members[level.net_start[net] : level.net_start[net + 1]]
+        if state.row[net] >= 0:
+            for member in members:
+                state.inside[state.row[net] + state.block_of[member]] += 1
+        spread = 0
+        for member in members:
+            block = state.block_of[member]
             if last_net[block] != net + 1:
-                last_net[block] = net + 1
-                state.used[block, NETS] += weight
-                state.used[block, PINS] += weight
-                spread += 1
-        state.total.cost += weight * (spread - 1) * form.per_net
+                last_net[block], spread = net + 1, spread + 1
+                nets, pins, _ = net_measures(level, net, count_in(level, state, net, block))
+                state.used[block, NETS] += nets
+                state.used[block, PINS] += pins
+                is_home = level.driver[net] >= 0 and state.block_of[level.driver[net]] == block
+                state.used[block, OUTPUTS if is_home else INPUTS] += pins
         if spread > 1:
             _list_as_cut(state, net)
-            state.total.cost += weight * form.per_cut
-            for connection in range(level.net_start[net], level.net_start[net + 1]):
-                state.is_unsaved[level.members[connection]] = True
-        elif not level.external[net]:
-            state.used[state.block_of[level.members[level.net_start[net]]], PINS] -= weight
+            state.total.cost += level.net_weight[net] * (form.per_cut + (spread - 1) * form.per_net)
+            for member in members:
+                state.is_unsaved[member] = True
     boundary = 0
     for element in range(len(state.block_of)):
         boundary += state.is_unsaved[element]
         state.is_unsaved[element] = False
         block = state.block_of[element]
+        _link(state, element, block)
         for resource in range(level.weights.shape[1]):
             state.used[block, WEIGHTS + resource] += level.weights[element, resource]
         for allowed_set in range(level.forbidden.shape[1]):

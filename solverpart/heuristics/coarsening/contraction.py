@@ -50,6 +50,7 @@ def contract(fine: Level, label: Indices, count: int, keep_inner: bool) -> Level
         net_size=np.empty_like(fine.net_size),
         net_weight=np.empty_like(fine.net_weight),
         external=np.empty_like(fine.external),
+        driver=np.empty_like(fine.driver),
         weights=np.zeros((count, fine.weights.shape[1]), dtype=np.int64),
         conflict_start=conflict_start,
         conflicts=conflicts,
@@ -66,6 +67,7 @@ def contract(fine: Level, label: Indices, count: int, keep_inner: bool) -> Level
         net_size=coarse.net_size[:kept],
         net_weight=coarse.net_weight[:kept],
         external=coarse.external[:kept],
+        driver=coarse.driver[:kept],
     )
 
 
@@ -85,7 +87,8 @@ def _fill_level(
     """
     count = end = 0
     for net in range(len(fine.net_size)):
-        start, digest = end, fine.external[net] + 0
+        driver = label[fine.driver[net]] if fine.driver[net] >= 0 else -1
+        start, digest = end, fine.external[net] + ((driver + 1) << 24)
         for connection in range(fine.net_start[net], fine.net_start[net + 1]):
             member = label[fine.members[connection]]
             if last_net[member] != net + 1:
@@ -106,6 +109,7 @@ def _fill_level(
             continue
         digests[count], coarse.net_size[count] = digest, end - start
         coarse.net_weight[count], coarse.external[count] = fine.net_weight[net], fine.external[net]
+        coarse.driver[count] = driver
         count += 1
         table[slot], coarse.net_start[count] = count, end
 

@@ -22,6 +22,7 @@ class Level(NamedTuple):
     net_size: Ints
     net_weight: Ints
     external: Bools
+    driver: Ints
     weights: Ints
     conflict_start: Ints
     conflicts: Ints
@@ -43,6 +44,7 @@ def finest_level(instance: Instance) -> Level:
         np.diff(graph.net_start),
         graph.net_weight,
         graph.external,
+        graph.driver,
         tables.weights,
         tables.conflict_start,
         tables.conflicts,

@@ -35,6 +35,7 @@ def part_of(level: Level, inside: Bools, objective: str) -> Level:
         sizes[kept],
         level.net_weight[kept],
         (level.external | leaves)[kept],
+        np.full(kept.sum(), -1),
         level.weights[inside],
         np.zeros(len(degrees) + 1, dtype=np.int64),
         level.conflicts[:0],
