@@ -21,8 +21,6 @@ CPSAT_FIRST_ROUND, CPSAT_GROWTH = 2.0, 3
 # The work in one step of the local search and of branch and bound, and the steps in R0.
 WEIGHTING_STEP, SEARCH_STEP, R0_STEPS = 5_000_000, 10_000_000, 5
 WEIGHTING_SECONDS_PER_WORK, SEARCH_SECONDS_PER_WORK = 2e-9, 1.5e-9
-# On a wide matrix, the local search keeps to so many columns of each row.
-CORE_COLUMNS = 10
 
 # The most subgradient iterations, and the most work, for F0 and at the root of branch and bound.
 F0_ITERATIONS, F0_WORK = 1000, 300_000_000

@@ -152,8 +152,8 @@ def test_a_wide_matrix_hides_no_planted_cover():
     sets = [rng.sample(range(40), 5) for _ in range(600)] + [range(v, 40, 8) for v in range(8)]
     result = sp.solve(sp.Cover(sets), workers=1, options={"r0": False})
     assert (result.status, result.objective) == ("optimal", 8)
-    core = sp.solve(sp.Cover(sets), options={"r0": False, "only": "weighting", "work_limit": 0.02})
-    assert core.found_by == "weighting" and sp.check(sp.Cover(sets), core.blocks)
+    alone = sp.solve(sp.Cover(sets), options={"r0": False, "only": "weighting", "work_limit": 0.02})
+    assert alone.found_by == "weighting" and sp.check(sp.Cover(sets), alone.blocks)
 
 
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_array])

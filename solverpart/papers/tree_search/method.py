@@ -1,7 +1,6 @@
 """`tree-search` for pack and split: choose the application that suits the limits."""
 
 from contextlib import suppress
-from itertools import islice
 
 from solverpart.bounds.bit_graphs import MOST_VERTICES, graph_of_matrix
 from solverpart.model.errors import OutOfTime, UnsupportedError
@@ -10,16 +9,11 @@ from solverpart.papers.tree_search.graph_partition import GraphPartition
 from solverpart.papers.tree_search.matrix_cover import MatrixCover
 from solverpart.papers.tree_search.number_partition import NumberPartition
 from solverpart.papers.tree_search.ordered_partition import OrderedPartition
-from solverpart.papers.tree_search.traversal import moves, search
+from solverpart.papers.tree_search.traversal import search
 from solverpart.papers.tree_search.tree import NAME, SearchTree
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
-from solverpart.runtime.portfolio import Steps
 from solverpart.runtime.settings import Settings
-
-# `number_steps` takes up to so many items, and stops after these moves or comparisons.
-_MOST_TRIED, _MOVES_PER_ITEM, _MOST_WORK = 500, 3, 150_000
-_SECONDS_PER_WORK = 1.5e-6
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -51,26 +45,6 @@ def search_briefly(instance: Instance, budget: Budget, best: Incumbent, steps: i
         search(_tree_for(instance, limited, best, Settings(), False), best, Settings())
 
 
-def number_steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
-    """Try the number partition briefly on a pack under one weight limit; else do nothing.
-
-    Where the items are large, the paper's rules force most classes and prove the optimum at once.
-    """
-    if instance.k is not None or instance.features != {"max-weight"} or instance.size > _MOST_TRIED:
-        return
-    tree, done = _numbers(instance, budget), 0
-    for _ in islice(moves(tree, best, Settings()), _MOVES_PER_ITEM * instance.size):
-        yield (tree.work - done) * _SECONDS_PER_WORK
-        if (done := tree.work) > _MOST_WORK:
-            return
-
-
-def _numbers(instance: Instance, budget: Budget) -> NumberPartition:
-    tables = instance.tables(1)
-    capacity = int(tables.max_weight[0, 0])
-    return NumberPartition(instance.names, budget, tables.weights[:, 0], capacity)
-
-
 def _tree_for(
     instance: Instance,
     budget: Budget,
@@ -83,5 +57,7 @@ def _tree_for(
     if instance.features == {"allowed"}:
         return MatrixCover(instance.names, budget, graph_of_matrix(instance.allowed))
     if instance.features == {"max-weight"}:
-        return _numbers(instance, budget)
+        tables = instance.tables(1)
+        capacity = int(tables.max_weight[0, 0])
+        return NumberPartition(instance.names, budget, tables.weights[:, 0], capacity)
     return GraphPartition(instance, budget, with_groups)

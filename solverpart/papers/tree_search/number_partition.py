@@ -33,7 +33,6 @@ class NumberPartition(SearchTree):
         if not elements:
             return [zeros]
         y = [self.numbers[v] for v in elements]
-        self.work += len(y)
         forced = forced_class(y, self.capacity)
         classes = [forced[1]] if forced else self._maximal_classes(y)
         return (zeros | bits_of(elements[place] for place in places) for places in classes)
@@ -67,7 +66,6 @@ class NumberPartition(SearchTree):
         stack = [((0,), self.capacity - y[0], 1, self.capacity + 1)]
         while stack:
             require_time(self.budget)
-            self.work += 2
             places, room, place, left_out = stack.pop()
             place = max(place, _first_at_most(y, room))
             if room - tail[place - 1] >= left_out:

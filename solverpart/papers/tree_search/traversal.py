@@ -30,18 +30,10 @@ class _Level(NamedTuple):
 
 def search(tree: SearchTree, best: Incumbent, settings: Settings) -> None:
     """Offer each better partition to `best`, and prove it optimal if the traversal ends."""
-    for _ in moves(tree, best, settings):
-        pass
-
-
-def moves(tree: SearchTree, best: Incumbent, settings: Settings) -> Iterator[None]:
-    """The same search, pausing before each move up or down the tree."""
     traversal = _Traversal(tree, best, settings)
-    try:
-        with suppress(OutOfTime):
-            yield from traversal.run()
-    finally:
-        best.count("nodes", traversal.nodes)
+    with suppress(OutOfTime):
+        traversal.run()
+    best.count("nodes", traversal.nodes)
 
 
 class _Traversal:
@@ -57,7 +49,7 @@ class _Traversal:
         self.room = _MOST_REMEMBERED_BITS // (_BITS_PER_ENTRY + len(tree.names))
         self.nodes = 0
 
-    def run(self) -> Iterator[None]:
+    def run(self) -> None:
         tree, best, path = self.tree, self.best, self.path
         root = Node((1 << len(tree.names)) - 1, (), 0)
         least = tree.bound(root.remainder) if self.prunes and root.remainder else 0
@@ -66,7 +58,6 @@ class _Traversal:
         if not best.settled:
             self._enter(root, least)
         while path and not best.settled:
-            yield
             require_time(tree.budget)
             node, estimate, branches = path[-1]
             block = next(branches, None) if estimate < best.cutoff else None

@@ -17,7 +17,6 @@ from solverpart.runtime.budget import Budget, require_time
 
 NAME = "tree-search"
 _BATCH = 64
-_WORK_PER_CANDIDATE = 25
 
 
 class Node(NamedTuple):
@@ -42,7 +41,6 @@ class SearchTree(ABC):
 
     def __init__(self, names: Sequence[str], budget: Budget) -> None:
         self.names, self.budget = names, budget
-        self.work = 0  # of φ and ψ so far, in comparisons of two sets
 
     @abstractmethod
     def candidates(self, node: Node) -> Iterable[int]:
@@ -85,7 +83,6 @@ class SearchTree(ABC):
             kept: list[int] = []
             for block in batch:
                 require_time(self.budget)
-                self.work += _WORK_PER_CANDIDATE + len(kept)
                 if not any(dominates(other, block) for other in kept):
                     kept = [other for other in kept if not dominates(block, other)] + [block]
             yield from kept

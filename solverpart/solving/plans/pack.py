@@ -10,7 +10,6 @@ from solverpart.exact.compact.cpsat import method as cpsat
 from solverpart.heuristics import improving
 from solverpart.model.arrays import Ints
 from solverpart.model.instance import Instance
-from solverpart.papers.tree_search.method import number_steps
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver
@@ -32,7 +31,6 @@ def subsolvers(
     run = instance, budget, best
     shares = p.CIRCUIT if logged else _shares(instance)
     is_large = instance.size > p.LARGE_PACK and not logged
-    yield Subsolver("number-partitioning", number_steps(*run), p.NUMBER_PARTITIONING_SHARE)
     if shares.cpsat and cpsat.model_size(instance, best) < p.CPSAT_PACK_TERMS:
         yield Subsolver("cpsat", cpsat.steps(*run), shares.cpsat, shares.cpsat_delay)
     if r0 and instance.net_count:

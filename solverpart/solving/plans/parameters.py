@@ -41,8 +41,6 @@ CIRCUIT = PackShares(packing=0.3, branch_and_price=1.3, diving=1.0)
 # Above LARGE_PACK elements a proof is unlikely, and solutions get most of the time.
 LARGE_CIRCUIT = PackShares(packing=1.0, branch_and_price=0.05, diving=0.05)
 SMALL_PACK, LARGE_PACK = 60, 1500
-# The tree search's rules for bin packing settle a problem at once or not at all.
-NUMBER_PARTITIONING_SHARE = 4.0
 # Above this size the fragments may beat exact pricing to a bound. Their share is more if large.
 FRAGMENTS_FROM, FRAGMENTS_SHARE, LARGE_FRAGMENTS_SHARE, FRAGMENTS_DELAY = 400, 0.4, 2.0, 1.0
 # Up to FEW_BLOCKS blocks of at least LARGE_BLOCK elements are sought as splits. Each count first

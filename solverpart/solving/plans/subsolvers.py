@@ -25,7 +25,6 @@ _WHOLE = {
     # Packs
     "packing": "local search that takes blocks out of the best pack",
     "few-blocks": "a pack into a few large blocks, sought as a split",
-    "number-partitioning": "the tree search's rules for bin packing, for a few steps",
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",
     "fragments": "a bound by listing connected fragments, for large circuits under few pins",

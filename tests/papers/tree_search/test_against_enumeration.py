@@ -3,12 +3,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solverpart as sp
-from solverpart.model.problems import instance_of
-from solverpart.papers.tree_search.method import number_steps
-from solverpart.presolve.reductions import presolve
-from solverpart.runtime.budget import Budget
-from solverpart.runtime.incumbent import incumbent_for
-from solverpart.runtime.portfolio import run_steps
 from tests.oracle import LIMITS, assert_exact, assert_sound, cases
 from tests.paper_examples import fewer
 
@@ -46,14 +40,3 @@ def test_early_stops_claim_nothing_false(case):
         options = {"r0": False, "f0": False, **stop}
         result = sp.solve(case.problem, "tree-search", options=options, trace=lambda line: None)
         assert_sound(case, result)
-
-
-@fewer
-@given(cases("pack", without=only("max_weight")))
-def test_the_short_try_for_auto_proves_only_the_truth(case):
-    budget, instance = Budget(), instance_of(case.problem)
-    best = incumbent_for(instance, budget)
-    if reduced := presolve(instance, budget, best):
-        run_steps(number_steps(reduced[0], budget, reduced[1]), budget)
-        assert best.bound <= case.optimum
-        assert best.objective is not None or "max_weight" not in case.limits
