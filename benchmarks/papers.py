@@ -65,7 +65,7 @@ def time_exchanges(size: int, k: int, seed: int, loops: dict[Any, Any]) -> list[
     flag, times = Budget().flag, PAIRS_TIMED // size**2
     for algorithm, loop in loops.items():
         tables, swaps = swaps_from(instance, start, 10 * size)
-        space = algorithm.space_for(instance, start)
+        space = algorithm.space_for(instance)
         changing = [swaps.block_of, *(array for array in space if array.ndim == 1)]
         resets = tuple((array, array.copy()) for array in changing)
         runs = []

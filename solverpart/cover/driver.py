@@ -6,7 +6,7 @@ from typing import Any
 
 from solverpart.cover import parameters as p
 from solverpart.cover.bounds.root import lagrangian_bound, share_bound
-from solverpart.cover.components import Component, Decomposition
+from solverpart.cover.components import Decomposition
 from solverpart.cover.heuristics import greedy
 from solverpart.cover.instance import CoverInstance, evaluate_cover
 from solverpart.cover.occurrences import Occurrences
@@ -132,20 +132,17 @@ def _for_solutions_only(instance: CoverInstance, budget: Budget, whole: Incumben
 
 def _solve(parts: Decomposition, method: Method, budget: Budget, settings: Settings) -> None:
     """Give each component R0 and F0, and only then the method: a time-out then leaves none out."""
-
-    def start(component: Component) -> None:
-        _start(component.instance, budget, component.best, settings)
-
-    def finish(component: Component) -> None:
-        with component.budget as own:
-            method.load("cover")(component.instance, own, component.best, settings)
-
     reported = budget.elapsed
-    for phase in (start, finish) if parts.components else ():
-        for component in parts.components:
-            if not component.best.settled and not budget.expired:
-                phase(component)
-            if component.best.infeasible or budget.elapsed - reported > p.REPORT_SECONDS:
+    for is_first_pass in (True, False) if parts.components else ():
+        for instance, _, own_budget, best in parts.components:
+            if best.settled or budget.expired:
+                continue
+            if is_first_pass:
+                _start(instance, budget, best, settings)
+            else:
+                with own_budget:
+                    method.load("cover")(instance, own_budget, best, settings)
+            if best.infeasible or budget.elapsed - reported > p.REPORT_SECONDS:
                 parts.report()
                 reported = budget.elapsed
         parts.report()

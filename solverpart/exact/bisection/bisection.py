@@ -9,7 +9,7 @@ import numpy as np
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import Searcher
-from solverpart.exact.bisection.selection import selection, with_groups
+from solverpart.exact.bisection.selection import selection
 from solverpart.exact.bisection.state import Space, new_space, root_path
 from solverpart.exact.deepening import parameters as p
 from solverpart.exact.deepening.schedule import NAME
@@ -35,14 +35,14 @@ class Bisection:
         most, least = instance.max_weight[:, limited], instance.min_weight[:, limited]
         heaviest = np.minimum(most[1], total - least[0])
         lightest = np.maximum(least[1], total - most[0])
-        problem = selection(
+        self.problem = selection(
             graph,
+            instance.together,
             graph.net_weight * (2 - graph.external if counts_pins else 1),
             np.zeros_like(graph.net_weight),
             np.column_stack([weights, -weights]),
             np.concatenate([heaviest, -lightest]),
         )
-        self.problem, self._state = with_groups(problem, instance.together)
         self.spaces: dict[int, Space] = defaultdict(partial(new_space, self.problem, recording))
         self._tables = instance.tables(2)
 
@@ -55,7 +55,7 @@ class Bisection:
 
     def _root(self, target: int, policy: p.Policy) -> "BisectionBranches":
         proof_log = ProofLog() if self._recording else None
-        path = root_path(self.instance.fixed, self._state, self.instance.interchangeable)
+        path = root_path(self.instance.fixed, self.problem.net_state, self.instance.interchangeable)
         if self.best.solution is not None:
             path.incumbent[:] = self.best.solution
         return BisectionBranches(self.problem, policy, path, proof_log, of=self, target=target)

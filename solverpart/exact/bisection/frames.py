@@ -89,7 +89,7 @@ def open_frame(
 def _open_ring(
     policy: p.Policy, path: Path, space: Space, sizes: Sizes, width: int, penalty: int, flag: Flag
 ) -> None:
-    """Grow the sets of the ring. It forgoes the flow, which takes the strongest nets."""
+    """Grow the sets of the ring, and write the RING step, with no flow."""
     proof, live, sets = space.proof, space.live, path.sets[0]
     decomposer, strength, seeded_from = space.decomposer, space.strength, policy.seeded_from
     for cluster in range(sizes.clusters):

@@ -5,7 +5,7 @@ import numpy as np
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import Searcher
-from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection, with_groups
+from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection
 from solverpart.exact.bisection.state import new_space, root_path
 from solverpart.exact.deepening import parameters as p
 from solverpart.model.arrays import Flag, Ints, ints
@@ -33,8 +33,7 @@ class BlockSearch:
         self._rules = SideRules(
             graph, instance.tables(2), first=IN, end=IN + 1 if has_rules else IN
         )
-        self.seconds = 0.0
-        self.nodes = 0
+        self.nodes, self.seconds = 0, 0.0
         self._pseudocost = np.ones((instance.size, 2))
         self.begin(np.zeros(instance.size, dtype=np.int64), 0)
         self._space = new_space(self._searcher.problem, recording)
@@ -49,10 +48,10 @@ class BlockSearch:
         instance = self._instance
         self._profits, self.threshold = ints(profits), int(threshold)
         rows, limits = np.column_stack([-self._profits, self._weights]), ints([0, *self._caps])
-        problem = selection(instance.graph, self._net_cost, self._net_touch, rows, limits)
-        problem, state = with_groups(problem, instance.together)
+        graph, groups = instance.graph, instance.together
+        problem = selection(graph, groups, self._net_cost, self._net_touch, rows, limits)
         self.proof_log = ProofLog() if self._recording else None
-        path = root_path(np.full(instance.size, FREE), state, is_symmetric=False)
+        path = root_path(np.full(instance.size, FREE), problem.net_state, is_symmetric=False)
         path = path._replace(pseudocost=self._pseudocost)  # one search is much like the last
         self._searcher = Searcher(problem, p.POLICIES["pricing"], path, self.proof_log)
 

@@ -160,8 +160,7 @@ def _add_column(
 @inlined
 def _combine_columns(relaxation: Relaxation, count: int, known: int) -> None:
     """Set `fraction` and `bits` from the master's solution."""
-    for cluster in range(count):
-        relaxation.fraction[cluster], relaxation.bits[cluster] = 0.0, 0
+    relaxation.fraction[:count], relaxation.bits[:count] = 0.0, 0
     used = 0
     for number in range(known):
         share = relaxation.master.share[number]

@@ -56,8 +56,8 @@ def propagate_conflicts(rules: SideRules, side: Ints, side_depth: Ints, depth: i
     for element in range(len(side)):
         if rules.first <= side[element] < rules.end:
             for place in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-                conflicting = tables.conflicts[place]
-                if side[conflicting] < 0:
-                    side[conflicting], side_depth[conflicting] = 1 - side[element], depth
+                other = tables.conflicts[place]
+                if side[other] < 0:
+                    side[other], side_depth[other] = 1 - side[element], depth
                     changed = True
     return changed

@@ -26,6 +26,7 @@ class Selection(NamedTuple):
     members: Ints
     net_cost: Ints
     net_touch: Ints
+    net_state: Ints  # at the root
     rows: Ints
     limits: Ints
     shift: Ints
@@ -34,33 +35,23 @@ class Selection(NamedTuple):
 
 
 def selection(
-    graph: Hypergraph, net_cost: Ints, net_touch: Ints, rows: Ints, limits: Ints
+    graph: Hypergraph, groups: Sequence[Ints], cost: Ints, touch: Ints, rows: Ints, limits: Ints
 ) -> Selection:
+    """Each of the `groups` that must stay together becomes a whole net of no cost."""
+    groups = [group for group in groups if len(group)]
+    nothing = np.zeros(len(groups), dtype=np.int64)
     sizes = np.abs(rows).sum(axis=0).tolist()
     shift = ints([max(0, size.bit_length() - _ROW_BITS) for size in sizes])
     coarse = np.abs(rows >> shift).sum(axis=0) + 1
     return Selection(
-        graph.net_start,
-        graph.members,
-        ints(net_cost),
-        ints(net_touch),
+        starts_of(np.append(np.diff(graph.net_start), [len(group) for group in groups])),
+        np.concatenate([graph.members, *groups]),
+        np.append(cost, nothing),
+        np.append(touch, nothing),
+        np.append(np.full_like(cost, OPEN), nothing + WHOLE),
         ints(rows),
         ints(limits).copy(),
         shift,
         (1 << _PRODUCT_BITS) // (coarse * max(len(limits), 1)),
-        1 << max(1, _COST_BITS - int(net_cost.sum()).bit_length()),
+        1 << max(1, _COST_BITS - int(cost.sum()).bit_length()),
     )
-
-
-def with_groups(problem: Selection, groups: Sequence[Ints]) -> tuple[Selection, Ints]:
-    """Add a net of no cost on each group. Also returns the nets' states: those nets are whole."""
-    groups = [group for group in groups if len(group)]
-    nothing = np.zeros(len(groups), dtype=np.int64)
-    ends = len(problem.members) + starts_of([len(group) for group in groups])[1:]
-    extended = problem._replace(
-        net_start=np.concatenate([problem.net_start, ends]),
-        members=np.concatenate([problem.members, *groups]),
-        net_cost=np.concatenate([problem.net_cost, nothing]),
-        net_touch=np.concatenate([problem.net_touch, nothing]),
-    )
-    return extended, np.concatenate([np.full(len(problem.net_cost), OPEN), nothing + WHOLE])

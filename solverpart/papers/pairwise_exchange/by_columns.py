@@ -27,13 +27,10 @@ def cells(instance: Instance) -> int:
     return k * (instance.net_count + instance.size + k)
 
 
-def space_for(instance: Instance, start: Ints) -> Space:
-    size, k = instance.size, instance.k or 1
-    return Space(
-        ones=np.empty((instance.net_count, k), dtype=np.int64),
-        gain=np.empty((size, k), dtype=np.int64),
-        best_gain=np.empty((k, k), dtype=np.int64),
-    )
+def space_for(instance: Instance) -> Space:
+    k = instance.k or 1
+    lengths = instance.net_count, instance.size, k
+    return Space(*(np.empty((length, k), dtype=np.int64) for length in lengths))
 
 
 @kernel

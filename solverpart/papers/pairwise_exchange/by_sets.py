@@ -20,7 +20,7 @@ def cells(instance: Instance) -> int:
     return instance.size**2
 
 
-def space_for(instance: Instance, start: Ints) -> Space:
+def space_for(instance: Instance) -> Space:
     size = instance.size
     return Space(np.empty((size, size), dtype=np.int64), np.empty(size, dtype=np.int64))
 
@@ -29,8 +29,7 @@ def space_for(instance: Instance, start: Ints) -> Space:
 def exchange(graph: Hypergraph, tables: Tables, swaps: Swaps, space: Space, flag: Flag) -> int:
     """Swap until nothing gains or `swaps.made` is full. Returns the number of swaps."""
     size = len(swaps.block_of)
-    for element in range(size):
-        space.stale[element] = 1
+    space.stale[:] = 1
     for number in range(len(swaps.made)):
         _refresh(graph, swaps, space, flag)
         if stopped(flag):

@@ -63,7 +63,7 @@ def exchanges(
     """Batches of swaps (rows of i, j and the gain), each with the partition after it."""
     kernels = _ALGORITHMS[algorithm]
     tables, swaps = swaps_from(instance, start, _SWAPS_PER_CALL)
-    space, count = kernels.space_for(instance, start), _SWAPS_PER_CALL
+    space, count = kernels.space_for(instance), _SWAPS_PER_CALL
     while count == _SWAPS_PER_CALL:
         count = kernels.exchange(instance.graph, tables, swaps, space, budget.flag)
         yield swaps.made[:count].copy(), swaps.block_of.copy()
