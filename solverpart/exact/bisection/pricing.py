@@ -1,34 +1,16 @@
 """Exact pricing by branch and bound: the feasible blocks whose profit passes a threshold."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from solverpart.exact.bisection.block_cost import block_cost
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import Searcher
-from solverpart.exact.bisection.selection import (
-    FREE,
-    IN,
-    TOUCHES_IN,
-    TOUCHES_OUT,
-    selection,
-    with_groups,
-    with_nets,
-)
+from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection
 from solverpart.exact.bisection.state import new_space, root_path
 from solverpart.exact.deepening import parameters as p
 from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.model.instance import DIRECTED_MEASURES, FEEDING_LIMITS, Instance
-
-
-class _Costs(NamedTuple):
-    """With a `driver_touch`, each driven net has a second net, on its driver alone."""
-
-    net_cost: Ints
-    net_touch: Ints
-    cutoff: int
-    driver_touch: int = 0
 
 
 class BlockSearch:
@@ -41,7 +23,7 @@ class BlockSearch:
         instance = instance.relaxed_to(instance.features - FEEDING_LIMITS)  # not about one block
         graph, features = instance.graph, instance.features
         self._instance, self._recording = instance, recording
-        self._costs = _costs_of(instance)
+        self._cost = block_cost(instance)
         self._weights = instance.weights[:, instance.limited]
         self._caps = np.minimum(instance.max_weight[0, instance.limited], self._weights.sum(axis=0))
         measures = features & {"max-nets", "max-pins", *DIRECTED_MEASURES}
@@ -49,8 +31,7 @@ class BlockSearch:
         self._rules = SideRules(
             graph, instance.tables(2), first=IN, end=IN + 1 if has_rules else IN
         )
-        self.seconds = 0.0
-        self.nodes = 0
+        self.nodes, self.seconds = 0, 0.0
         self._pseudocost = np.ones((instance.size, 2))
         self.begin(np.zeros(instance.size, dtype=np.int64), 0)
         self._space = new_space(self._searcher.problem, recording)
@@ -65,15 +46,10 @@ class BlockSearch:
         instance = self._instance
         self._profits, self.threshold = ints(profits), int(threshold)
         rows, limits = np.column_stack([-self._profits, self._weights]), ints([0, *self._caps])
-        graph, costs = instance.graph, self._costs
-        problem = selection(graph, costs.net_cost, costs.net_touch, rows, limits)
-        if costs.driver_touch:
-            is_driven = graph.driver >= 0
-            alone = list(graph.driver[is_driven, None])
-            problem = with_nets(problem, alone, graph.net_weight[is_driven], costs.driver_touch)
-        problem, state = with_groups(problem, instance.together)
+        (graph, touch, _), groups = self._cost, instance.together
+        problem = selection(graph, groups, graph.net_weight, touch, rows, limits)
         self.proof_log = ProofLog() if self._recording else None
-        path = root_path(np.full(instance.size, FREE), state, is_symmetric=False)
+        path = root_path(np.full(instance.size, FREE), problem.net_state, is_symmetric=False)
         path = path._replace(pseudocost=self._pseudocost)  # one search is much like the last
         self._searcher = Searcher(problem, p.POLICIES["pricing"], path, self.proof_log)
 
@@ -85,32 +61,9 @@ class BlockSearch:
             searcher.problem.limits[0] = -min(self.threshold, int(self._profits.sum())) - 1
             connections = (end - self.nodes) * len(searcher.problem.members)
             seconds = connections * p.PRICING_SECONDS_PER_CONNECTION
-            found = searcher.search(self._space, self._rules, self._costs.cutoff, seconds, flag)
+            found = searcher.search(self._space, self._rules, self._cost.cutoff, seconds, flag)
             self.nodes, self.seconds = self.nodes + searcher.nodes, self.seconds + searcher.seconds
             if found is not None:
                 blocks.append(np.flatnonzero(found == IN))
                 self.threshold = int(self._profits[blocks[-1]].sum())
         return blocks
-
-
-def _costs_of(instance: Instance) -> _Costs:
-    """The first of a block's pins, inputs, outputs and nets that has a limit, as a cut.
-
-    For a driven net, input = [a member inside] + [driver outside] - 1, and unless it is external,
-    output = [driver inside] + [a member outside] - 1. Each bracket is a net that touches one side.
-    """
-    graph, features = instance.graph, instance.features
-    weight, is_driven = graph.net_weight, graph.driver >= 0
-    as_pins = np.where(graph.external, TOUCHES_OUT, 0)
-    if "max-pins" in features or not features & DIRECTED_MEASURES:
-        counts_pins = "max-pins" in features
-        limit = int((instance.max_pins if counts_pins else instance.max_nets)[0])
-        binds = limit < int(weight.sum())
-        touch = as_pins if counts_pins else np.full_like(weight, TOUCHES_OUT)
-        return _Costs(weight * binds, touch, limit * binds + 1)
-    if "max-inputs" in features:
-        limit = int(min(instance.max_inputs[0], weight.sum()) + weight[is_driven].sum())
-        return _Costs(weight, np.where(is_driven, TOUCHES_OUT, as_pins), limit + 1, TOUCHES_IN)
-    cost = weight * (is_driven & ~graph.external)
-    limit = int(min(instance.max_outputs[0], weight[is_driven].sum()) + cost.sum())
-    return _Costs(cost, np.full_like(weight, TOUCHES_IN), limit + 1, TOUCHES_OUT)
