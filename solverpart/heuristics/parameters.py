@@ -16,8 +16,10 @@ PARTS = {
     "evolution/flows": "flow-based refinement after each V-cycle of FM",
     "evolution/recursive": "a new split by recursive bisection",
     "evolution/pairs": "multilevel FM on pairs of blocks",
+    "evolution/swaps": "ever longer annealing with swaps, for many small blocks",
     "evolution/mtkahypar": "a new split by Mt-KaHyPar",
     "packing/annealing": "repair by multilevel annealing",
+    "packing/swaps": "repair by annealing with swaps, for small blocks under a directed limit",
     "packing/tabu": "repair by tabu search",
     "packing/ejection": "repair by ejection search",
     "packing/regions": "large neighbourhood search: the same repairs on a few blocks at a time",
@@ -129,6 +131,19 @@ WARM = COLD._replace(
     pin_penalty=0.7,
     penalty_range=(0.8, 5.5),
     cluster_moves=31,
+)
+# Small blocks that are full leave no room for a single move, so they swap within their weights.
+SMALL_BLOCK = 32  # elements in the mean
+PACK_SWAPS = COLD._replace(
+    sweeps=4000, acceptance=0.3, weight_penalty=30, cluster_moves=0, swap_moves=44
+)
+SPLIT_SWAPS = PACK_SWAPS._replace(
+    sweeps=200,
+    acceptance=0.1,
+    cooling=0.3,
+    pin_penalty=4,
+    adaptation=0.1,
+    penalty_range=(0.5, 50),
 )
 SPLIT_PROPOSALS, SPLIT_SWEEPS = 4e4, (15, 150)  # a split gets proposals / size sweeps, in range
 # Under a limit on pins or nets, half the schedules of a split are COLD or WARM, but with these:

@@ -6,7 +6,7 @@ from solverpart.exact.bisection.block_cost import block_cost
 from solverpart.exact.bisection.proof_log import ProofLog
 from solverpart.exact.bisection.rules import SideRules
 from solverpart.exact.bisection.searcher import Searcher
-from solverpart.exact.bisection.selection import FREE, IN, TOUCHES_OUT, selection
+from solverpart.exact.bisection.selection import FREE, IN, selection
 from solverpart.exact.bisection.state import new_space, root_path
 from solverpart.exact.deepening import parameters as p
 from solverpart.model.arrays import Flag, Ints, ints

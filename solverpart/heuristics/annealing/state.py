@@ -19,7 +19,7 @@ FEEDBACK = 4  # its connections that run against `acyclic` or `one-way`
 CONFLICTS = 5  # apart pairs within the block
 MISPLACED = 6  # its elements outside the allowed set that suits it best
 WEIGHTS = 7  # the first resource; the others follow
-_MOST_COUNTS = 20_000_000
+_CACHED_COUNTS, _MOST_COUNTS, _SMALL_NET = 300_000, 20_000_000, 4
 
 
 class Formulation(NamedTuple):
@@ -42,7 +42,7 @@ class State(NamedTuple):
     """`inside[row[e] + b]` counts net e's elements in block b; a net with row -1 is recounted.
 
     `saved` is the best valid state so far; it differs from `block_of` only on `unsaved`.
-    `following` and `preceding` link each block's elements in a ring, with one more entry for the block.
+    `following` and `preceding` link a block's elements in a ring, with an entry for the block.
     """
 
     block_of: Indices
@@ -65,9 +65,11 @@ class State(NamedTuple):
 
 
 def new_state(level: Level, form: Formulation, start: Ints, random: Ints) -> State:
-    """An empty state for `count_all`. If memory is short, only the largest nets get a row."""
+    """An empty state for `count_all`. In a large table, only the largest nets get a row."""
     size, net_count, block_count = len(start), len(level.net_size), len(form.most)
-    rows = min(net_count, _MOST_COUNTS // block_count)
+    rows = net_count
+    if net_count * block_count > _CACHED_COUNTS:  # a small net is recounted faster than fetched
+        rows = min(int((level.net_size > _SMALL_NET).sum()), _MOST_COUNTS // block_count)
     row = np.arange(net_count) * block_count
     if rows < net_count:
         row[:] = -1

@@ -1,5 +1,6 @@
 """Block elimination: dissolve light blocks of a valid pack, and repair the rest by local search."""
 
+import heapq
 from functools import cached_property
 from types import ModuleType
 
@@ -53,6 +54,10 @@ class Eliminator:
             scattered = generator.integers(block_count, size=len(partial))
             start = np.where(partial < 0, scattered, partial)
             return (yield from self._search(tabu_search, start, effort))
+        if repair == "swaps":
+            schedule = self._scaled(p.PACK_SWAPS, effort)
+            outcome = yield from self._annealer.polish(self._filled(partial), schedule)
+            return outcome.assignment
         merged_into = generator.integers(block_count, size=len(rank))
         start = np.where(partial < 0, merged_into[solution], partial)
         return (yield from self._anneal(start, effort))
@@ -65,6 +70,17 @@ class Eliminator:
         """Anneal any assignment, with no more blocks than it has."""
         outcome = yield from self._annealer.polish(renumbered(start), self._scaled(p.COLD, effort))
         return (yield from self._iterate(outcome, effort)).assignment
+
+    def _filled(self, partial: Ints) -> Ints:
+        """Put each element that has no block, the heaviest first, into the lightest block."""
+        tables, start = self._instance.tables(1), partial.copy()
+        shares = (tables.weights / np.maximum(tables.max_weight[0], 1)).sum(axis=1)
+        loads = np.bincount(partial + 1, shares)[1:]
+        blocks = sorted(zip(loads.tolist(), range(len(loads)), strict=True))
+        for element in sorted(np.flatnonzero(partial < 0), key=lambda v: -shares[v]):
+            load, start[element] = blocks[0]
+            heapq.heapreplace(blocks, (load + shares[element], blocks[0][1]))
+        return start
 
     def _search(self, engine: ModuleType, start: Ints, effort: float) -> Work[Ints]:
         """Run a tabu or ejection search in slices. Returns its last state, with -1 if left out."""

@@ -17,7 +17,7 @@ from solverpart.heuristics.packing.elimination import Eliminator
 from solverpart.heuristics.packing.regions import region_of, region_seconds
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_LIMITS, Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
@@ -57,6 +57,9 @@ class Operator(Task):
 def suitable_repairs(instance: Instance) -> Mapping[str, float]:
     """The repairs that honour the instance's limits, with their shares of the time."""
     features, size = instance.features, instance.size
+    are_small = (instance.max_weight[0] <= p.SMALL_BLOCK * instance.weights.mean(axis=0)).any()
+    if features & DIRECTED_LIMITS and are_small:
+        return {"swaps": 1, "annealing": 0.3}
     if not features <= _BY_TABU:
         return {"annealing": 1}
     if features <= _BY_BINS:
@@ -91,12 +94,15 @@ class Packer:
         if best.hint is not None and len(np.unique(best.hint)) < best.cutoff:
             best.offer((yield from self._eliminator.repair(best.hint, 1)), "annealing")
         yield from self._find_any()
-        fewer = max((best.cutoff - best.bound) // 5, 1)
-        whole = [Operator(name, share, name, fewer=fewer) for name, share in shares.items()]
+        gap = best.cutoff - best.bound
+        whole = [
+            Operator(name, share, name, fewer=max(gap if name == "swaps" else gap // 5, 1))
+            for name, share in shares.items()
+        ]
         regional = [
             Operator("regions", share, name, regional=True)
             for name, share in shares.items()
-            if name != "ejection"
+            if name not in ("ejection", "swaps")
         ]
         allows = self._budget.roster.allows
         operator: Operator | None = None
