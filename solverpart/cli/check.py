@@ -42,6 +42,8 @@ def check(
     if not problem.limits.to_dict():
         warn("no limit is given, so any partition passes; repeat the limits, and -k for a split")
     facts = asdict(verdict) | {"limits": problem.limits.to_dict()}
+    then = {"minimised": problem.then, "objective": facts.pop("then")}
+    facts |= {"then": then} if problem.then else {}
     console.show(facts if json else check_report(problem, blocks, verdict))
     return Exit.SUCCESS if verdict.valid else Exit.FAILURE
 

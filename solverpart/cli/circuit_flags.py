@@ -23,6 +23,9 @@ class CircuitFlags:
         str | None, _circuit("NAME", "The file's format, if its name and content do not tell.")
     ] = None
     top: Annotated[str | None, _circuit("MODULE", "The top module of a hierarchy.")] = None
+    directed: Annotated[
+        bool, _circuit(None, "The first element of each hgr net or edge drives it.", "--directed")
+    ] = False
     rules: Annotated[
         str | None, _circuit("FILE.toml", "Weights, groups and fixed elements by selector.")
     ] = None
@@ -40,7 +43,9 @@ class CircuitFlags:
         for glob, weight in assignments(self.net_weight, "--net-weight", "NET=WEIGHT").items():
             exact(weight, f"--net-weight {glob}")
             nets.append(NetRule(glob, weight, "--net-weight"))
-        circuit = solverpart.read(self.file, format=self.format, top=self.top)
+        circuit = solverpart.read(
+            self.file, format=self.format, top=self.top, directed=self.directed
+        )
         return circuit, replace(rules, nets=(*rules.nets, *nets))
 
     def read(self, groups_matter: bool = True) -> Circuit:
@@ -56,8 +61,8 @@ class CircuitFlags:
         return (self.format or plain_name(self.file).suffix[1:]).lower() == "scp"
 
     def read_matrix(self) -> Circuit:
-        if self.top or self.rules or self.ignore_net or self.net_weight:
+        if self.top or self.directed or self.rules or self.ignore_net or self.net_weight:
             raise InputError(
-                "--top, --rules, --ignore-net and --net-weight do not apply to a matrix"
+                "--top, --directed, --rules, --ignore-net and --net-weight do not apply to a matrix"
             )
         return scp.read_matrix(self.file)

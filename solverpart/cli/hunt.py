@@ -13,7 +13,7 @@ from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import partition_from
 from solverpart.experiments.fields import positive
 from solverpart.experiments.generators.families import family_named, generated
-from solverpart.experiments.generators.plain_circuit import PlainCircuit
+from solverpart.experiments.generators.plain_circuit import PlainCircuit, with_drivers
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, counted, warn
 from solverpart.model.files import made_folder
@@ -55,6 +55,8 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     from solverpart.experiments.running.local import Server
 
     def pose(circuit: Circuit) -> Partition:
+        if limits.max_inputs or limits.max_outputs or limits.one_way or limits.acyclic:
+            circuit = with_drivers(circuit)
         return partition_from(_Made(circuit=circuit), limits, shape)
 
     algorithm, seed = algorithms_of([_method_table(flags)], Path())[0], whole(flags.seed, "--seed")
@@ -121,7 +123,7 @@ def _in_words(method: str, facts: dict[str, Any]) -> str:
     lines = [f"{tried} tried, {facts['judged']} with a proven optimum"]
     for one in facts["findings"]:
         what = f"{one['kind']}: {one['cause'] or 'it found no solution'}"
-        if one["objective"] is not None:
+        if one["kind"] == "gap":
             what = f"worst gap: {one['gap']:.1%}, with {one['objective']}"
         what += f"; the optimum is {one['optimum']}"
         size = f"{counted(one['elements'], 'element')} and {counted(one['nets'], 'net')}"

@@ -14,6 +14,7 @@ from solverpart.experiments.digests import digest
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError
 from solverpart.model.problems import DEFAULT_IMBALANCE, Pack, Partition, Split, instance_of
+from solverpart.solving.partitions import PartitionDriver
 
 Problem = Partition | Cover
 PROBLEMS = {"pack": Pack, "split": Split, "cover": Cover}
@@ -48,7 +49,7 @@ class Case:
     def features(self) -> frozenset[str]:
         if isinstance(self.problem, Cover):
             return CoverDriver(self.problem).features
-        return instance_of(self.problem).features
+        return PartitionDriver(self.problem).features
 
     @cached_property
     def key(self) -> str:
@@ -79,7 +80,7 @@ def limits_in_effect(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Cover):
         return {"mode": problem.mode}
     shape = {} if problem.k is None else {"k": problem.k, "objective": problem.objective}
-    return shape | problem.limits.to_dict()
+    return shape | problem.limits.to_dict() | ({"then": problem.then} if problem.then else {})
 
 
 def limit_names(kind: str) -> list[str]:

@@ -9,7 +9,7 @@ from solverpart.experiments.cases import PLANTED, PROBLEMS, Case, Known, limit_n
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.fields import combinations, positive, seeds_of
 from solverpart.experiments.generators.families import family_named, generated
-from solverpart.experiments.generators.plain_circuit import Generated
+from solverpart.experiments.generators.plain_circuit import Generated, with_drivers
 from solverpart.experiments.known import add_known
 from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
 from solverpart.experiments.methods.builtin import builtin
@@ -36,6 +36,7 @@ class _File(Table, title="an experiment"):
     problem: object = None
     instances: Many[Text] = []
     instance_format: Text | None = None
+    directed: bool = False
     generate: Many[dict[str, Any]] = []
     rules: Text | None = None
     library: Text | None = None
@@ -90,9 +91,9 @@ def read_experiment(path: FilePath) -> tuple[Experiment, list[Path]]:
             limits["library"] = folder / file.library
         found = (name for pattern in file.instances for name in matching_files(pattern, folder))
         names, are_matrices = list(dict.fromkeys(found)), kind == "cover" and not file.library
-        inputs = list(_read(names, folder, file.instance_format, are_matrices))
+        inputs = list(_read(names, folder, file.instance_format, file.directed, are_matrices))
         for index, table in enumerate(file.generate):
-            inputs += _generate(table, f"generate[{index}]", kind)
+            inputs += _generate(table, f"generate[{index}]", kind, file.directed)
         cases = [
             _case(kind, one, limits | chosen, label)
             for one in inputs
@@ -128,18 +129,19 @@ def _kind(problem: object) -> str:
 
 
 def _read(
-    names: list[str], folder: Path, format: str | None, are_matrices: bool
+    names: list[str], folder: Path, format: str | None, directed: bool, are_matrices: bool
 ) -> Iterator[_Input]:
     """A circuit goes by the stem of its file, or by its path if another has that stem too."""
     stems = Counter(plain_name(name).stem for name in names)
     for name in names:
         stem = plain_name(name).stem
         aliases = (stem if stems[stem] == 1 else name, stem, Path(name).name, name)
-        circuit = read_matrix(folder / name) if are_matrices else read(folder / name, format)
+        path = folder / name
+        circuit = read_matrix(path) if are_matrices else read(path, format, directed=directed)
         yield _Input(aliases, circuit)
 
 
-def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
+def _generate(table: dict[str, Any], where: str, kind: str, directed: bool) -> Iterator[_Input]:
     family = family_named(validated(_Batch, table, where).family)
     keys = [*_Batch.model_fields, *family.defaults]
     table = table_of(table, f"[[generate]] of family {family.name}", keys)
@@ -150,7 +152,8 @@ def _generate(table: dict[str, Any], where: str, kind: str) -> Iterator[_Input]:
         for seed in range(batch.seed, batch.seed + batch.count):
             made = generated(family, parameters, seed)
             name = f"{batch.name or family.name}-{seed}{label}"
-            yield _Input((name,), made.plain.circuit(), made)
+            circuit = made.plain.circuit()
+            yield _Input((name,), with_drivers(circuit) if directed else circuit, made)
 
 
 def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> Case:

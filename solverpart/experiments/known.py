@@ -74,7 +74,9 @@ def _agrees(case: Case, stated: Mapping[str, str], mark: str | None) -> bool:
         if limit not in case.stated:
             return False
         value = case.stated[limit]
-        if limit in ("objective", "mode") or isinstance(value, Mapping | list | tuple):
+        if limit in ("objective", "mode", "then") or isinstance(
+            value, bool | Mapping | list | tuple
+        ):
             if written(value).lower() != cell.replace(" ", "").lower():
                 return False
         elif exact(value, limit) != exact(delimited.number_in(cell, mark), limit):

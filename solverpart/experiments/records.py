@@ -16,7 +16,10 @@ PROVED = ("optimal", "infeasible")
 
 @dataclass(frozen=True)
 class Record:
-    """Only a valid solution has an `objective`, and only our own methods give a `bound`."""
+    """Only a valid solution has an `objective`, and only our own methods give a `bound`.
+
+    Under a second objective, `statistics` has a valid solution's value in it, as `then`.
+    """
 
     status: str
     objective: int | float | None = None
@@ -33,14 +36,16 @@ def recounted(problem: Problem, answer: Answer) -> Record:
     """The check happens out here, where the method cannot have touched the problem."""
     seconds = round(answer.seconds, 6)
     status, cause, objective = answer.status or "unknown", answer.cause, None
+    statistics = dict(answer.statistics)
     if answer.blocks is not None:
         verdict = check(problem, answer.blocks)
         if verdict.valid:
             objective = verdict.objective
+            statistics |= {} if verdict.then is None else {"then": verdict.then}
             status = "optimal" if objective == answer.bound else "feasible"
         else:
             status, cause = "invalid", some_of(verdict.violations, 3)
     moments = answer.history or ([] if objective is None else [(seconds, objective, None)])
     history = [list(moment) for moment in moments]
-    record = Record(status, objective, answer.bound, seconds, cause, history, answer.statistics)
+    record = Record(status, objective, answer.bound, seconds, cause, history, statistics)
     return replace(record, **answer.environment)

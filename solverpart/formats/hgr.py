@@ -3,7 +3,7 @@
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.formats.rows import Rows, lines_of, numbered, ones
+from solverpart.formats.rows import Rows, drive_by_first, driver_first, lines_of, numbered, ones
 from solverpart.formats.text import Source
 from solverpart.model.arrays import Ints
 from solverpart.model.errors import some_of
@@ -33,6 +33,8 @@ def parse(source: Source) -> Netlist:
     del rows.values  # building the graph is the peak of memory
     member_nets = member_rows if len(net_of_row) == net_count else net_of_row[member_rows]
     netlist = numbered(size, weights, (member_nets, members), net_weights)
+    if source.directed:
+        drive_by_first(netlist, member_nets, members)
     kept = np.diff(netlist.graph.net_start)[net_of_row]
     if len(repeating := np.flatnonzero(kept < rows.width[1:end] - code % 10)):
         nets = some_of(map(str, net_of_row[repeating] + 1))
@@ -42,13 +44,13 @@ def parse(source: Source) -> Netlist:
 
 
 def render(netlist: Netlist) -> str:
-    """With the first resource alone, and all weights scaled to whole numbers."""
+    """With the first resource alone, weights scaled to whole numbers, and each driver first."""
     graph, weights = netlist.graph, next(iter(netlist.weights.values())).values
     has_net_weights, has_weights = (graph.net_weight != 1).any(), (weights != 1).any()
     code = 10 * int(has_weights) + int(has_net_weights)
     heads = graph.net_weight[:, None] if has_net_weights else None
     text = f"{len(graph.net_weight)} {len(weights)}" + (f" {code}\n" if code else "\n")
-    text += lines_of(graph.net_start, graph.members + 1, heads)
+    text += lines_of(graph.net_start, driver_first(graph) + 1, heads)
     return text + (lines_of(np.arange(len(weights) + 1), weights) if has_weights else "")
 
 

@@ -14,6 +14,7 @@ from solverpart.formats.documents import json_in, json_text
 from solverpart.formats.records import element_records, limit_records, net_records
 from solverpart.formats.schema import Id, Record, expecting, validated
 from solverpart.formats.text import Source
+from solverpart.model.arrays import is_directed
 from solverpart.model.errors import InputError
 from solverpart.model.netlist import Netlist
 
@@ -97,11 +98,16 @@ def _collected(source: Source) -> Builder:
 
 def render(netlist: Netlist) -> str:
     nets = net_records(netlist)
-    incidences = [{"edge": net["name"], "node": v} for net in nets for v in net.pop("elements")]
+    directed, incidences = is_directed(netlist.graph), []
+    for net in nets:
+        driver = net.pop("driver", None)
+        for node in net.pop("elements"):
+            end = {"direction": "tail" if node == driver else "head"} if directed else {}
+            incidences.append({"edge": net["name"], "node": node, **end})
     metadata: dict[str, Any] = {"name": netlist.name}
     if limits := limit_records(netlist):
         metadata["solverpart"] = {"format": native.VERSION, **limits}
-    head = {"network-type": "undirected", "metadata": metadata}
+    head = {"network-type": "directed" if directed else "undirected", "metadata": metadata}
     nodes = [_record("node", element) for element in element_records(netlist)]
     edges = [_record("edge", net) for net in nets]
     return json_text(head | {"nodes": nodes, "edges": edges, "incidences": incidences})

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from solverpart.formats.building import LABELS, Builder
 from solverpart.formats.documents import json_in, json_text
 from solverpart.formats.records import element_records, limit_records, net_records
-from solverpart.formats.schema import Name, Record, expecting, validated, version
+from solverpart.formats.schema import Many, Name, Record, expecting, validated, version
 from solverpart.formats.text import Source
 from solverpart.model.circuit import numbers_of
 from solverpart.model.errors import InputError, some_of, suggestion
@@ -46,7 +46,7 @@ class _Net(Record, extra="allow"):
     elements: list[Name]
     weight: object = None
     external: bool = False
-    driver: Name | None = None
+    driver: Many[Name] = []
 
 
 def parse(source: Source) -> Netlist:
@@ -151,12 +151,12 @@ def _entries(entries: _Entries, key: str) -> Iterator[tuple[dict[str, Any], str]
 def _add_net(circuit: Builder, net: _Net, members: list[int], where: str) -> None:
     if net.name in circuit.nets:
         raise InputError(f"{where}: net {net.name!r} is listed twice")
-    if net.driver is not None and net.driver not in net.elements:
-        raise InputError(f"{where}: the driver, {net.driver}, is not on that net")
     number = circuit.net(net.name)
     circuit.connect_all(number, members)
-    if net.driver is not None:
-        circuit.drivers[number] = circuit.elements[net.driver]
+    for driver in net.driver:
+        if driver not in net.elements:
+            raise InputError(f"{where}: the driver, {driver}, is not on that net")
+        circuit.connect(number, circuit.elements[driver], drives=True)
     if net.weight is not None:
         circuit.net_weights[number] = net.weight
     if net.external:

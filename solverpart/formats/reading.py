@@ -15,16 +15,19 @@ from solverpart.model.files import FilePath
 from solverpart.model.netlist import Netlist
 
 
-def read(path: FilePath, format: str | None = None, top: str | None = None) -> Circuit:
+def read(
+    path: FilePath, format: str | None = None, top: str | None = None, *, directed: bool = False
+) -> Circuit:
     """Read a circuit from a file, which may be compressed, or from standard input for "-".
 
     Without `format`, the name and the content decide. `top` picks the module of a hierarchical
-    design. Bad input raises InputError; doubtful input gives an InputWarning.
+    design. With `directed`, the first element of each hgr net drives it, as does the source of each
+    edge of an edge list. Bad input raises InputError; doubtful input gives an InputWarning.
     """
     if format == "scp":
         raise InputError("an scp file is a covering matrix, not a circuit: use cover", path)
     chosen = None if format is None else known(format, tuple(TABLE), "read")
-    source, name = load(path), plain_name(path)
+    source, name = replace(load(path), directed=directed), plain_name(path)
     with _collector_paused():
         chosen = chosen or detect(source, name)
         netlist = _parsed(source, chosen, top)
@@ -49,6 +52,10 @@ def _collector_paused() -> Iterator[None]:
 def _parsed(source: Source, format: str, top: str | None) -> Netlist:
     if top is not None and not TABLE[format].nested:
         raise source.error(f"--top picks a module, but a {format} file has none")
+    if source.directed and not TABLE[format].ordered:
+        ordered = ", ".join(name for name, one in TABLE.items() if one.ordered)
+        cause = f"--directed takes drivers from the order in a file, which tells none in {format}"
+        raise source.error(f"{cause}; it is for {ordered}")
     try:
         return parse(format, source) if top is None else parse(format, source, top)
     except InputError as error:

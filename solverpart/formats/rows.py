@@ -10,7 +10,7 @@ import numpy as np
 
 from solverpart.formats import sizes
 from solverpart.formats.text import COMMENT, Source, quoted
-from solverpart.model.arrays import Ints, hypergraph, ints, starts_of
+from solverpart.model.arrays import Hypergraph, Ints, hypergraph, ints, row_numbers, starts_of
 from solverpart.model.errors import InputError
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import MAX_TOTAL, Scaled, exact, scale_exactly
@@ -166,6 +166,18 @@ def numbered(
     names = tuple(map(str, range(1, max(size, net_count) + 1)))
     weights = weights or {DEFAULT_RESOURCE: ones(size)}
     return Netlist(names[:size], names[:net_count], graph, weights, net_weights.scale, **fields)
+
+
+def drive_by_first(netlist: Netlist, nets: Ints, members: Ints) -> None:
+    """Make the first listed element of each net its driver. A net's connections are adjacent."""
+    is_first = np.diff(nets, prepend=-1) != 0
+    netlist.graph.driver[nets[is_first]] = members[is_first]
+
+
+def driver_first(graph: Hypergraph) -> Ints:
+    """The graph's `members`, with each net's driver moved to its front."""
+    net = row_numbers(graph.net_start)
+    return graph.members[np.argsort(2 * net + (graph.members != graph.driver[net]), kind="stable")]
 
 
 def ones(count: int) -> Scaled:

@@ -14,20 +14,24 @@ from solverpart.formats.text import Source, quoted
 from solverpart.model.errors import InputError, some_of
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 
+_SINKS = "sinks loads receivers targets"  # lists that need not hold the driver
 _HEADINGS = {
     "element": "element refdes ref reference designator instance component cell gate node vertex "
     "item part name",
     "net": "net net_name netname signal hyperedge edge wire",
-    "elements": "elements members nodes vertices cells components parts",
+    "elements": "elements members nodes vertices cells components parts " + _SINKS,
     "nets": "nets signals",
     "source": "source from",
     "target": "target to",
+    "direction": "direction dir pin_direction port_direction",
     **{name: name for name in ("weight", "net_weight", "external", "driver", *LABELS)},
 }
 _KEY_ROLES = ("element", "net", "elements", "nets", "source", "target")
 _RESOURCE = "weight:"
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y", "x"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "no", "n", ""), False)
+_DRIVES = dict.fromkeys(("out", "output", "o", "driver", "source", "tail", "inout"), True)
+_DRIVES |= dict.fromkeys(("in", "input", "i", "sink", "load", "head", "passive", ""), False)
 
 
 def is_header(headings: list[str]) -> bool:
@@ -40,6 +44,9 @@ def parse(source: Source) -> Netlist:
         layouts = "'net,element', 'net,elements', 'element,nets', 'element,weight', 'source,target'"
         raise source.error(f"no header row is found: it needs one of {layouts}", 1)
     columns = _columns(table.header)
+    if not _has_directions(table, columns):
+        columns.pop("direction", None)
+    has_sinks = "elements" in columns and table.header[columns["elements"]] in _SINKS.split()
     with source.blamed(table.line):
         _check_header(source, table, columns)
     numeric = [i for role, i in columns.items() if role.endswith("weight") or ":" in role]
@@ -60,13 +67,17 @@ def parse(source: Source) -> Netlist:
                 for role, cell in row.items()
                 if columns[role] in numeric
             }
-            _add_row(circuit, row, weights, columns, line)
+            names = _elements_in(row, columns)
+            if has_sinks and "driver" in row:
+                names.insert(0, row["driver"])
+            drivers = _drivers(row, names, columns, source.directed)
+            _add_row(circuit, row, names, drivers, weights, columns, line)
     if list(circuit.weights) == [DEFAULT_RESOURCE]:
         given = circuit.weights[DEFAULT_RESOURCE]
         if blank := [name for name, v in circuit.elements.items() if v not in given]:
             source.warn(f"elements without a weight weigh 1: {some_of(blank)}")
-    for names in (circuit.elements, circuit.nets):
-        if alike := _look_alikes(names):
+    for named in (circuit.elements, circuit.nets):
+        if alike := _look_alikes(named):
             source.warn(f"these names look alike, but are kept apart: {some_of(alike)}")
     return circuit.finish()
 
@@ -116,6 +127,11 @@ def _check_header(source: Source, table: delimited.Table, columns: Columns) -> N
             raise InputError(f"keep one of the columns {some_of(clashing)}")
     if "block" in header and not columns.keys() & {"net", "nets", "elements", "source"}:
         raise InputError("this table gives each element's block: it is a solution, not a circuit")
+    if source.directed and (not columns.keys() & {"elements", "source"} or "driver" in columns):
+        raise InputError(
+            "--directed is for the layouts 'source,target' and 'net,elements', with no column of "
+            "drivers; in others, a column 'driver' or 'direction' tells them"
+        )
     unused = [name for i, name in enumerate(header) if name and i not in columns.values()]
     if unused := [name for name in unused if not name.startswith("pin")]:
         hint = "a column of weights is headed 'weight' or 'weight:RESOURCE'"
@@ -137,14 +153,46 @@ def _is_total(cells: list[str], numeric: list[int]) -> bool:
     return len(words) == 1 and bool(re.fullmatch(r"(?i)((grand )?totals?|sum):?", words[0]))
 
 
-def _add_row(
-    circuit: Builder, row: dict[str, str], weights: dict[str, Any], columns: Columns, line: int
-) -> None:
+def _has_directions(table: delimited.Table, columns: Columns) -> bool:
+    """Whether a column says of each connection which way it runs, and not something else."""
+    if not columns.keys() >= {"element", "net", "direction"}:
+        return False
+    at = columns["direction"]
+    return all(cells[at].lower() in _DRIVES for _, cells in table.rows if at < len(cells))
+
+
+def _elements_in(row: dict[str, str], columns: Columns) -> list[str]:
     names = _listed(row.get("elements", ""))
     for role in ("element", "source", "target"):
         if role in columns and role not in row:
             raise InputError(f"the row has no {role}")
         names += [row[role]] if role in row else []
+    return names
+
+
+def _drivers(row: dict[str, str], names: list[str], columns: Columns, directed: bool) -> list[str]:
+    """Those of the row's elements that drive its nets."""
+    driver = row.get("driver")
+    if driver is not None and driver in names:
+        return [driver]
+    if "element" in columns:
+        return names if _flag(row, "driver") or _DRIVES[row.get("direction", "").lower()] else []
+    if driver is None:
+        return names[:1] if directed else []
+    if not set(drivers := _listed(driver)) <= set(names):
+        raise InputError(f"the driver, {driver}, is not on the net")
+    return drivers
+
+
+def _add_row(
+    circuit: Builder,
+    row: dict[str, str],
+    names: list[str],
+    drivers: list[str],
+    weights: dict[str, Any],
+    columns: Columns,
+    line: int,
+) -> None:
     net_names = [row["net"]] if "net" in row else _listed(row.get("nets", ""))
     if not net_names and "element" not in columns:  # a net without a name gets its number
         net_names = [str(len(circuit.nets) + 1) if "net" not in columns else f"line {line}"]
@@ -166,14 +214,9 @@ def _add_row(
             state(circuit.labels[label], elements, row[label], f"{label} to {names[0]}")
     if _flag(row, "external"):
         circuit.external.update(nets)
-    driver = row.get("driver")
-    if "element" in columns and driver not in names:
-        driver = names[0] if _flag(row, "driver") else None
-    elif driver is not None and driver not in names:
-        raise InputError(f"the driver, {driver}, is not on the net")
     for net in nets:
         for name, element in zip(names, elements, strict=True):
-            circuit.connect(net, element, drives=name == driver)
+            circuit.connect(net, element, drives=name in drivers)
 
 
 def _listed(cell: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,6 +10,8 @@ from solverpart.formats import delimited
 from solverpart.formats.delimited import columns_by_role
 from solverpart.formats.documents import json_text
 from solverpart.formats.text import COMMENT, Source, load, quoted
+from solverpart.model.arrays import members_of
+from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.problems import MAX_BLOCKS
@@ -81,13 +83,29 @@ def write_blocks(path: FilePath, objective: float | None, blocks: list[list[str]
     write_atomically(path, json_text(solution))
 
 
+def routes(result: Result) -> Iterator[tuple[str, int | None, list[int]]]:
+    """Each cut net, the block of its driver if it has one, and its other blocks."""
+    netlist, cut = netlist_of(result.problem.circuit), set(result.cut_nets)
+    where = {name: number for number, block in enumerate(result.blocks) for name in block}
+    for net, name in enumerate(netlist.net_names):
+        if name in cut:
+            driver, members = netlist.graph.driver[net], members_of(netlist.graph, net).tolist()
+            home = where[netlist.elements[driver]] if driver >= 0 else None
+            yield (
+                name,
+                home,
+                sorted(b for b in {where[netlist.elements[v]] for v in members} if b != home),
+            )
+
+
 def write_cut_nets(result: Result, path: FilePath) -> None:
     circuit = result.problem.circuit
-    where = {name: number for number, block in enumerate(result.blocks) for name in block}
-    rows = [("net", "weight", "blocks")]
-    for net in result.cut_nets:
-        blocks = sorted({where[name] for name in circuit.nets[net]})
-        rows.append((net, str(circuit.net_weights[net]), " ".join(map(str, blocks))))
+    rows = [["net", "weight", "blocks", *["driver", "from", "to"] * bool(circuit.drivers)]]
+    for net, home, others in routes(result):
+        blocks = others if home is None else sorted([home, *others])
+        row = [net, str(circuit.net_weights[net]), " ".join(map(str, blocks))]
+        row += [circuit.drivers.get(net, ""), "" if home is None else str(home)]
+        rows.append([*row, " ".join(map(str, others))][: len(rows[0])])
     write_atomically(path, delimited.table_text(rows))
 
 

@@ -9,20 +9,24 @@ from solverpart.model.netlist import Netlist
 
 
 class Format(NamedTuple):
-    """`reader` and `writer` are "module.function". A `nested` format's reader also takes `top`."""
+    """`reader` and `writer` are "module.function". A `nested` format's reader also takes `top`.
+
+    An `ordered` format names no drivers, but lists a net's elements in an order that can tell them.
+    """
 
     suffixes: tuple[str, ...]
     reader: str
     writer: str = ""
     nested: bool = False
+    ordered: bool = False
 
 
 TABLE = {
     "bench": Format((".bench",), "bench.parse"),
-    "hgr": Format((".hgr", ".hmetis"), "hgr.parse", "hgr.render"),
+    "hgr": Format((".hgr", ".hmetis"), "hgr.parse", "hgr.render", ordered=True),
     "metis": Format((".graph", ".metis", ".mgraph"), "metis.parse", "metis.render"),
     "json": Format((".json",), "native.parse", "native.render"),
-    "csv": Format((".csv", ".tsv"), "sheets.parse", "sheets.render"),
+    "csv": Format((".csv", ".tsv"), "sheets.parse", "sheets.render", ordered=True),
     "kicad": Format((".kicad_sch", ".kicad_pcb"), "kicad.parse"),
     "yosys": Format((), "yosys.parse", nested=True),
     "blif": Format((".blif", ".eblif"), "blif.parse", nested=True),

@@ -29,12 +29,14 @@ class Source:
     """A file's text, with "\\n" for every line end, and the name that messages give it.
 
     A `quiet` one gives no warnings: a reader on trial must not be heard. `parsed` hands the reader
-    the JSON value that detection has already made of the text.
+    the JSON value that detection has already made of the text. In a `directed` one, the first
+    element of each net drives it.
     """
 
     name: str
     text: str
     quiet: bool = False
+    directed: bool = False
     parsed: list[Any] = field(default_factory=list, repr=False)
 
     def error(self, cause: str, line: int | None = None) -> InputError:

@@ -13,7 +13,7 @@ from solverpart.formats.table import TABLE, by_suffix, known, render
 from solverpart.formats.text import plain_name
 from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
-from solverpart.model.errors import InputError, some_of, warn
+from solverpart.model.errors import InputError, counted, some_of, warn
 from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 
@@ -67,7 +67,7 @@ def _lost(netlist: Netlist, format: str) -> Iterator[str]:
         yield "the names of nets"
     if netlist.graph.external.any():
         yield "which nets are external (pin counts will differ)"
-    if is_directed(netlist.graph):
+    if is_directed(netlist.graph) and format == "metis":
         yield "the drivers"
     if format == "metis" and (lone := int((np.diff(netlist.graph.net_start) == 1).sum())):
         yield f"the {lone} nets of one element"
@@ -82,6 +82,11 @@ def _changes(netlist: Netlist, format: str) -> Iterator[str]:
     for what, scale in [*scales[: 1 if format == "hgr" else None], ("of nets", netlist.net_scale)]:
         if scale != 1:
             yield f"holds whole numbers, so the weights {what} are multiplied by {scale}"
+    if format != "metis" and is_directed(netlist.graph):
+        change = "lists each net's driver first, which only --directed reads back"
+        if undriven := int((netlist.graph.driver < 0).sum()):
+            change += f"; that also gives one to the {counted(undriven, 'net')} without"
+        yield change
     if format == "metis":
         width, members = np.diff(netlist.graph.net_start), netlist.graph.members
         if wide := int((width > 2).sum()):

@@ -19,11 +19,15 @@ from solverpart.model.tally import Tally
 
 @dataclass(frozen=True)
 class Check:
-    """The verdict on a solution. `objective` is None if it is not even a partition."""
+    """The verdict on a solution. `objective` is None if it is not even a partition.
+
+    `then` is the value of the second objective, if there is one.
+    """
 
     valid: bool
     objective: int | float | None
     violations: list[str]
+    then: int | float | None = None
 
     def __bool__(self) -> bool:
         return self.valid
@@ -37,7 +41,8 @@ def check(problem: Partition, blocks: Iterable[Iterable[Any]]) -> Check:
         return Check(False, None, flaws)
     tally = Tally(instance, assignment)
     broken = [violation.text for violation in violations(tally)]
-    return Check(not broken, unscaled(tally.objective, objective_scale(instance)), broken)
+    then = unscaled(tally.value(problem.then), instance.net_scale) if problem.then else None
+    return Check(not broken, unscaled(tally.objective, objective_scale(instance)), broken, then)
 
 
 def evaluate(instance: Instance, assignment: Ints) -> int | None:

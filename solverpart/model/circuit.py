@@ -160,15 +160,16 @@ class Circuit:
         is_pin = (held > 0) & (graph.external | (held < np.diff(graph.net_start)))
         return unscaled(graph.net_weight[is_pin].sum(), self._netlist.net_scale)
 
-    def to_networkx(self, bipartite: bool | None = None) -> Any:
+    def to_networkx(self, bipartite: bool | None = None, *, directed: bool = False) -> Any:
         """A NetworkX graph that `from_networkx` turns back into this circuit.
 
         Elements are nodes. If every net has two elements, nets are edges. Otherwise, or with
-        `bipartite=True`, each net is a node `("net", name)` that is joined to its elements.
+        `bipartite=True`, each net is a node `("net", name)` that is joined to its elements. With
+        `directed`, edges run from a net's driver to its sinks; a net without one needs a node.
         """
         from solverpart.model.graphs import to_networkx
 
-        return to_networkx(self, bipartite)
+        return to_networkx(self, bipartite, directed)
 
     def _texts(self, texts: Sequence[str]) -> Mapping[str, str]:
         pairs = zip(self.elements, texts, strict=False)

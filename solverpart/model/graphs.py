@@ -21,7 +21,8 @@ def from_networkx(
 
     `weight` is the attribute that weighs nodes and edges (default 1); None leaves it out. An edge
     of a directed graph is driven by its source. In a bipartite graph, the nodes in `nets`, or else
-    those with `kind="net"`, are nets, and their neighbours are their elements.
+    those with `kind="net"`, are nets, and their neighbours are their elements. There an edge into
+    a net comes from its driver, and several make it a bus.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a NetworkX graph, not a {type(graph).__name__}")
@@ -53,20 +54,25 @@ def from_networkx(
     pairs = (pair for pair in limits.get("conflicts", ()) if all(v in elements for v in pair))
     conflicts = ints([sorted(element_numbers(circuit, pair, "conflicts")) for pair in pairs])
     netlist = netlist_of(circuit)
-    return circuit_of(
-        replace(netlist, capacity=limits.get("capacity"), conflicts=conflicts.reshape(-1, 2))
-    )
+    buses = tuple(name for name, data in attributes.items() if data.get("bus"))
+    netlist = replace(netlist, buses=buses, conflicts=conflicts.reshape(-1, 2))
+    return circuit_of(replace(netlist, capacity=limits.get("capacity")))
 
 
-def to_networkx(circuit: Circuit, bipartite: bool | None = None) -> Any:
+def to_networkx(circuit: Circuit, bipartite: bool | None = None, directed: bool = False) -> Any:
     netlist = netlist_of(circuit)
     wide = next((name for name, on in circuit.nets.items() if len(on) != 2), None)
     if bipartite is False and wide is not None:
         count = len(circuit.nets[wide])
         raise InputError(f"an edge joins two elements, but net {wide} has {count}")
-    bipartite = bipartite or wide is not None
+    drivers, buses = circuit.drivers, set(netlist.buses)
+    undriven = next((name for name in circuit.nets if directed and name not in drivers), None)
+    if undriven is not None and (bipartite is False or not drivers):
+        raise InputError(f"a directed edge starts at a driver, but net {undriven} has none")
+    bipartite = bipartite or wide is not None or undriven is not None
     parallel = not bipartite and len(set(circuit.nets.values())) < len(circuit.nets)
-    graph = (nx.MultiGraph if parallel else nx.Graph)(name=circuit.name)
+    simple, multiple = (nx.DiGraph, nx.MultiDiGraph) if directed else (nx.Graph, nx.MultiGraph)
+    graph = (multiple if parallel else simple)(name=circuit.name)
     if netlist.capacity is not None or len(netlist.conflicts):
         conflicts = [tuple(circuit.elements[v] for v in pair) for pair in netlist.conflicts]
         graph.graph["solverpart"] = {"capacity": netlist.capacity, "conflicts": conflicts}
@@ -77,16 +83,18 @@ def to_networkx(circuit: Circuit, bipartite: bool | None = None) -> Any:
             if (texts := getattr(netlist, field)) and texts[v]:
                 data[label] = texts[v]
         graph.add_node(name, **data, **({"kind": "element", "bipartite": 0} if bipartite else {}))
-    for e, (name, on) in enumerate(circuit.nets.items()):
+    for name, on in circuit.nets.items():
         data = {"net": name, "weight": circuit.net_weights[name]}
         data["external"] = name in circuit.external
-        if netlist.graph.driver[e] >= 0:
-            data["driver"] = circuit.elements[netlist.graph.driver[e]]
+        if (driver := drivers.get(name)) is not None:
+            data["driver"] = driver
+        if name in buses:
+            data["bus"] = True
         if bipartite:
-            graph.add_node(("net", name), kind="net", bipartite=1, **data)
-            graph.add_edges_from((("net", name), element) for element in on)
+            graph.add_node(node := ("net", name), kind="net", bipartite=1, **data)
+            graph.add_edges_from((v, node) if v == driver else (node, v) for v in on)
         else:
-            graph.add_edge(*on, **data)
+            graph.add_edge(*(on[::-1] if on[1] == driver else on), **data)
     return graph
 
 
@@ -105,5 +113,5 @@ def _net_nodes(graph: Any, nets: dict[Any, None]) -> Iterable[tuple[Any, list[An
             raise InputError(f"the edge from {one!r} to {other!r} must join an element and a net")
     for node in nets:
         sources = list(graph.predecessors(node)) if graph.is_directed() else []
-        driver = {"driver": sources[0]} if len(sources) == 1 else {}
+        driver = {"driver": sources[0]} if len(sources) == 1 else {"bus": len(sources) > 1}
         yield node, list(nx.all_neighbors(graph, node)), driver | graph.nodes[node]

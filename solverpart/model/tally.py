@@ -13,6 +13,7 @@ from solverpart.model.arrays import (
     arcs_of,
     distinct,
     drivers_under,
+    grouped,
     is_directed,
     row_numbers,
     sums_by,
@@ -60,7 +61,7 @@ class Tally:
         instance, sizes = self.instance, np.bincount(self.assignment, minlength=self.block_count)
         measures = [NETS, PINS, *([INPUTS, OUTPUTS] if is_directed(instance.graph) else [])]
         used = {measure.name: self.of(measure) for measure in measures}
-        return [
+        rows = [
             {
                 "elements": int(size),
                 "weights": {
@@ -73,6 +74,11 @@ class Tally:
             }
             for block, (size, row) in enumerate(zip(sizes, self.weights, strict=True))
         ]
+        if is_directed(instance.graph):
+            start, fed = grouped(*self.crossing_arcs[2:], self.block_count)
+            for row, blocks in zip(rows, np.split(fed, start[1:-1]), strict=True):
+                row["feeds"] = blocks.tolist()
+        return rows
 
     @cached_property
     def objective(self) -> int:

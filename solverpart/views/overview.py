@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import some_of
+from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import exact, unscaled
 from solverpart.views.text import paragraph, table
 
 _LARGEST_NETS = 10
 _MOST_SHOWN = 40
 _DEEPEST = 4
+_UNDRIVEN = {"buses": "nets with several drivers", "undriven": "other nets with no driver"}
 
 
 def overview(circuit: Circuit) -> dict[str, Any]:
@@ -44,6 +47,8 @@ def overview(circuit: Circuit) -> dict[str, Any]:
             for net in np.argsort(-sizes, kind="stable")[:_LARGEST_NETS]
         },
         "external_nets": [netlist.net_names[net] for net in np.flatnonzero(graph.external)],
+        "driven_nets": int((graph.driver >= 0).sum()),
+        **_directions(netlist),
         "unconnected": [
             netlist.elements[v] for v in np.flatnonzero(np.diff(graph.element_start) == 0)
         ],
@@ -52,6 +57,8 @@ def overview(circuit: Circuit) -> dict[str, Any]:
 
 def overview_in_words(facts: dict[str, Any]) -> str:
     rows = [(key, facts[key]) for key in ("elements", "nets", "connections")]
+    if facts["driven_nets"]:
+        rows.insert(2, ("driven nets", facts["driven_nets"]))
     rows += [
         (resource, f"{weights['total']} in all, at most {weights['largest']} an element")
         for resource, weights in facts["weights"].items()
@@ -74,9 +81,26 @@ def overview_in_words(facts: dict[str, Any]) -> str:
             rest = [("", f"and {hidden} more: see --json")] if hidden > 0 else []
             sections.append(table([("elements", title), *counts[:_MOST_SHOWN], *rest], ">"))
     lines = [_names("external nets", facts["external_nets"])]
+    if facts["driven_nets"]:
+        lines = [_names(key, facts[key]) for key in ("inputs", "outputs")]
+        lines += [_names(title, facts[key]) for key, title in _UNDRIVEN.items() if facts[key]]
     if facts["unconnected"] and facts["nets"]:
         lines.append(_names("elements on no net", facts["unconnected"]))
     return "\n\n".join([*sections, "\n".join(lines)])
+
+
+def _directions(netlist: Netlist) -> dict[str, list[str]]:
+    """In a circuit with drivers: its external nets by direction, and the others that have none."""
+    graph, names = netlist.graph, np.array(netlist.net_names, dtype=object)
+    if not is_directed(graph):
+        return {}
+    is_driven, buses = graph.driver >= 0, set(netlist.buses)
+    return {
+        "inputs": names[graph.external & ~is_driven].tolist(),
+        "outputs": names[graph.external & is_driven].tolist(),
+        "buses": [name for name in netlist.net_names if name in buses],
+        "undriven": [name for name in names[~graph.external & ~is_driven] if name not in buses],
+    }
 
 
 def _names(title: str, names: list[str]) -> str:

@@ -14,7 +14,7 @@ from solverpart.model.files import FilePath, replacing
 from solverpart.model.problems import Partition
 from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
-from solverpart.views.report import headline
+from solverpart.views.report import headline, then_in_words
 from solverpart.views.usage import Usage, usages
 
 _FORMATS = ("png", "svg", "pdf")
@@ -54,7 +54,8 @@ def _draw(result: Result, figure: Figure) -> Figure:
     figure.set_size_inches(12, 6.5)
     figure.set_layout_engine("constrained")
     name = f"{shortened(circuit.name, 50)}, " if circuit and circuit.name else ""
-    figure.suptitle(f"{name}{headline(result)}", fontsize=13)
+    title = "; ".join(filter(None, [headline(result), then_in_words(result)]))
+    figure.suptitle(f"{name}{title}", fontsize=13)
     grid = figure.add_gridspec(len(measures), 2 if circuit else 1)
     if circuit:
         grid.set_width_ratios([3, 2])
@@ -70,8 +71,11 @@ def _measures(result: Result) -> list[Usage]:
     """Those with a limit come first. Nets are of interest only under a limit."""
     if not isinstance(result.problem, Partition):
         return [Usage("elements", list(map(len, result.blocks)), [None] * len(result.blocks))]
-    *resources, nets, pins = usages(result.problem, result.block_stats)
-    shown = [*resources, *[nets] * nets.limited, *[pins] * (pins.limited or any(pins.used))]
+    measures = usages(result.problem, result.block_stats)
+    resources = len(result.block_stats[0]["weights"])
+    shown = measures[:resources] + [
+        one for one in measures[resources:] if one.limited or (one.name != "nets" and any(one.used))
+    ]
     return sorted(shown, key=lambda measure: not measure.limited)[:_MOST_MEASURES]
 
 

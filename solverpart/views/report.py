@@ -1,12 +1,14 @@
 """A result in words."""
 
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
+from solverpart.formats.solutions import routes
 from solverpart.model.checker import Check, assignment_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
-from solverpart.model.result import Result
+from solverpart.model.result import Result, gap_between
 from solverpart.model.tally import Tally
 from solverpart.views.text import paragraph, table
 from solverpart.views.usage import usage_table
@@ -28,8 +30,9 @@ def report(result: Result, with_elements: bool = True) -> str:
         sections.append(usage_table(problem, result.block_stats) if result.blocks else "")
         facts.append(f"limits: {limits_in_words(problem)}")
         if result.cut_nets:
-            names = some_of(result.cut_nets, _MOST_CUT_NETS)
+            names = some_of(_cut_nets(result), _MOST_CUT_NETS)
             facts.append(f"{counted(len(result.cut_nets), 'cut net')}: {names}")
+    facts += filter(None, [then_in_words(result)])
     if miss := result.details.get("nearest_miss"):
         broken = miss["violations"]
         listed = "; ".join(broken[:_MOST_VIOLATIONS] + ["..."] * (len(broken) > _MOST_VIOLATIONS))
@@ -42,6 +45,7 @@ def check_report(problem: Partition, blocks: list[list[str]], check: Check) -> s
     lines = [f"limits: {limits_in_words(problem)}"]
     lines += [f"violation: {violation}" for violation in check.violations]
     found = [] if check.objective is None else [objective_in_words(problem, check.objective)]
+    found += [] if check.then is None else [f"then {problem.then} {check.then}"]
     broken = [counted(len(check.violations), "violation")] if check.violations else []
     lines.append(f"{'valid' if check.valid else 'invalid'}: {', '.join(broken + found)}")
     verdict = "\n".join(map(paragraph, lines))
@@ -73,6 +77,20 @@ def headline(result: Result) -> str:
     return f"{found}, bound {result.bound}, gap {result.gap:.1%}"
 
 
+def then_in_words(result: Result) -> str:
+    """The second objective, if there is one. It competes among solutions as good in the first."""
+    then = result.details.get("then")
+    if not then or then["objective"] is None:
+        return ""
+    found, gap = (
+        f"then {then['minimised']} {then['objective']}",
+        gap_between(then["objective"], then["bound"]),
+    )
+    if gap:
+        return f"{found}, bound {then['bound']}, gap {gap:.1%}"
+    return f"{found}, the least with {objective_in_words(result.problem, result.objective or 0)}"
+
+
 def verdict(result: Result) -> str:
     if result.status == "infeasible":
         return headline(result)
@@ -85,13 +103,23 @@ def verdict(result: Result) -> str:
 
 def problem_facts(problem: Partition) -> dict[str, Any]:
     """What is asked, for a JSON document."""
-    shape = {"k": problem.k, "minimised": problem.objective} if problem.k else {}
+    shape: dict[str, Any] = {"k": problem.k, "minimised": problem.objective} if problem.k else {}
+    shape |= {"then": {"minimised": problem.then}} if problem.then else {}
     return {"problem": instance_of(problem).kind, **shape, "limits": problem.limits.to_dict()}
 
 
 def limits_in_words(problem: Partition) -> str:
     instance = instance_of(problem)
     return "; ".join(limit.summary(instance) for limit in instance.constraints) or "none"
+
+
+def _cut_nets(result: Result) -> list[str]:
+    """Their names, each of the first few with its way if it has a driver: "n1 (0->2,3)"."""
+    shown = [
+        f"{net} ({home}->{','.join(map(str, others))})" if home is not None else net
+        for net, home, others in islice(routes(result), _MOST_CUT_NETS)
+    ]
+    return shown + result.cut_nets[len(shown) :]
 
 
 def _elements(result: Result) -> str:

@@ -3,13 +3,16 @@
 from typing import Any, NamedTuple
 
 from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.errors import some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
 from solverpart.views.text import table
 
+_MOST_FED = 8
+
 
 class Usage(NamedTuple):
-    """One resource, or nets or pins. Each list has an entry a block; None is no limit."""
+    """One resource, or a measure of nets. Each list has an entry a block; None is no limit."""
 
     name: str
     used: list[int | float]
@@ -35,6 +38,11 @@ def usages(problem: Partition, stats: list[dict[str, Any]]) -> list[Usage]:
         *(usage(name, weights, most, scale) for name, most, scale in resources),
         usage("nets", stats, instance.max_nets, instance.net_scale),
         usage("pins", stats, instance.max_pins, instance.net_scale),
+        *(
+            usage(name, stats, most, instance.net_scale)
+            for name, most in [("inputs", instance.max_inputs), ("outputs", instance.max_outputs)]
+            if name in stats[0]
+        ),
     ]
 
 
@@ -45,4 +53,7 @@ def usage_table(problem: Partition, stats: list[dict[str, Any]]) -> str:
         limits = ["" if limit is None else f" / {limit}" for limit in most]
         width = max(map(len, limits))
         columns.append([name, *(f"{a}{b:{width}}" for a, b in zip(used, limits, strict=True))])
-    return table(zip(*columns, strict=True), ">" * len(columns))
+    align = ">" * len(columns)
+    if "feeds" in stats[0]:
+        columns.append(["feeds", *(some_of(map(str, row["feeds"]), _MOST_FED) for row in stats)])
+    return table(zip(*columns, strict=True), align)

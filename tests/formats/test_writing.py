@@ -35,7 +35,7 @@ def test_warnings_name_each_loss(tmp_path):
     lost = ["capacity", "conflicts", "names of elements", "types", "but lut: ff", "external"]
     assert all(word in warnings[0] for word in lost)
     assert "multiplied by 10" in warnings[1] and "multiplied by 100" in warnings[2]
-    assert (tmp_path / "b.hgr").read_text() == "2 3 11\n25 1 2 3\n100 3\n15\n0\n0\n"
+    assert (tmp_path / "b.hgr").read_text() == "2 3 11\n25 2 1 3\n100 3\n15\n0\n0\n"
 
 
 def test_metis_gets_cliques(capsys):

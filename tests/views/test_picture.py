@@ -48,3 +48,38 @@ def test_without_a_path_it_is_pyplots_figure():
 def test_no_solution_is_no_picture():
     with pytest.raises(sp.InputError, match="the status is infeasible"):
         sp.solve(sp.Pack(sp.Circuit([["a"]]), max_weight=0)).plot()
+
+
+def pipeline(count, **limits):
+    """Each element feeds the next, and the first the last too. They are listed backwards."""
+    nets = {f"n{v}": [v, v + 1] for v in range(count - 1)} | {"skip": [0, count - 1]}
+    drivers = {net: on[0] for net, on in nets.items()}
+    circuit = sp.Circuit(
+        nets | {"clock": range(count)}, drivers=drivers, elements=range(count)[::-1]
+    )
+    return sp.solve(
+        sp.Pack(circuit, max_weight=1, **limits),
+        "greedy",
+        time_limit=0,
+        start=[[v] for v in range(count)[::-1]],
+    )
+
+
+def test_feeding_by_hand():
+    nets, drivers = {"n": list("abc"), "m": list("ab"), "in": list("ac")}, {"n": "a", "m": "b"}
+    circuit = sp.Circuit(nets, net_weights={"n": 2}, drivers=drivers)
+    fed = shared_nets(circuit, [["a"], ["b"], ["c"]], directed=True)
+    assert fed.tolist() == [[0, 2, 2], [1, 0, 0], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("count", [3, 6])
+def test_blocks_that_feed_each_other_are_joined_by_arrows(tmp_path, count):
+    axes, *usage = pipeline(count).plot(tmp_path / "blocks.svg").axes
+    assert len(axes.patches) == count
+    assert "not drawn: 1 cut net with no driver" in axes.get_title()
+    assert [one.get_title("left") for one in usage][-2:] == ["inputs", "outputs"]
+
+
+def test_many_blocks_are_ordered_so_that_they_feed_forward(tmp_path):
+    cells = pipeline(30).plot(tmp_path / "blocks.svg").axes[0].images[0].get_array().filled(0)
+    assert (np.triu(cells).sum(), np.tril(cells).sum()) == (30, 0)

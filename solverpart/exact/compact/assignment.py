@@ -10,8 +10,10 @@ from solverpart.exact.compact.net_variables import NetVariables
 from solverpart.exact.compact.symmetry import symmetry_of
 from solverpart.model.arrays import Bools, Ints, ints
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
+from solverpart.model.errors import InputError
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.net_measures import NETS, PINS, NetMeasure
+from solverpart.model.problems import Partition
 from solverpart.model.program import FALSE, MAX_TERMS, TRUE, Program, Terms, require_room, truth
 from solverpart.runtime.budget import Budget
 
@@ -151,3 +153,14 @@ class AssignmentModel:
             if objective == "pins":  # a net's first block has a pin once the net has any
                 summed.append((TRUE if self.instance.graph.external[net] else further[0], weight))
         return summed
+
+
+def refuse_second_objective(problem: Partition) -> None:
+    """For those who hand the model to a user."""
+    if problem.then:
+        advice = "solve without it, and then " + (
+            f"limit the {problem.objective} to its optimum in the model for {problem.then}"
+            if problem.k
+            else f"split into that many blocks, with {problem.then} as the objective"
+        )
+        raise InputError(f"a model has one objective, and so cannot hold `then`: {advice}")

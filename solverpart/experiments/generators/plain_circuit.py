@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from solverpart.formats.rows import numbered
 from solverpart.model.arrays import flatten, ints
-from solverpart.model.circuit import Circuit, circuit_of
+from solverpart.model.circuit import Circuit, circuit_of, netlist_of
 from solverpart.model.netlist import DEFAULT_RESOURCE
 from solverpart.model.quantities import Scaled
 
@@ -69,6 +69,13 @@ class Generated(NamedTuple):
     limits: Mapping[str, Any] = {}
     optimum: int | None = None
     blocks: list[list[str]] | None = None
+
+
+def with_drivers(circuit: Circuit) -> Circuit:
+    """The first element of each net drives it, as when its hgr file is read with --directed."""
+    netlist = netlist_of(circuit)
+    graph = netlist.graph._replace(driver=netlist.graph.members[netlist.graph.net_start[:-1]])
+    return circuit_of(replace(netlist, graph=graph))
 
 
 def some(rng: Generator, size: int, count: int) -> tuple[int, ...]:

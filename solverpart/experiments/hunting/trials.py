@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from solverpart.experiments.cases import Case
@@ -32,8 +32,13 @@ class Finding(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """GAP for any valid answer; otherwise the run's status."""
-        return self.record.status if self.record.objective is None else GAP
+        """GAP for any valid answer; otherwise the run's status.
+
+        An answer that falls short in the second objective alone is of the kind "then".
+        """
+        if self.record.objective is None:
+            return self.record.status
+        return "then" if self.record.cause else GAP
 
     @property
     def excess(self) -> float:
@@ -80,6 +85,10 @@ class Evaluator:
         if record.status == "unsupported":
             self.refusal = record.cause or ""
             return None
+        if problem.then and record.objective == proof.objective:
+            value, known = record.statistics["then"], proof.details["then"]["objective"]
+            if value > known:
+                record = replace(record, cause=f"{problem.then} {value}, where {known} will do")
         finding = Finding(plain, problem, record, answer.blocks, proof.objective, proof.blocks)
         if finding.excess < 0:
             raise SoundnessError(f"{record.objective} beats the optimum of {plain}")

@@ -24,9 +24,11 @@ from solverpart.model.errors import InputError, suggestion
 from solverpart.model.problems import Partition, instance_of
 
 _FIELD = re.compile(r"\{\{|\}\}|\{(\w+)\}")
+_SWITCHES = dict.fromkeys(("connected", "one_way", "acyclic"), False)
 _LIMITS = (
     *("k", "objective", "imbalance", "ub_factor"),
-    *("max_weight", "max_nets", "max_pins", "connected"),
+    *("max_weight", "max_nets", "max_pins", "max_inputs", "max_outputs", "then"),
+    *_SWITCHES,
 )
 _NAMED_FORMATS = {"json", "hif", "csv"}
 _FIELDS = (*FORMATS, *_LIMITS, "limits", "seed", "time_limit", "workers", "solution")
@@ -133,7 +135,7 @@ def _fields_in(words: Sequence[str]) -> list[str]:
 
 
 def _limit_values(problem: Problem, stated: Mapping[str, Any]) -> dict[str, Any]:
-    values = {"connected": False, **stated, **limits_in_effect(problem)}
+    values = {**_SWITCHES, **stated, **limits_in_effect(problem)}
     if isinstance(problem, Partition) and problem.k and "imbalance" not in values:
         instance = instance_of(problem)
         share = max(1, math.ceil(instance.weights[:, 0].sum() / problem.k))

@@ -76,6 +76,9 @@ class Results:
             rows.append([*row, known.is_exact, record.seconds, record.cause])
         limits = ["minimised" if limit == "objective" else limit for limit in varied]
         table = pd.DataFrame(rows, columns=["instance", *limits, *_COLUMNS])
+        values = [record.statistics.get("then") for _, record in self.compared]
+        if any(getattr(case.problem, "then", None) for case in self.experiment.cases):
+            table["then_objective"] = pd.Series(values, dtype=float)
         return table.astype(dict.fromkeys([*_FIGURES, "seconds"], float) | {"gap_is_exact": bool})
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar
 
-from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.assignment import AssignmentModel, refuse_second_objective
 from solverpart.exact.compact.cpsat.translation import to_cpsat
 from solverpart.model.errors import InputError
 from solverpart.model.problems import Partition, instance_of
@@ -38,6 +38,7 @@ def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatMo
     """
     if not isinstance(problem, Partition):
         raise InputError(f"expected a Pack or a Split, not {problem!r}")
+    refuse_second_objective(problem)
     instance = instance_of(problem)
     if max_blocks is not None and instance.k is not None:
         raise InputError("max_blocks is for a pack; a split has its k blocks")

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.assignment import AssignmentModel, refuse_second_objective
 from solverpart.exact.compact.milp.linear import to_pulp
 from solverpart.model.checker import evaluate, objective_scale
 from solverpart.model.contraction import classes, contract, with_lean_nets
@@ -25,6 +25,7 @@ def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in _COMMENT_MARKS:
         raise InputError("the name of a model file must end in .lp or .mps", path)
+    refuse_second_objective(problem)
     instance = with_lean_nets(instance_of(problem))
     count = instance.k or _enough_blocks(instance)
     model = AssignmentModel(instance, count, advice="take a smaller circuit")
