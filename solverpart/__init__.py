@@ -9,17 +9,21 @@ if TYPE_CHECKING:
     from solverpart.cover.problem import Cover as Cover
     from solverpart.exact.compact.cpsat.public import cpsat_model as cpsat_model
     from solverpart.experiments.comparing import compare as compare
+    from solverpart.formats.frames import from_frame as from_frame
     from solverpart.formats.reading import read as read
     from solverpart.formats.rules import read_rules as read_rules
+    from solverpart.formats.writing import write as write
     from solverpart.model.circuit import Circuit as Circuit
     from solverpart.model.errors import InputError as InputError
     from solverpart.model.errors import InputWarning as InputWarning
     from solverpart.model.graphs import from_networkx as from_networkx
+    from solverpart.model.matrices import from_matrix as from_matrix
     from solverpart.model.problems import Pack as Pack
     from solverpart.model.problems import Split as Split
     from solverpart.model.result import Result as Result
     from solverpart.model.tproblem import TProblem as TProblem
     from solverpart.solving.checking import check as check
+    from solverpart.solving.checking import verify as verify
     from solverpart.solving.solve import solve as solve
 
 # Each name is imported on first use, so that `--help` and `info` load no solver.
@@ -35,10 +39,14 @@ _HOMES = {
     "check": "solving.checking",
     "compare": "experiments.comparing",
     "cpsat_model": "exact.compact.cpsat.public",
+    "from_frame": "formats.frames",
+    "from_matrix": "model.matrices",
     "from_networkx": "model.graphs",
     "read": "formats.reading",
     "read_rules": "formats.rules",
     "solve": "solving.solve",
+    "verify": "solving.checking",
+    "write": "formats.writing",
 }
 __all__ = sorted(_HOMES)
 

@@ -5,9 +5,10 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solverpart.cover.instance import MODES
 from solverpart.cover.library.blocks import Block, require_gates
@@ -18,13 +19,21 @@ from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.quantities import Number, exact, require_total, scale_exactly, unscaled, whole
 
+if TYPE_CHECKING:
+    from scipy.sparse import sparray, spmatrix
+
 MAX_OCCURRENCES = 100_000
 Library = str | os.PathLike[str] | Mapping[str, Circuit]
+Sets = Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]]
 Costs = Mapping[Any, Number] | Iterable[Number]
 
 
 class Cover:
     """Choose structures that cover the elements.
+
+    >>> import solverpart as sp
+    >>> sp.solve(sp.Cover([["a", "b"], ["b", "c"], ["c", "d"]], mode="exact")).objective
+    2
 
     With a `library` (a folder, or a dict of circuits by name), `source` is a circuit, and the
     structures are the occurrences of each block and of its substructures that use at least
@@ -39,7 +48,7 @@ class Cover:
 
     def __init__(
         self,
-        source: Any,
+        source: "Circuit | Sets | ArrayLike | sparray | spmatrix | str | os.PathLike[str]",
         library: Library | None = None,
         *,
         mode: str | None = None,

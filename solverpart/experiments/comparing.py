@@ -36,6 +36,13 @@ def compare(
 ) -> pd.DataFrame:
     """Run each method on each problem, and return a row for each run, with its gap.
 
+    >>> import solverpart as sp
+    >>> ring = sp.Circuit([[v, (v + 1) % 8] for v in range(8)])
+    >>> def alternate(problem, rng):
+    ...     return [problem.circuit.elements[::2], problem.circuit.elements[1::2]]
+    >>> sp.compare([sp.Split(ring, k=2)], [alternate])["objective"].tolist()
+    [8.0]
+
     `problems` is a list, or a dict by name. A method is the name of one of ours, a function from a
     problem and a NumPy generator to blocks, or a dict like a `[[methods]]` table of an experiment
     file. The `reference` method first seeks each problem's optimum, or its best bound.

@@ -5,7 +5,6 @@ import json
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -18,6 +17,7 @@ import numpy as np
 
 from solverpart.cover.library.blocks import Block
 from solverpart.cover.library.wiring import Wiring
+from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, Decimal, Fraction, np.generic)
@@ -85,7 +85,7 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, Circuit):
-        return (vars(replace(netlist_of(value), name="")),)
+        return (_netlist_as_released(value),)
     if isinstance(value, Block):
         return ({name: part for name, part in vars(value).items() if name != "origin"},)
     if isinstance(value, CodeType):
@@ -108,6 +108,16 @@ def _parts(value: Any) -> Any:
         return type(value), vars(value)
     pickled = _wiring_as_released(value) if isinstance(value, Wiring) else cloudpickle.dumps(value)
     return (hashlib.sha256(pickled).hexdigest(),)
+
+
+def _netlist_as_released(circuit: Circuit) -> dict[str, Any]:
+    """The fields that release 0.1.0 put into a key, where the drivers lay outside the graph."""
+    netlist = netlist_of(circuit)
+    *graph, drivers = netlist.graph
+    released = vars(netlist) | {"graph": graph, "name": ""}
+    released["drivers"] = drivers if is_directed(netlist.graph) else None
+    names = "elements net_names graph weights net_scale drivers types footprints paths capacity"
+    return {name: released[name] for name in [*names.split(), "conflicts", "name"]}
 
 
 def _wiring_as_released(wiring: Wiring) -> bytes:

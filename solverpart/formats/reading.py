@@ -20,6 +20,11 @@ def read(
 ) -> Circuit:
     """Read a circuit from a file, which may be compressed, or from standard input for "-".
 
+    >>> import pathlib, solverpart as sp
+    >>> _ = pathlib.Path("path.hgr").write_text("2 3\\n1 2\\n2 3\\n")
+    >>> sp.read("path.hgr")
+    <Circuit path: 3 elements, 2 nets>
+
     Without `format`, the name and the content decide. `top` picks the module of a hierarchical
     design. With `directed`, the first element of each hgr net drives it, as does the source of each
     edge of an edge list. Bad input raises InputError; doubtful input gives an InputWarning.

@@ -70,7 +70,13 @@ class _File(Table, title="a rules file"):
 
 
 def read_rules(rules: FilePath | Mapping[str, Any]) -> Rules:
-    """Read a rules file, or a dict of the same shape, for the `rules` of `Pack` or `Split`."""
+    """Read a rules file, or a dict of the same shape, for the `rules` of `Pack` or `Split`.
+
+    >>> import solverpart as sp
+    >>> rules = sp.read_rules({"apart": [{"name": "ram*"}]})
+    >>> sp.Pack(sp.Circuit([["ram0", "cpu", "ram1"]]), rules=rules).limits.apart
+    (('ram0', 'ram1'),)
+    """
     source = Source("rules", "") if isinstance(rules, Mapping) else load(rules, allow_empty=True)
     with source.blamed():
         document = rules if isinstance(rules, Mapping) else toml_in(source)

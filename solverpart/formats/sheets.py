@@ -35,7 +35,7 @@ _DRIVES |= dict.fromkeys(("in", "input", "i", "sink", "load", "head", "passive",
 
 
 def is_header(headings: list[str]) -> bool:
-    return bool(_columns(headings).keys() & {"element", "elements", "source"})
+    return bool(roles_of(headings).keys() & {"element", "elements", "source"})
 
 
 def parse(source: Source) -> Netlist:
@@ -43,7 +43,7 @@ def parse(source: Source) -> Netlist:
     if table is None:
         layouts = "'net,element', 'net,elements', 'element,nets', 'element,weight', 'source,target'"
         raise source.error(f"no header row is found: it needs one of {layouts}", 1)
-    columns = _columns(table.header)
+    columns = roles_of(table.header)
     if not _has_directions(table, columns):
         columns.pop("direction", None)
     has_sinks = "elements" in columns and table.header[columns["elements"]] in _SINKS.split()
@@ -104,7 +104,7 @@ def render(netlist: Netlist) -> str:
     return delimited.table_text(rows())
 
 
-def _columns(headings: list[str]) -> Columns:
+def roles_of(headings: list[str]) -> Columns:
     """The column that plays each role."""
     columns = {name: i for i, name in enumerate(headings) if name.startswith(_RESOURCE)}
     columns |= delimited.columns_by_role(headings, _HEADINGS)

@@ -21,10 +21,18 @@ FORMATS = tuple(name for name, format in TABLE.items() if format.writer)
 
 
 def write(circuit: Circuit, path: FilePath, format: str | None = None) -> None:
-    """Write to a file, or to standard output for "-". Without `format`, the suffix decides.
+    """Write a circuit to a file, or to standard output for "-".
 
-    A last suffix of .gz, .bz2, .xz, .zst or .zip compresses the file.
+    >>> import solverpart as sp
+    >>> sp.write(sp.Circuit([["a", "b"], ["b", "c"]]), "path.json")
+    >>> sp.read("path.json").elements
+    ('a', 'b', 'c')
+
+    Without `format`, the suffix decides. A last suffix of .gz, .bz2, .xz, .zst or .zip compresses
+    the file. An InputWarning tells what the format cannot hold.
     """
+    if not isinstance(circuit, Circuit):
+        raise InputError(f"expected a Circuit and then a path, not {circuit!r}")
     format = format or by_suffix(plain_name(path).name)
     if format is None:
         raise InputError(

@@ -1,10 +1,12 @@
 """A circuit: named elements and the nets that join them."""
 
+import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,17 +22,22 @@ from solverpart.model.errors import InputError, some_of, suggestion, warn
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import Number, Scaled, scale_exactly, unscaled
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 
 class Circuit:
     """Elements and nets. It does not change once built.
 
-    >>> circuit = Circuit(nets={"n1": ["a", "b"], "n2": ["b", "c"]}, external=["n1"])
+    >>> import solverpart as sp
+    >>> circuit = sp.Circuit(nets={"n1": ["a", "b"], "n2": ["b", "c"]}, external=["n1"])
     >>> circuit.pins(["a", "b"])
     2
 
     `nets` maps names to elements; a plain list of nets is named "1", "2", ... `weights` maps an
     element to a number (default 1), or to a number for each resource (default 0). `elements` fixes
-    the order and may add elements that are on no net. All names are turned into text.
+    the order and may add elements that are on no net. All names are turned into text, and `nodes`
+    keeps the elements as they were given. Weights are exact, or else rounded to so many `decimals`.
     """
 
     def __init__(
@@ -46,18 +53,22 @@ class Circuit:
         footprints: Mapping[Any, str] | None = None,
         paths: Mapping[Any, str] | None = None,
         name: str = "",
+        decimals: int | None = None,
     ) -> None:
+        _refuse_matrix(nets)
+        nodes: dict[str, Hashable] = {}
         pairs = nets.items() if isinstance(nets, Mapping) else enumerate(nets, 1)
         members: dict[str, list[str]] = {}
         for net, on in pairs:
             if str(net) in members:
                 raise InputError(f"net {str(net)!r} is listed twice")
-            members[str(net)] = names_in(on, f"net {net}")
+            members[str(net)] = names_in(on, f"net {net}", nodes)
         given = _by_name(weights)
         if elements is None:
+            names_in(() if weights is None else weights.keys(), "weights", nodes)
             names = list(dict.fromkeys([*(v for on in members.values() for v in on), *given]))
         else:
-            names = names_in(elements, "elements")
+            names = names_in(elements, "elements", nodes)
         index = {element: number for number, element in enumerate(names)}
         if len(index) < len(names):
             raise InputError(f"element {Counter(names).most_common(1)[0][0]!r} is listed twice")
@@ -66,9 +77,10 @@ class Circuit:
         rows = [numbers_of(on, index, f"net {net}") for net, on in members.items()]
         flags = np.zeros(len(rows), dtype=np.bool_)
         flags[numbers_of(names_in(external, "external"), net_index, "external", "net")] = True
-        net_weight, net_scale = scale_exactly(
+        net_weight, net_scale = scaled_weights(
             _column(net_weights, net_index, 1, "net_weights", "net"),
             lambda net: f"the weight of net {list(members)[net]}",
+            decimals,
         )
         driver = _drivers(drivers, members, index) if drivers else None
         graph = hypergraph(len(names), *flatten(rows), net_weight, flags, driver)
@@ -83,12 +95,13 @@ class Circuit:
             elements=tuple(names),
             net_names=tuple(members),
             graph=graph,
-            weights=_resources(given, index),
+            weights=_resources(given, index, decimals),
             net_scale=net_scale,
             types=texts(types, "types"),
             footprints=texts(footprints, "footprints"),
             paths=texts(paths, "paths"),
             name=name,
+            nodes={text: node for text, node in nodes.items() if type(node) is not str},
         )
         self._netlist = _without_empty_nets(netlist)
 
@@ -99,6 +112,11 @@ class Circuit:
     @property
     def elements(self) -> tuple[str, ...]:
         return self._netlist.elements
+
+    @cached_property
+    def nodes(self) -> tuple[Any, ...]:
+        """The elements as they were given: a graph's own nodes, say. A file's are its names."""
+        return tuple(nodes_named(self, self.elements))
 
     @cached_property
     def nets(self) -> Mapping[str, tuple[str, ...]]:
@@ -160,7 +178,7 @@ class Circuit:
         is_pin = (held > 0) & (graph.external | (held < np.diff(graph.net_start)))
         return unscaled(graph.net_weight[is_pin].sum(), self._netlist.net_scale)
 
-    def to_networkx(self, bipartite: bool | None = None, *, directed: bool = False) -> Any:
+    def to_networkx(self, bipartite: bool | None = None, *, directed: bool = False) -> "nx.Graph":
         """A NetworkX graph that `from_networkx` turns back into this circuit.
 
         Elements are nodes. If every net has two elements, nets are edges. Otherwise, or with
@@ -180,7 +198,9 @@ class Circuit:
         return {element: number for number, element in enumerate(self.elements)}
 
     def __getstate__(self) -> dict[str, Netlist]:
-        return {"_netlist": self._netlist}  # the cached views cannot be pickled
+        # The cached views cannot be pickled, and a node of the user's own class may not be.
+        nodes = {name: node for name, node in self._netlist.nodes.items() if _is_plain(node)}
+        return {"_netlist": replace(self._netlist, nodes=nodes)}
 
     def __repr__(self) -> str:
         counts = f"{len(self.elements)} elements, {len(self._netlist.net_names)} nets"
@@ -217,11 +237,30 @@ def element_numbers(circuit: Circuit, names: Iterable[Any], what: str) -> Ints:
     return ints(numbers_of(names_in(names, what), circuit._index, what))
 
 
-def names_in(names: Iterable[Any], what: str) -> list[str]:
+def nodes_named(circuit: Circuit, names: Iterable[str]) -> list[Any]:
+    nodes = circuit._netlist.nodes
+    return [nodes.get(name, name) for name in names]
+
+
+def names_in(
+    names: Iterable[Any], what: str, nodes: dict[str, Hashable] | None = None
+) -> list[str]:
+    """The names as text. `nodes` is told the object behind each."""
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"{what} must be a list of names, not {names!r}")
     # The order of a set changes from one process to the next.
-    return sorted(map(str, names)) if isinstance(names, set | frozenset) else list(map(str, names))
+    listed = sorted(names, key=str) if isinstance(names, set | frozenset) else list(names)
+    texts = list(map(str, listed))
+    if nodes is not None:
+        nodes.update(zip(texts, listed, strict=True))
+    return texts
+
+
+def scaled_weights(
+    values: Sequence[object], describe: Callable[[int], str], decimals: int | None
+) -> Scaled:
+    """For weights that come from Python, where `decimals` is a keyword."""
+    return scale_exactly(values, describe, decimals, ", or have all rounded, as with decimals=3")
 
 
 def numbers_of(
@@ -234,10 +273,40 @@ def numbers_of(
         raise InputError(f"unknown {kind} {name!r} in {what}{suggestion(name, index)}") from None
 
 
+def _refuse_matrix(nets: object) -> None:
+    """Iterating over a matrix would take its values for names."""
+    advice = (
+        'call solverpart.from_matrix(matrix, model), where the model is "row-net", "column-net", '
+        '"fine-grain" or "graph"'
+    )
+    if hasattr(nets, "columns"):
+        raise InputError(
+            "a DataFrame is no list of nets: for a table of connections call "
+            f"solverpart.from_frame(frame), and for a matrix {advice}"
+        )
+    is_matrix = hasattr(nets, "tocoo") or isinstance(nets, np.matrix)
+    if not is_matrix and isinstance(nets, np.ndarray) and nets.ndim == 2 and nets.size:
+        if nets.dtype.kind in "fc":  # np.loadtxt gives an edge list as floats, too
+            is_matrix = bool((nets != nets.round()).any() or (np.diff(np.sort(nets)) == 0).any())
+        if not is_matrix and nets.dtype.kind in "biuf" and np.isin(nets, (0, 1)).all():
+            warn(f"each row is read as a net of the elements 0 and 1; if it is a matrix, {advice}")
+    if is_matrix:
+        raise InputError(f"a matrix is no list of nets: {advice}")
+
+
+def _is_plain(node: object) -> bool:
+    if type(node) is tuple:
+        return all(map(_is_plain, node))
+    return isinstance(node, numbers.Number | str)
+
+
 def _by_name(values: Mapping[Any, Any] | None) -> dict[str, Any]:
-    if values is not None and not isinstance(values, Mapping):
+    """A pandas Series will do as well."""
+    if values is None:
+        return {}
+    if not hasattr(values, "items"):
         raise InputError(f"expected a dict by name, not a {type(values).__name__}")
-    return {str(name): value for name, value in (values or {}).items()}
+    return {str(name): value for name, value in values.items()}
 
 
 def _column(
@@ -252,7 +321,9 @@ def _column(
     return [given.get(name, default) for name in index]
 
 
-def _resources(given: Mapping[str, Any], index: Mapping[str, int]) -> dict[str, Scaled]:
+def _resources(
+    given: Mapping[str, Any], index: Mapping[str, int], decimals: int | None
+) -> dict[str, Scaled]:
     by_resource = [value for value in given.values() if isinstance(value, Mapping)]
     resources = dict.fromkeys(resource for value in by_resource for resource in value)
     if by_resource and len(by_resource) < len(given):
@@ -263,7 +334,9 @@ def _resources(given: Mapping[str, Any], index: Mapping[str, int]) -> dict[str, 
     else:
         columns = {DEFAULT_RESOURCE: _column({} if by_resource else given, index, 1, "weights")}
     return {
-        resource: scale_exactly(column, lambda v: f"the weight of element {list(index)[v]}")
+        resource: scaled_weights(
+            column, lambda v: f"the weight of element {list(index)[v]}", decimals
+        )
         for resource, column in columns.items()
     }
 

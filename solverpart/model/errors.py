@@ -10,7 +10,15 @@ MOST_TO_SUGGEST_FROM = 20_000
 
 
 class InputError(ValueError):
-    """A file, argument or flag that cannot be used. Its text gives the place and the cause."""
+    """A file, argument or flag that cannot be used. Its text gives the place and the cause.
+
+    >>> import solverpart as sp
+    >>> try:
+    ...     sp.Circuit([["a", "b"]], weights={"a": -1})
+    ... except sp.InputError as error:
+    ...     print(error.cause)
+    the weight of element a must not be negative, but is -1
+    """
 
     def __init__(
         self, cause: str, file: str | os.PathLike[str] | None = None, line: int | None = None
@@ -26,7 +34,14 @@ class UnsupportedError(InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that was usable, though perhaps not what its author meant."""
+    """Input that was usable, though perhaps not what its author meant.
+
+    >>> import warnings, solverpart as sp
+    >>> with warnings.catch_warnings(action="error", category=sp.InputWarning):
+    ...     sp.Circuit([["a", "b", "a"]])
+    Traceback (most recent call last):
+    solverpart.model.errors.InputWarning: an element counts once on a net, but is repeated on: 1
+    """
 
 
 class SoundnessError(RuntimeError):

@@ -15,14 +15,25 @@ _LABELS = {"type": "types", "footprint": "footprints", "path": "paths"}
 
 
 def from_networkx(
-    graph: Any, weight: str | None = "weight", *, nets: Iterable[Hashable] | None = None
+    graph: nx.Graph,
+    weight: str | None = "weight",
+    *,
+    nets: Iterable[Hashable] | None = None,
+    decimals: int | None = None,
 ) -> Circuit:
     """A circuit with an element for each node and a net for each edge.
+
+    >>> import networkx as nx, solverpart as sp
+    >>> graph = nx.barbell_graph(4, 0)
+    >>> result = sp.solve(sp.Split(sp.from_networkx(graph), k=2))
+    >>> nx.cut_size(graph, *result.node_blocks)
+    1
 
     `weight` is the attribute that weighs nodes and edges (default 1); None leaves it out. An edge
     of a directed graph is driven by its source. In a bipartite graph, the nodes in `nets`, or else
     those with `kind="net"`, are nets, and their neighbours are their elements. There an edge into
-    a net comes from its driver, and several make it a bus.
+    a net comes from its driver, and several make it a bus. Weights are exact, or else rounded to so
+    many `decimals`.
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a NetworkX graph, not a {type(graph).__name__}")
@@ -48,6 +59,7 @@ def from_networkx(
         net_weights=given(attributes, weight),
         drivers=given(attributes, "driver"),
         name=str(graph.name),
+        decimals=decimals,
         **labels,
     )
     limits = graph.graph.get("solverpart", {})
@@ -59,7 +71,9 @@ def from_networkx(
     return circuit_of(replace(netlist, capacity=limits.get("capacity")))
 
 
-def to_networkx(circuit: Circuit, bipartite: bool | None = None, directed: bool = False) -> Any:
+def to_networkx(
+    circuit: Circuit, bipartite: bool | None = None, directed: bool = False
+) -> nx.Graph:
     netlist = netlist_of(circuit)
     wide = next((name for name, on in circuit.nets.items() if len(on) != 2), None)
     if bipartite is False and wide is not None:
@@ -98,7 +112,7 @@ def to_networkx(circuit: Circuit, bipartite: bool | None = None, directed: bool 
     return graph
 
 
-def _edges(graph: Any) -> Iterable[tuple[str, list[Any], dict[str, Any]]]:
+def _edges(graph: nx.Graph) -> Iterable[tuple[str, list[Any], dict[str, Any]]]:
     for one, other, data in graph.edges(data=True):
         yield (
             f"{one}-{other}",
@@ -107,7 +121,7 @@ def _edges(graph: Any) -> Iterable[tuple[str, list[Any], dict[str, Any]]]:
         )
 
 
-def _net_nodes(graph: Any, nets: dict[Any, None]) -> Iterable[tuple[Any, list[Any], Any]]:
+def _net_nodes(graph: nx.Graph, nets: dict[Any, None]) -> Iterable[tuple[Any, list[Any], Any]]:
     for one, other in graph.edges():
         if (one in nets) == (other in nets):
             raise InputError(f"the edge from {one!r} to {other!r} must join an element and a net")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Ints
-from solverpart.model.errors import InputError, some_of, suggestion
+from solverpart.model.errors import InputError, some_of, suggestion, warn
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import MAX_TOTAL, Number, exact, unscaled
 
@@ -101,6 +101,11 @@ def weight_limits(
 def balance_caps(totals: Ints, k: int, imbalance: Number) -> Ints:
     """floor((1 + E) * ceil(W / k)) in each resource, without floats."""
     factor = 1 + exact(imbalance, "imbalance")
+    if factor >= 2:
+        warn(
+            f"an imbalance of {imbalance} lets a block weigh {float(factor):g} times its share: "
+            "for 3%, give 0.03"
+        )
     caps = [min(math.floor(factor * -(-total // k)), MAX_TOTAL) for total in totals.tolist()]
     return np.array(caps, dtype=np.int64)
 

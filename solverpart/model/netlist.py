@@ -1,6 +1,6 @@
 """A circuit's data in flat form."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -24,7 +24,8 @@ class Netlist:
 
     `types`, `footprints` and `paths` are empty, or hold a text (perhaps "") for each element.
     `buses` names the nets that have several drivers, and so none in the graph. `capacity` and
-    `conflicts` (rows of two elements) are limits that came with the file.
+    `conflicts` (rows of two elements) are limits that came with the file. `nodes` has the
+    user's own object for each element that was not given as text, by its name.
     """
 
     elements: tuple[str, ...]
@@ -39,6 +40,7 @@ class Netlist:
     capacity: Number | None = None
     conflicts: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     name: str = ""
+    nodes: Mapping[str, Hashable] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.elements:

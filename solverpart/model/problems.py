@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solverpart.model.arrays import UNLIMITED, Ints, is_directed
 from solverpart.model.block_types import BlockTypes
@@ -122,6 +123,11 @@ class Partition:
 class Pack(Partition):
     """Put the circuit into the fewest blocks that each meet the limits.
 
+    >>> import solverpart as sp
+    >>> circuit = sp.Circuit([["a", "b"], ["b", "c"], ["c", "d"]], external=["1"])
+    >>> sp.solve(sp.Pack(circuit, max_weight=2, max_pins=2)).blocks
+    [['a', 'b'], ['c', 'd']]
+
     `max_weight` is a number or a dict by resource; it defaults to the file's own, if it has one.
     No two elements of an `apart` group share a block, all of a `together` group do, and each block
     lies inside one of the `allowed` sets, if any are given. With `connected`, each block hangs
@@ -176,9 +182,14 @@ class Pack(Partition):
 class Split(Partition):
     """Put the circuit into k ordered blocks with the least objective.
 
+    >>> import solverpart as sp
+    >>> circuit = sp.Circuit([["a", "b", "c"], ["c", "d"]])
+    >>> sp.solve(sp.Split(circuit, sizes=[3, 1])).blocks
+    [['a', 'b', 'c'], ['d']]
+
     The limits are those of `Pack`, and each may also be a list with one value a block. Without
     `ub_factor`, `max_weight` or `sizes`, `imbalance` defaults to 0.03. All that are given hold
-    at once. `fix` maps elements to blocks, which count from 0.
+    at once. `fix` maps elements to blocks, which count from 0, or has a block or -1 for each.
     """
 
     def __init__(
@@ -199,7 +210,7 @@ class Split(Partition):
         apart: Groups = (),
         together: Groups = (),
         allowed: Groups = (),
-        fix: Mapping[Any, int] | None = None,
+        fix: Mapping[Any, int] | ArrayLike | None = None,
         connected: bool = False,
         one_way: bool = False,
         acyclic: bool = False,
@@ -207,7 +218,9 @@ class Split(Partition):
         rules: Rules | None = None,
     ) -> None:
         circuit, relations = _under(rules, circuit)
-        relations += relations_by_name(circuit, apart, together, allowed, fix or {})
+        relations += relations_by_name(
+            circuit, apart, together, allowed, {} if fix is None else fix
+        )
         netlist = netlist_of(circuit)
         k = _block_count(k, sizes)
         goal = _objective_named(objective, "objective")

@@ -49,12 +49,23 @@ def whole(value: object, what: str, least: int = 0) -> int:
     return int(value)
 
 
-def scale_exactly(values: Sequence[object], describe: Callable[[int], str]) -> Scaled:
-    """Scale by the least power of ten that makes every value whole. Nothing is rounded."""
+def scale_exactly(
+    values: Sequence[object],
+    describe: Callable[[int], str],
+    decimals: int | None = None,
+    advice: str = "",
+) -> Scaled:
+    """Scale by the least power of ten that makes every value whole.
+
+    Nothing is rounded without `decimals`. `advice` ends the error about too many of them.
+    """
     fractions = [
         value if type(value) is int and value >= 0 else exact(value, describe(index))
         for index, value in enumerate(values)
     ]
+    if decimals is not None:
+        places = min(whole(decimals, "decimals"), MAX_DECIMALS)
+        fractions = [round(Fraction(fraction), places) for fraction in fractions]
     scale = 1
     for index, fraction in enumerate(fractions):
         while scale % fraction.denominator:
@@ -62,6 +73,7 @@ def scale_exactly(values: Sequence[object], describe: Callable[[int], str]) -> S
             if scale > 10**MAX_DECIMALS:
                 raise InputError(
                     f"{describe(index)} is {values[index]}: round it to {MAX_DECIMALS} decimals"
+                    + advice
                 )
     scaled = [int(fraction * scale) for fraction in fractions]
     if scaled and max(scaled) > MAX_TOTAL:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solverpart.model.arrays import Ints, distinct
 from solverpart.model.circuit import Circuit, element_numbers
 from solverpart.model.errors import InputError
 from solverpart.model.limits import Groups
 from solverpart.model.quantities import whole
+from solverpart.model.vectors import block_number, in_order
 
 Kind = Literal["apart", "together", "allowed", "fix"]
 
@@ -24,14 +26,24 @@ class Relation(NamedTuple):
 
 
 def relations_by_name(
-    circuit: Circuit, apart: Groups, together: Groups, allowed: Groups, fix: Mapping[Any, int]
+    circuit: Circuit,
+    apart: Groups,
+    together: Groups,
+    allowed: Groups,
+    fix: Mapping[Any, int] | ArrayLike,
 ) -> list[Relation]:
     relations = [Relation("apart", _apart_group(circuit, group)) for group in apart]
     kinds: dict[Kind, Groups] = {"together": together, "allowed": allowed}
     for kind, groups in kinds.items():
         relations += [Relation(kind, distinct(element_numbers(circuit, g, kind))) for g in groups]
     if not isinstance(fix, Mapping):
-        raise InputError(f"fix must be a dict from element to block, not {fix!r}")
+        labels = in_order(fix, circuit.elements)
+        if labels is None or len(labels) not in (0, len(circuit.elements)):
+            raise InputError(
+                "fix must be a dict from element to block, or hold a block or -1 for each element"
+            )
+        pairs = zip(circuit.elements, map(block_number, labels, circuit.elements), strict=False)
+        fix = {name: block for name, block in pairs if block >= 0}
     blocks = [whole(block, f"the block of {name}") for name, block in fix.items()]
     fixed = element_numbers(circuit, fix, "fix")
     return relations + [Relation("fix", fixed[at : at + 1], b) for at, b in enumerate(blocks)]

@@ -4,6 +4,10 @@ import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from solverpart.model.arrays import Ints, ints
+from solverpart.model.circuit import nodes_named
+from solverpart.model.tproblem import TProblem
+
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
@@ -16,12 +20,19 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Result:
     """`status` is "optimal" exactly when a checked solution's `objective` equals a proven `bound`.
 
-    Otherwise it is "feasible", "infeasible" (proven; see `reason`) or "unknown" (no solution was
-    found). `history` has (seconds, objective, bound) at each improvement. `interrupted` tells
-    that Ctrl-C ended the run.
+    >>> import solverpart as sp
+    >>> result = sp.solve(sp.Split(sp.Circuit([[1, 2], [2, 3], [3, 4]]), k=2, fix={1: 0}))
+    >>> result.status, result.objective, result.blocks
+    ('optimal', 1, [['1', '2'], ['3', '4']])
+    >>> result.node_blocks, result.labels
+    ([[1, 2], [3, 4]], array([0, 0, 1, 1]))
+
+    Otherwise the status is "feasible", "infeasible" (proven; see `reason`) or "unknown" (no
+    solution was found). `history` has (seconds, objective, bound) at each improvement.
+    `interrupted` tells that Ctrl-C ended the run.
     """
 
-    problem: Any
+    problem: Any  # the object that was solved
     status: Status
     objective: int | float | None
     bound: int | float | None
@@ -41,6 +52,24 @@ class Result:
     @property
     def gap(self) -> float | None:
         return gap_between(self.objective, self.bound)
+
+    @property
+    def node_blocks(self) -> list[list[Any]]:
+        """The blocks, with the elements as they were given in place of their names."""
+        if isinstance(self.problem, TProblem):
+            return self.blocks
+        return [nodes_named(self.problem.circuit, block) for block in self.blocks]
+
+    @property
+    def labels(self) -> Ints | None:
+        """The block of each element, in the circuit's order; None without a solution.
+
+        In a cover it is the last block that holds the element, or -1.
+        """
+        if self.objective is None:
+            return None
+        where = {name: number for number, block in enumerate(self.blocks) for name in block}
+        return ints([where.get(name, -1) for name in elements_of(self.problem)])
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -70,6 +99,10 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, bound {self.bound}>"
+
+
+def elements_of(problem: Any) -> tuple[Any, ...]:
+    return problem.elements if isinstance(problem, TProblem) else problem.circuit.elements
 
 
 def gap_between(objective: float | None, bound: float | None) -> float | None:

@@ -22,8 +22,8 @@ _ROUNDING = Fraction(1, 10**9)
 class TProblem:
     """Partition `elements` into feasible blocks with the least objective.
 
-    >>> from solverpart import solve
-    >>> solve(TProblem([5, 4, 3, 2], feasible=lambda block: sum(block) <= 7)).blocks
+    >>> import solverpart as sp
+    >>> sp.solve(sp.TProblem([5, 4, 3, 2], feasible=lambda block: sum(block) <= 7)).blocks
     [[5, 2], [4, 3]]
 
     Elements are distinct and hashable, and the functions get sets of them as frozensets.

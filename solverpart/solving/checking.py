@@ -1,22 +1,94 @@
-"""`check` for users: each kind of problem goes to its own checker."""
+"""`check` and `verify` for users: each kind of problem goes to its own checker."""
 
-from collections.abc import Iterable
-from typing import Any
+import os
+from dataclasses import dataclass
 
 from solverpart.cover.checking import check_cover
+from solverpart.cover.instance import CoverInstance
 from solverpart.cover.problem import Cover
 from solverpart.model import checker
 from solverpart.model.errors import InputError
+from solverpart.model.files import FilePath
 from solverpart.model.problems import Partition
+from solverpart.model.solutions import Solution, blocks_from
 from solverpart.model.tproblem import TProblem, check_blocks
 
 
-def check(problem: Partition | Cover | TProblem, blocks: Iterable[Iterable[Any]]) -> checker.Check:
-    """Recount blocks (lists of elements), and name each limit that they break."""
+@dataclass(frozen=True)
+class Verdict:
+    """What a certificate proves, as in a `Result`; or else the `reason` why it proves nothing."""
+
+    valid: bool
+    status: str | None = None
+    objective: int | float | None = None
+    bound: int | float | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def check(problem: Partition | Cover | TProblem, blocks: Solution) -> checker.Check:
+    """Recount a solution, and name each limit that it breaks.
+
+    >>> import solverpart as sp
+    >>> problem = sp.Split(sp.Circuit([["a", "b"], ["b", "c"], ["c", "d"]]), k=2)
+    >>> sp.check(problem, [["a", "c"], ["b", "d"]])
+    Check(valid=True, objective=3, violations=[])
+    >>> sp.check(problem, [0, 0, 0, 1]).valid
+    False
+
+    `blocks` holds lists of elements, or a label for each element in the circuit's order. A dict or
+    Series by element, a DataFrame of `element` and `block`, and a `Result` will do as well.
+    """
     if isinstance(problem, Partition):
-        return checker.check(problem, blocks)
+        return checker.check(problem, blocks_from(blocks, problem))
     if isinstance(problem, TProblem):
-        return check_blocks(problem, blocks)
+        return check_blocks(problem, blocks_from(blocks, problem))
     if isinstance(problem, Cover):
-        return check_cover(problem, blocks)
+        return check_cover(problem, blocks_from(blocks, problem))
     raise InputError(f"check takes a Pack, a Split, a Cover or a TProblem, not {problem!r}")
+
+
+def verify(problem: Partition | Cover, certificate: FilePath) -> Verdict:
+    """Check a certificate with no solver. It must be about exactly this problem.
+
+    >>> import solverpart as sp
+    >>> circuit = sp.Circuit(elements="a b c".split())
+    >>> _ = sp.solve(sp.Pack(circuit, max_weight=2), certificate="proof.cert")
+    >>> sp.verify(sp.Pack(circuit, max_weight=2), "proof.cert")
+    Verdict(valid=True, status='optimal', objective=2, bound=2, reason=None)
+    >>> sp.verify(sp.Pack(circuit, max_weight=3), "proof.cert").reason
+    'it is about another problem, which differs in: max_weight'
+
+    A certificate says nothing of a second objective.
+    """
+    from solverpart.proofs import verifying
+    from solverpart.proofs.stream import InvalidCertificateError
+
+    if not isinstance(problem, Partition | Cover):
+        raise InputError(f"verify takes a Pack, a Split or a Cover, not {problem!r}")
+    if isinstance(problem, Cover) and problem._entries:
+        raise InputError("a cover by a library has no certificate")
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(f"certificate takes a path, not {certificate!r}")
+    try:
+        proven = verifying.verify(problem.circuit, certificate)
+    except InvalidCertificateError as flaw:
+        return Verdict(False, reason=str(flaw))
+    asked, stated = _terms(problem), _terms(proven.problem)
+    if odd := [key for key in asked | stated if asked.get(key) != stated.get(key)]:
+        return Verdict(
+            False, reason=f"it is about another problem, which differs in: {', '.join(odd)}"
+        )
+    return Verdict(True, proven.status, proven.objective, proven.bound)
+
+
+def _terms(problem: Partition | Cover | CoverInstance) -> dict[str, object]:
+    """All that sets a problem apart from others on its circuit. Groups come in any order."""
+    if not isinstance(problem, Partition):
+        return {"mode": problem.mode}
+    limits = problem.limits.to_dict()
+    for kind in limits.keys() & {"apart", "together", "allowed"}:
+        limits[kind] = set(map(frozenset, limits[kind]))
+    return {"k": problem.k, "objective": problem.objective, **limits}

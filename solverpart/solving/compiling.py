@@ -61,7 +61,7 @@ def _circuit(size: int = 60, reach: int = 8) -> "sp.Circuit":
     return sp.Circuit(_nets(size, reach), external=["1"])
 
 
-def _solve(problem: object, method: str = "auto", **options: Any) -> None:
+def _solve(problem: Any, method: str = "auto", **options: Any) -> None:
     if method == "auto":
         options = {"work_limit": 0.3} | options
     sp.solve(problem, method, workers=1, options=options)

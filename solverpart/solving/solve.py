@@ -8,13 +8,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from solverpart.model.arrays import Ints
 from solverpart.model.errors import InputError, warn
 from solverpart.model.problems import Partition
 from solverpart.model.quantities import exact, whole
 from solverpart.model.result import Result, Status
+from solverpart.model.solutions import Solution, blocks_from
 from solverpart.model.tproblem import TProblem
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Blocks, Driver, Search
@@ -25,6 +26,9 @@ from solverpart.solving.methods import method_named
 from solverpart.solving.partitions import PartitionDriver
 from solverpart.solving.plans.subsolvers import roster_from
 from solverpart.solving.tproblems import TProblemDriver
+
+if TYPE_CHECKING:
+    from solverpart.cover.problem import Cover
 
 Progress = Callable[[float, int | float | None, int | float], None]
 
@@ -37,13 +41,13 @@ _SAVE_SECONDS, _SAVE_SHARE = 1.0, 0.1
 
 
 def solve(
-    problem: object,
+    problem: "Partition | Cover | TProblem",
     method: str = "auto",
     *,
     time_limit: float | None = 60,
     workers: int | None = None,
     seed: int = 0,
-    start: Blocks | None = None,
+    start: Solution | None = None,
     options: Mapping[str, Any] | None = None,
     trace: Callable[[str], None] | None = None,
     progress: Progress | None = None,
@@ -52,15 +56,22 @@ def solve(
 ) -> Result:
     """Solve a problem, and return the best checked solution with the best proven bound.
 
+    >>> import solverpart as sp
+    >>> ring = sp.Circuit([[v, (v + 1) % 8] for v in range(8)])
+    >>> sp.solve(sp.Split(ring, k=2), time_limit=10, start=[0, 1] * 4)
+    <Result optimal: objective 2, bound 2>
+
     `time_limit` is in seconds; None means none. `workers` defaults to the cores available, up to 8.
-    `start` is a solution to begin from. `trace` gets a line for each step of a paper's method, and
-    `progress` gets (seconds, objective, bound) several times a second. Ctrl-C ends the run early,
-    and the result then has `interrupted` set. With a path for a `certificate`, only bounds count
-    that come with a proof, and `solverpart verify` can check that file. Unless `explain` is off,
-    an infeasible problem is solved again in parts, to find the limits that cause that.
+    `start` is a solution to begin from, in any form that `check` takes.
+
+    `trace` gets a line for each step of a paper's method, and `progress` gets (seconds, objective,
+    bound) several times a second. Ctrl-C ends the run early, and the result then has `interrupted`
+    set. With a path for a `certificate`, only bounds count that come with a proof, and `verify` can
+    check that file. Unless `explain` is off, an infeasible problem is solved again in parts, to
+    find the limits that cause that.
     """
     run = Run(problem, method, time_limit, workers, seed, options, trace, certificate)
-    run.search(start, explain, progress)
+    run.search(None if start is None else blocks_from(start, problem), explain, progress)
     return run.finish()
 
 
@@ -124,8 +135,6 @@ class Run:
                 cost = time.monotonic() - saved_at
 
         with budget, compiling_ahead(self._problem, driver.features, method.name, budget.workers):
-            if self._certifier and start is not None:
-                start = list(start)  # it is read twice
             best = self._best = driver.new_incumbent(budget, start)
             best.observers.append(budget.roster.credit)
             first: Search = partial(driver.run, method, settings=settings)

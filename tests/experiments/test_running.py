@@ -51,8 +51,8 @@ def test_a_valid_answer_is_recounted_and_records_where_it_ran(run):
         (lambda p, rng: None, "unknown", "returned None"),
         (lambda p, rng: [[1, 2, 3], [4]], "invalid", "block 0 has weight 3, over the limit of 2"),
         (lambda p, rng: [[1, 2], [3]], "invalid", "elements in no block: 4"),
-        (lambda p, rng: [0, 0, 1, 1], "invalid", "a block must be a list of names"),
-        (lambda p, rng: {"1": 0}, "invalid", "it returned a dict"),
+        (lambda p, rng: [0, 0, 1], "invalid", "3 labels for 4 elements"),
+        (lambda p, rng: 7.5, "invalid", "it returned a float"),
     ],
 )
 def test_each_failure_has_its_cause(run, heuristic, status, cause):

@@ -47,7 +47,7 @@ def test_each_objective_counted_by_hand(objective, value):
     ],
 )
 def test_each_broken_limit_is_named(limit, violation):
-    verdict = sp.check(sp.Split(CIRCUIT, 2, imbalance=1, **limit), [["a", "b"], ["c", "d"]])
+    verdict = sp.check(sp.Split(CIRCUIT, 2, ub_factor=50, **limit), [["a", "b"], ["c", "d"]])
     assert not verdict
     assert (verdict.objective, verdict.violations) == (2, [violation])
 

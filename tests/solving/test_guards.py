@@ -134,7 +134,7 @@ def test_presolve_leaves_the_nets_and_elements_alone():
     circuit = sp.Circuit(
         [["a", "b"], ["a", "b"], ["b", "c"], ["d"]], weights=dict.fromkeys("ab", 0)
     )
-    plain = instance_of(sp.Split(circuit, 2, together=[["c", "d"]], imbalance=1))
+    plain = instance_of(sp.Split(circuit, 2, together=[["c", "d"]], ub_factor=50))
     for instance, shape in [(plain, (3, 2)), (plain.having(Parity()), (4, 4))]:
         reduced, best = presolve(instance, Budget(), incumbent_for(instance, Budget()))
         assert (reduced.size, reduced.net_count) == shape

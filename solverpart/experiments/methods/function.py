@@ -23,6 +23,8 @@ from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job
 from solverpart.formats.text import load
 from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion
+from solverpart.model.result import Result
+from solverpart.model.solutions import blocks_from
 
 Heuristic = Callable[..., Any]
 
@@ -40,7 +42,7 @@ class Function(Algorithm):
         random.seed(job.seed)
         np.random.seed(job.seed % 2**32)
         heuristic, rng = self.load(), np.random.default_rng(job.seed)
-        return lambda: _answer(heuristic(problem, rng, **self.options))
+        return lambda: _answer(heuristic(problem, rng, **self.options), problem)
 
 
 def from_callable(name: str, heuristic: Heuristic, options: Mapping[str, Any]) -> Function:
@@ -107,14 +109,14 @@ def _pickled(heuristic: Heuristic) -> bytes:
         cloudpickle.unregister_pickle_by_value(sys.modules[home])
 
 
-def _answer(returned: object) -> Answer:
+def _answer(returned: object, problem: object) -> Answer:
     if returned is None:
         return Answer("unknown", cause="it returned None")
-    if isinstance(returned, str | Mapping) or not isinstance(returned, Iterable):
+    if isinstance(returned, str) or not isinstance(returned, Iterable | Result):
         kind = type(returned).__name__
         return Answer("invalid", cause=f"expected a list of blocks, but it returned a {kind}")
-    blocks = list(returned)
     try:
+        blocks = blocks_from(returned, problem)
         return Answer(blocks=[names_in(block, "a block") for block in blocks])
     except InputError as error:
         return Answer("invalid", cause=str(error))

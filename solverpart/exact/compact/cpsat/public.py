@@ -32,6 +32,15 @@ class CpsatModel:
 def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatModel:
     """Every limit and the objective of a `Pack` or `Split`, as a model to add to and solve.
 
+    >>> import solverpart as sp
+    >>> from ortools.sat.python.cp_model import CpSolver
+    >>> built = sp.cpsat_model(sp.Split(sp.Circuit([["a", "b"], ["c", "d"]]), k=2))
+    >>> _ = built.model.add(built.assignment["d"][0] == 1)
+    >>> solver = CpSolver()
+    >>> _ = solver.solve(built.model)
+    >>> built.blocks(solver)
+    [['c', 'd'], ['a', 'b']]
+
     No symmetry is broken, so a constraint may name any block. A pack has `max_blocks` blocks to
     choose from: by default one for each element, which is safe but slow. With decimal net weights,
     the model's objective is scaled by a power of ten; `check` gives the true one.
