@@ -33,10 +33,11 @@ def check(problem: Partition | Cover | TProblem, blocks: Solution) -> checker.Ch
 
     >>> import solverpart as sp
     >>> problem = sp.Split(sp.Circuit([["a", "b"], ["b", "c"], ["c", "d"]]), k=2)
-    >>> sp.check(problem, [["a", "c"], ["b", "d"]])
-    Check(valid=True, objective=3, violations=[])
-    >>> sp.check(problem, [0, 0, 0, 1]).valid
-    False
+    >>> verdict = sp.check(problem, [["a", "c"], ["b", "d"]])
+    >>> verdict.valid, verdict.objective
+    (True, 3)
+    >>> sp.check(problem, [0, 0, 0, 1]).violations
+    ['block 0 has weight 3, over the limit of 2']
 
     `blocks` holds lists of elements, or a label for each element in the circuit's order. A dict or
     Series by element, a DataFrame of `element` and `block`, and a `Result` will do as well.
