@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar
 
-from solverpart.exact.compact.assignment import AssignmentModel
+from solverpart.exact.compact.assignment import AssignmentModel, refuse_second_objective
 from solverpart.exact.compact.cpsat.translation import to_cpsat
 from solverpart.model.errors import InputError
 from solverpart.model.problems import Partition, instance_of
@@ -32,12 +32,22 @@ class CpsatModel:
 def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatModel:
     """Every limit and the objective of a `Pack` or `Split`, as a model to add to and solve.
 
+    >>> import solverpart as sp
+    >>> from ortools.sat.python.cp_model import CpSolver
+    >>> built = sp.cpsat_model(sp.Split(sp.Circuit([["a", "b"], ["c", "d"]]), k=2))
+    >>> _ = built.model.add(built.assignment["d"][0] == 1)
+    >>> solver = CpSolver()
+    >>> _ = solver.solve(built.model)
+    >>> built.blocks(solver)
+    [['c', 'd'], ['a', 'b']]
+
     No symmetry is broken, so a constraint may name any block. A pack has `max_blocks` blocks to
     choose from: by default one for each element, which is safe but slow. With decimal net weights,
     the model's objective is scaled by a power of ten; `check` gives the true one.
     """
     if not isinstance(problem, Partition):
         raise InputError(f"expected a Pack or a Split, not {problem!r}")
+    refuse_second_objective(problem)
     instance = instance_of(problem)
     if max_blocks is not None and instance.k is not None:
         raise InputError("max_blocks is for a pack; a split has its k blocks")
