@@ -12,6 +12,7 @@ from solverpart.runtime.roster import Roster
 PARTS = {
     "deepening/incumbent-round": "a round at the incumbent's value, beside the lower ones",
     "deepening/racing": "equal time for rounds without a ring, while they may finish first",
+    "deepening/suspension": "a round that takes far too long waits for a lower one",
     "deepening/net-branching": "branching on whether a wide net is cut",
     "deepening/ring": "decomposition branching on a ring of net sets",
     "deepening/seeding": "growing the ring's sets from the nets of the incumbent's cut",
@@ -22,9 +23,11 @@ PARTS = {
 # Rounds (`schedule.py`)
 
 SLICE_SECONDS, IDLE_SECONDS = 0.03, 0.004
-# Each round is planned to take GROWTH times the last. Within LAST_STEPS of the incumbent, the next
-# round is the last.
-GROWTH, LAST_STEPS = 4.0, 2.2
+# Each round is planned to take GROWTH times the last, and is suspended after PATIENCE times.
+GROWTH, PATIENCE, LEAST_PATIENCE = 4.0, 12.0, 0.3
+# It is resumed once it lies within so many steps of the bound. Within LAST_STEPS of the incumbent,
+# the next round is the last.
+RESUME_STEPS, LAST_STEPS = 1.7, 2.2
 # The round at the incumbent's value starts after so much search. It runs alone if its forecast is
 # within the horizon: HORIZON times the search so far, and DEADLINE_SLACK times the time left.
 # The slack is wide, as one hard set of the ring can inflate a forecast threefold.

@@ -30,10 +30,13 @@ Tree = TypeVar("Tree", bound=Branches)
 
 
 class Round(Generic[Tree]):
-    """The parts of one tree. It is finished once none is left, `waiting` or with a worker."""
+    """The parts of one tree. It is finished once none is left, `waiting` or with a worker.
 
-    def __init__(self, target: int, root: Tree) -> None:
-        self.target, self.root = target, root
+    If it takes more than `patience` seconds it was aimed too high, and is suspended.
+    """
+
+    def __init__(self, target: int, root: Tree, patience: float) -> None:
+        self.target, self.root, self.patience = target, root, patience
         self.waiting, self.seconds = [root], 0.0
         self.is_predictable = False
         self._left = {id(root): 1.0}

@@ -39,6 +39,7 @@ class Deepening(Generic[Tree]):
         self._workers, self._seconds = 0, 0.0
         self._current: Round[Tree] | None = None
         self._final: Round[Tree] | None = None  # the one at the incumbent's value
+        self._suspended: list[Round[Tree]] = []  # the lowest last
         self._finished: list[tuple[int, float]] = []  # bounds, and the seconds that each took
 
     def steps(self, budget: Budget) -> Steps:
@@ -79,7 +80,7 @@ class Deepening(Generic[Tree]):
         if not (begin and is_time and budget.roster.allows("deepening/incumbent-round")):
             return None
         if final is None or (final.target > cutoff and final.forecast > final.seconds):
-            final = self._final = Round(cutoff, begin(cutoff))
+            final = self._final = Round(cutoff, begin(cutoff), math.inf)
         return final
 
     def _final_is_due(self, final: Round[Tree], current: Round[Tree], budget: Budget) -> bool:
@@ -117,18 +118,32 @@ class Deepening(Generic[Tree]):
             best.prove(bound, NAME)
         if round_ is not self._current:
             return
+        is_far = bound - best.bound > max(2, bound // 6)  # else a round between saves too little
+        is_overdue = is_far and round_.seconds > round_.patience
         if bound <= best.bound:
             self._current = None
         elif round_.is_predictable and bound == best.cutoff and self._final:
             self._current = self._final_beside(round_, budget) or round_  # they search alike
+        elif is_overdue and budget.roster.allows("deepening/suspension"):
+            self._suspended.append(round_)
+            target = (best.bound + bound) // 2
+            self._current = Round(target, self._begin(target), round_.patience)
 
     def _next_round(self) -> Round[Tree]:
-        """A round as far up as the growth of the last two allows."""
+        """A new or a suspended round, as far up as the growth of the last two allows."""
         bound, cutoff = self._best.bound, self._best.cutoff
-        step = max(1, min(bound // 4, cutoff // 8), cutoff >> 10)
+        step, seconds = max(1, min(bound // 4, cutoff // 8), cutoff >> 10), 0.0
         if len(self._finished) > 1:
-            (low, _), (high, _) = self._finished[-2:]
+            (low, _), (high, seconds) = self._finished[-2:]
             step = max(1, round((high - low) * min(2.0, math.log(p.GROWTH) / self._log_growth())))
+        patience = max(p.PATIENCE * seconds, p.LEAST_PATIENCE)
+        self._suspended = [
+            one for one in self._suspended if not one.finished and one.target > bound
+        ]
+        if self._suspended and self._suspended[-1].target - bound <= p.RESUME_STEPS * step:
+            resumed = self._suspended.pop()
+            resumed.patience = max(patience, p.GROWTH * resumed.seconds)
+            return resumed
         is_last = cutoff - bound <= (1 if self._final else p.LAST_STEPS) * step
         target = cutoff if is_last else bound + step
-        return Round(target, self._begin(target))
+        return Round(target, self._begin(target), patience)

@@ -62,6 +62,7 @@ def test_larger_cases_on_any_workers_and_with_any_parts_left_out(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parameters, "SLICE_SECONDS", 2e-5)  # so that branches change hands
         patch.setattr(parameters, "INCUMBENT_ROUND_AFTER", 0.0)
+        patch.setattr(parameters, "LEAST_PATIENCE", 0.0)
         skipped = rng.sample(list(parameters.PARTS), rng.choice([0, 1, 3]))
         result = sp.solve(
             sp.Split(circuit, 2, max_weight=cap),

@@ -59,8 +59,8 @@ def test_rounds_that_grow_too_fast_give_up_the_race():
     assert slices_to_prove(*rounds) < 1.5 * 600
 
 
-def test_each_bound_comes_from_a_finished_round():
-    budget, proven = Budget(), []
+def bounds_proven(skip=()):
+    budget, proven = Budget(roster=Roster(skip)), []
     best = Incumbent(lambda solution: None, 99, budget)
     deepening = Deepening(
         lambda target: Cliff(2 ** max(target - 20, 0)),
@@ -69,4 +69,8 @@ def test_each_bound_comes_from_a_finished_round():
     )
     list(zip(range(4000), deepening.steps(budget), strict=False))
     assert proven == [(True, moment.bound) for moment in best.history]
-    assert 0 < best.bound <= 31
+    return best.bound
+
+
+def test_a_round_aimed_too_high_is_suspended():
+    assert bounds_proven(skip=["*/suspension"]) < 28 <= bounds_proven() <= 31
