@@ -1,4 +1,4 @@
-"""Bin packing: BPPLIB and OR-Library files (`bpp`), and items with conflicts (`bppc`)."""
+"""Bin packing: BPPLIB and OR-Library files (`bpp`), with conflicts (`bppc`), by vectors (`vbp`)."""
 
 from dataclasses import replace
 
@@ -6,17 +6,21 @@ import numpy as np
 
 from solverpart.formats import sizes
 from solverpart.formats.building import chosen
+from solverpart.formats.quantities import repeated
 from solverpart.formats.records import decimal_text, weight_texts
 from solverpart.formats.rows import Rows, lines_of, numbered
 from solverpart.formats.text import Source, quoted
 from solverpart.model.arrays import Ints, distinct, grouped
-from solverpart.model.errors import InputError, some_of
-from solverpart.model.netlist import Netlist
+from solverpart.model.errors import InputError, counted, some_of
+from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import unscaled
 
 
 def parse_bpp(source: Source, top: str | None = None) -> Netlist:
-    """The item count, the capacity, then the weights; or several such problems, each named."""
+    """The item count, the capacity, then the weights; or several such problems, each named.
+
+    In a cutting stock file, each weight has its quantity beside it.
+    """
     rows = Rows(source)
     if len(rows) > 2 and rows.width[:3].tolist() == [1, 1, 3] and rows.word(1)[0].isalpha():
         return _named_problem(rows, top)
@@ -25,8 +29,32 @@ def parse_bpp(source: Source, top: str | None = None) -> Netlist:
     if len(rows.values) < 2:
         raise rows.error("expected the number of items, then the capacity", 0)
     size, found = _count(rows, 0, "items"), len(rows.values) - 2
+    if size and len(rows) == size + 2 and found == 2 * size and (rows.width[2:] == 2).all():
+        positions = 2 * np.arange(size) + 2
+        return _with_quantities(rows, _items(rows, positions, capacity_at=1), positions + 1)
     _require_count(rows, size, found, "items")
     return _items(rows, np.arange(size) + 2, capacity_at=1)
+
+
+def parse_vbp(source: Source) -> Netlist:
+    """VPSolver's: the dimensions, their capacities, the item count, then weights and quantities."""
+    rows = Rows(source)
+    width = rows.count(0, "the number of dimensions")
+    if rows.width[0] != 1 or not 0 < width <= len(rows.values) - 2:
+        raise rows.error("expected the number of dimensions, a capacity for each, then items", 0)
+    size, first = _count(rows, width + 1, "items"), width + 2
+    found, rest = divmod(len(rows.values) - first, width + 1)
+    if rest:
+        cause = f"each item needs {counted(width, 'weight')} and a quantity"
+        uneven = np.flatnonzero((rows.width != width + 1) & (rows.start[:-1] >= first))
+        raise rows.error(cause, int(uneven.min(initial=len(rows) - 1)))
+    _require_count(rows, size, found, "items")
+    positions = first + (width + 1) * np.arange(size)
+    weights = rows.resources(positions, width, "item")
+    limits, scale = rows.weights(np.arange(width) + 1, lambda _: "the capacity")
+    capacities = {name: unscaled(limit, scale) for name, limit in zip(weights, limits, strict=True)}
+    capacity = capacities if width > 1 else capacities[DEFAULT_RESOURCE]
+    return _with_quantities(rows, numbered(size, weights, capacity=capacity), positions + width)
 
 
 def parse_bppc(source: Source) -> Netlist:
@@ -65,7 +93,8 @@ def render_bppc(netlist: Netlist) -> str:
 def _written_numbers(netlist: Netlist) -> tuple[str, list[str]]:
     if netlist.capacity is None:
         raise InputError("a bin packing file needs a capacity, and this circuit has none")
-    return decimal_text(netlist.capacity), weight_texts(next(iter(netlist.weights.values())))
+    resource, capacity = next(iter(netlist.capacities.items()))
+    return decimal_text(capacity), weight_texts(netlist.weights[resource])
 
 
 def conflict_pairs(source: Source, one: Ints, other: Ints) -> Ints:
@@ -105,6 +134,11 @@ def _require_count(rows: Rows, declared: int, found: int, what: str) -> None:
     if found != declared:
         cause = f"the header declares {declared} {what}, but the file has {found}"
         raise rows.error(cause + (": is it cut off?" if found < declared else ""), len(rows) - 1)
+
+
+def _with_quantities(rows: Rows, items: Netlist, positions: Ints) -> Netlist:
+    quantities = {v: rows.count(at, "a whole quantity") for v, at in enumerate(positions.tolist())}
+    return repeated(rows.source, items, quantities)
 
 
 def _items(rows: Rows, positions: Ints, capacity_at: int) -> Netlist:

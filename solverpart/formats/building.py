@@ -27,10 +27,11 @@ class Builder:
         self.labels: dict[str, dict[int, str]] = {label: {} for label in LABELS}
         self.weights: dict[str, dict[int, object]] = {}
         self.net_weights: dict[int, object] = {}
+        self.quantities: dict[int, int] = {}
         self.external: set[int] = set()
         self.drivers: dict[int, int] = {}
         self.conflicts: list[tuple[int, int]] = []
-        self.capacity: Number | None = None
+        self.capacity: Number | dict[str, Number] | None = None
         self.name = name
         self._connected_nets: list[int] = []
         self._connected_elements: list[int] = []

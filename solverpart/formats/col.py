@@ -31,6 +31,7 @@ def parse(source: Source) -> Netlist:
 
     ends: list[int] = []
     given: dict[int, str] = {}
+    skipped = 0
     for number, words in lines:
         if len(words) == 3 and words[0] in ("e", "E"):
             ends += vertex(words[1], number), vertex(words[2], number)
@@ -39,10 +40,14 @@ def parse(source: Source) -> Netlist:
                 weight_in(words[2], f"the weight of vertex {words[1]}")
             if given.setdefault(vertex(words[1], number), words[2]) != words[2]:
                 raise source.error(f"vertex {words[1]} is given two weights", number)
+        elif words[0].lower() in ("d", "v", "x"):  # how a generator placed the vertices
+            skipped += 1
         else:
             found = quoted(" ".join(words))
             raise source.error(f"expected 'e VERTEX VERTEX', but found {found}", number)
 
+    if skipped:
+        source.warn(f"the d, v and x lines, {skipped} in all, tell of a geometry and are skipped")
     conflicts = conflict_pairs(source, ints(ends[::2]), ints(ends[1::2]))
     listed = len(ends) // 2
     if declared not in (listed, len(conflicts)):

@@ -26,9 +26,16 @@ def limited(stream: IO[bytes]) -> bytes:
     return content.getvalue()
 
 
+def is_workbook(data: bytes) -> bool:
+    """An xlsx file is a zip archive, whose directory holds the names of its members as they are."""
+    return data.startswith(b"PK\3\4") and b"xl/workbook.xml" in data
+
+
 def unpacked(data: bytes) -> bytes:
     """The content decides, not the name: browsers unpack a download and keep its suffix."""
     is_zip, stream = data.startswith((b"PK\3\4", b"PK\5\6")), io.BytesIO(data)
+    if is_workbook(data):
+        return data
     try:
         with _only_member(stream) if is_zip else xopen(stream, "rb", threads=0) as content:
             return limited(content)
@@ -54,8 +61,8 @@ def packed(content: bytes, path: Path) -> bytes:
 def _only_member(stream: io.BytesIO) -> IO[bytes]:
     archive = zipfile.ZipFile(stream)
     names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/", name)]
-    if "xl/workbook.xml" in names or "content.xml" in names:
-        raise InputError("the file is a spreadsheet or an office document: save it as CSV")
+    if "content.xml" in names:
+        raise InputError("the file is an OpenDocument sheet or text: save it as xlsx or CSV")
     if len(names) != 1:
         raise InputError(f"the archive must hold one file, but has {len(names)}: {some_of(names)}")
     return archive.open(names[0])

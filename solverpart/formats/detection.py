@@ -10,10 +10,12 @@ from solverpart.formats.documents import json_in
 from solverpart.formats.table import TABLE, by_suffix, parse
 from solverpart.formats.text import COMMENT, Source
 from solverpart.model.errors import InputError
+from solverpart.model.matrices import MATRIX_MODELS
 
-NUMERIC = ("hgr", "metis", "bpp", "bppc")
+NUMERIC = ("hgr", "metis", "bpp", "bppc", "vbp", "patoh")
 _HEAD = 2**18  # characters that are searched for a format's signs
 _SIGNS = {
+    "mtx": r"\A\s*%%?MatrixMarket\s",
     "kicad": r"\A\s*+(?:#.*\s*+)*+\(\s*(?:export|kicad_)|<export[\s>]",
     "blif": r"^[ \t]*\.(?:model|inputs|names)\s",
     "bench": r"^[ \t]*(?:(?:INPUT|OUTPUT)[ \t]*\(|[^\s=#]++[ \t]*=[ \t]*\w+[ \t]*\([^;\n]*$)",
@@ -28,7 +30,7 @@ _NOT_CIRCUITS = {
 
 
 def detect(source: Source, name: Path) -> str:
-    format = by_suffix(name.name)
+    format = "xlsx" if source.is_sheet else by_suffix(name.name)
     if format == "json":
         return _json_kind(source)
     if format := format or by_content(source):
@@ -43,7 +45,7 @@ def detect(source: Source, name: Path) -> str:
             f"the format is not recognised: give --format, one of {', '.join(TABLE)}"
         )
     if len(first) == 1:
-        return "bpp"
+        return "vbp" if fault_as("bpp", source) and not fault_as("vbp", source) else "bpp"
     faults = {format: fault_as(format, source) for format in NUMERIC}
     fitting = [format for format, fault in faults.items() if not fault]
     if "bppc" in fitting and re.match(r"(?i)bp[pw]c", name.name):  # as the published sets are named
@@ -75,6 +77,8 @@ def other_formats(source: Source, failed: str) -> str:
     try:
         shown = by_content(source)
     except InputError:
+        return ""
+    if source.is_sheet or (shown == "mtx" and failed in MATRIX_MODELS):
         return ""
     if shown is not None:
         return f" (it looks like {shown}: try --format {shown})" if shown != failed else ""

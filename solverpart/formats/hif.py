@@ -83,6 +83,10 @@ def _collected(source: Source) -> Builder:
         if edge.attrs.get("external") is True:
             circuit.external.add(net)
         drivers[net] = edge.attrs.get("driver")
+    listed = {"nodes": document.nodes, "edges": document.edges}
+    places = ((key, at, one) for key in listed for at, one in enumerate(listed[key]))
+    nulls = [f"{key}[{at}]" for key, at, one in places if native.has_null_weight(one)]
+    native.warn_of_nulls(source, nulls)
     is_weighted = False
     for index, record in enumerate(document.incidences):
         incidence = validated(_Incidence, record, "incidences", index)

@@ -57,6 +57,7 @@ def render(netlist: Netlist) -> str:
     """Each net joins all pairs of its elements, and parallel edges add up."""
     size = len(netlist.elements)
     tail, head, weight = _edges(netlist.graph, size)
+    tail, head, weight = tail[weight > 0], head[weight > 0], weight[weight > 0]  # METIS refuses 0
     weights = np.column_stack([values for values, _ in netlist.weights.values()])
     resources = weights.shape[1]
     has_weights, has_edge_weights = resources > 1 or (weights != 1).any(), (weight != 1).any()

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 from solverpart.formats.building import LABELS, Builder
 from solverpart.formats.documents import json_in, json_text
+from solverpart.formats.quantities import repeated
 from solverpart.formats.records import element_records, limit_records, net_records
-from solverpart.formats.schema import Many, Name, Record, expecting, validated, version
+from solverpart.formats.schema import Many, Name, Record, checked, expecting, validated, version
 from solverpart.formats.text import Source
 from solverpart.model.circuit import numbers_of
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import scale_exactly, unscaled
+from solverpart.model.quantities import scale_exactly, unscaled, whole
 from solverpart.model.result import RESULT_FORMAT
 
 VERSION = 1
@@ -36,6 +37,7 @@ class _Circuit(Limits, extra="allow", title="a circuit"):
 class _Element(Record, extra="allow"):
     name: Name
     weight: object = None
+    quantity: Annotated[int, checked(whole)] = 1
     type: str = ""
     footprint: str = ""
     path: str = ""
@@ -50,7 +52,8 @@ class _Net(Record, extra="allow"):
 
 
 def parse(source: Source) -> Netlist:
-    return _collected(source).finish()  # by then, the document's memory is free
+    circuit = _collected(source)
+    return repeated(source, circuit.finish(), circuit.quantities)  # the document is freed by then
 
 
 def _collected(source: Source) -> Builder:
@@ -62,6 +65,7 @@ def _collected(source: Source) -> Builder:
         raise InputError(f'a circuit needs "elements" or "nets", but has: {some_of(written)}')
     circuit = Builder(document.name)
     unknown: dict[str, type[Record]] = dict.fromkeys(document.model_extra or (), _Circuit)
+    nulls = [f"weights.{name}" for name, weight in document.weights.items() if weight is None]
     for record, where in _entries(document.elements, "elements"):
         element = validated(_Element, record, where)
         if element.name in circuit.elements:
@@ -70,6 +74,9 @@ def _collected(source: Source) -> Builder:
             unknown |= dict.fromkeys(extra, _Element)
         number = circuit.element(element.name)
         weigh(circuit, number, element.weight)
+        nulls += [where] * has_null_weight(record)
+        if element.quantity != 1:
+            circuit.quantities[number] = element.quantity
         for label in LABELS:
             if text := getattr(element, label):
                 circuit.labels[label][number] = text
@@ -83,6 +90,7 @@ def _collected(source: Source) -> Builder:
     repeating = []
     for record, where in _entries(document.nets, "nets"):
         net = validated(_Net, record, where)
+        nulls += [where] * has_null_weight(record)
         if extra := net.model_extra:
             unknown |= dict.fromkeys(extra, _Net)
         if len(set(net.elements)) < len(net.elements):
@@ -93,6 +101,7 @@ def _collected(source: Source) -> Builder:
         weigh(circuit, number, weight)
     circuit.external.update(numbers_of(document.external, circuit.nets, "external", "net"))
     add_limits(circuit, document)
+    warn_of_nulls(source, nulls)
     if repeating:
         source.warn(f"an element counts once on a net, but is repeated on: {some_of(repeating)}")
     if unknown:
@@ -114,15 +123,31 @@ def weigh(circuit: Builder, element: int, weight: object) -> None:
 
 
 def add_limits(circuit: Builder, limits: Limits) -> None:
-    if limits.capacity is not None:
-        values, scale = scale_exactly([limits.capacity], lambda _: "the capacity")
-        circuit.capacity = unscaled(values[0], scale)
+    if isinstance(limits.capacity, dict):
+        numbers_of(limits.capacity, dict.fromkeys(circuit.weights, 0), "capacity", "resource")
+        circuit.capacity = {name: _capacity(one) for name, one in limits.capacity.items()} or None
+    elif limits.capacity is not None:
+        circuit.capacity = _capacity(limits.capacity)
     for index, names in enumerate(limits.conflicts):
         where = f"conflicts[{index}]"
         if len(names) != 2 or names[0] == names[1]:
             raise InputError(f"{where} must be two different elements")
         one, other = numbers_of(names, circuit.elements, where)
         circuit.conflicts.append((one, other))
+
+
+def _capacity(value: object) -> int | float:
+    values, scale = scale_exactly([value], lambda _: "the capacity")
+    return unscaled(values[0], scale)
+
+
+def warn_of_nulls(source: Source, places: list[str]) -> None:
+    if places:
+        source.warn(f"a weight of null counts as none given, and so as 1: {some_of(places)}")
+
+
+def has_null_weight(record: dict[str, Any]) -> bool:
+    return "weight" in record and record["weight"] is None
 
 
 def render(netlist: Netlist) -> str:

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from solverpart.formats.detection import detect, fault_as, other_formats
+from solverpart.formats.foreign import refusal
 from solverpart.formats.table import TABLE, known, parse
-from solverpart.formats.text import Source, load, plain_name
+from solverpart.formats.text import Source, load, plain_name, require_path
 from solverpart.model.circuit import Circuit, circuit_of
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath
@@ -26,16 +27,25 @@ def read(
     <Circuit path: 3 elements, 2 nets>
 
     Without `format`, the name and the content decide. `top` picks the module of a hierarchical
-    design. With `directed`, the first element of each hgr net drives it, as does the source of each
-    edge of an edge list. Bad input raises InputError; doubtful input gives an InputWarning.
+    design, or the sheet of a workbook. With `directed`, the first element of each hgr net drives
+    it, as does the source of each edge of an edge list. Bad input raises InputError; doubtful input
+    gives an InputWarning.
     """
     if format == "scp":
         raise InputError("an scp file is a covering matrix, not a circuit: use cover", path)
+    require_path(path)
     chosen = None if format is None else known(format, tuple(TABLE), "read")
-    source, name = replace(load(path), directed=directed), plain_name(path)
-    with _collector_paused():
-        chosen = chosen or detect(source, name)
-        netlist = _parsed(source, chosen, top)
+    name, source = plain_name(path), Source("", "")
+    try:
+        source = replace(load(path, sheet=top), directed=directed)
+        with _collector_paused():
+            chosen = chosen or detect(source, name)
+            netlist = _parsed(source, chosen, None if source.is_sheet else top)
+    except InputError as error:
+        is_there = source.text or os.path.isfile(path)
+        if format is None and is_there and (cause := refusal(name.name, source.text)):
+            raise InputError(cause, error.file) from None
+        raise
     if format is None and chosen == "hgr" and _is_also_metis(source, netlist):
         source.warn("read as hgr, but it is also a valid METIS graph: say which with --format")
     stem = "" if os.fspath(path) == "-" else name.stem

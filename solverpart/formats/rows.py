@@ -158,12 +158,13 @@ def numbered(
     weights: dict[str, Scaled] | None = None,
     connections: tuple[Ints, Ints] = (_NONE, _NONE),
     net_weights: Scaled = _NO_NETS,
+    first: int = 1,
     **fields: Any,
 ) -> Netlist:
-    """A netlist whose elements and nets are named "1", "2", ... A connection is (net, element)."""
+    """A netlist whose elements and nets count from `first`. A connection is (net, element)."""
     net_count = len(net_weights.values)
     graph = hypergraph(size, *connections, net_weights.values, np.zeros(net_count, np.bool_))
-    names = tuple(map(str, range(1, max(size, net_count) + 1)))
+    names = tuple(map(str, range(first, max(size, net_count) + first)))
     weights = weights or {DEFAULT_RESOURCE: ones(size)}
     return Netlist(names[:size], names[:net_count], graph, weights, net_weights.scale, **fields)
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any
 from unicodedata import normalize
 
 from solverpart.formats import delimited
 from solverpart.formats.building import LABELS, Builder
 from solverpart.formats.delimited import Columns
+from solverpart.formats.quantities import repeated
 from solverpart.formats.records import decimal_text, labels_of, net_records, weight_texts
 from solverpart.formats.rows import weight_in
 from solverpart.formats.text import Source, quoted
@@ -23,10 +25,12 @@ _HEADINGS = {
     "nets": "nets signals",
     "source": "source from",
     "target": "target to",
+    "quantity": "quantity qty demand count copies",
     "direction": "direction dir pin_direction port_direction",
     **{name: name for name in ("weight", "net_weight", "external", "driver", *LABELS)},
 }
 _KEY_ROLES = ("element", "net", "elements", "nets", "source", "target")
+_WIRED = {"net", "nets", "elements", "source"}
 _RESOURCE = "weight:"
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y", "x"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "no", "n", ""), False)
@@ -46,10 +50,14 @@ def parse(source: Source) -> Netlist:
     columns = roles_of(table.header)
     if not _has_directions(table, columns):
         columns.pop("direction", None)
+    if columns.keys() & _WIRED:  # there a row is a connection or a net, and cannot be repeated
+        columns.pop("quantity", None)
     has_sinks = "elements" in columns and table.header[columns["elements"]] in _SINKS.split()
     with source.blamed(table.line):
         _check_header(source, table, columns)
-    numeric = [i for role, i in columns.items() if role.endswith("weight") or ":" in role]
+    numeric = [
+        i for role, i in columns.items() if role.endswith(("weight", "quantity")) or ":" in role
+    ]
     numbers = (cells[i] for _, cells in table.rows for i in numeric if i < len(cells))
     mark = delimited.decimal_mark(numbers, table.separator)
     needed = max(i for role, i in columns.items() if role in _KEY_ROLES)
@@ -70,6 +78,8 @@ def parse(source: Source) -> Netlist:
             names = _elements_in(row, columns)
             if has_sinks and "driver" in row:
                 names.insert(0, row["driver"])
+            if "quantity" in columns:
+                _count(circuit, names[0], weights.pop("quantity", None))
             drivers = _drivers(row, names, columns, source.directed)
             _add_row(circuit, row, names, drivers, weights, columns, line)
     if list(circuit.weights) == [DEFAULT_RESOURCE]:
@@ -79,7 +89,7 @@ def parse(source: Source) -> Netlist:
     for named in (circuit.elements, circuit.nets):
         if alike := _look_alikes(named):
             source.warn(f"these names look alike, but are kept apart: {some_of(alike)}")
-    return circuit.finish()
+    return repeated(source, circuit.finish(), circuit.quantities)
 
 
 def render(netlist: Netlist) -> str:
@@ -125,7 +135,7 @@ def _check_header(source: Source, table: delimited.Table, columns: Columns) -> N
     for roles in (("element", "elements", "source"), ("net", "nets"), ("nets", "elements")):
         if len(clashing := [header[columns[role]] for role in roles if role in columns]) > 1:
             raise InputError(f"keep one of the columns {some_of(clashing)}")
-    if "block" in header and not columns.keys() & {"net", "nets", "elements", "source"}:
+    if "block" in header and not columns.keys() & _WIRED:
         raise InputError("this table gives each element's block: it is a solution, not a circuit")
     if source.directed and (not columns.keys() & {"elements", "source"} or "driver" in columns):
         raise InputError(
@@ -168,6 +178,14 @@ def _elements_in(row: dict[str, str], columns: Columns) -> list[str]:
             raise InputError(f"the row has no {role}")
         names += [row[role]] if role in row else []
     return names
+
+
+def _count(circuit: Builder, name: str, quantity: Fraction | None) -> None:
+    if quantity is None or quantity.denominator != 1:
+        raise InputError(f"the quantity of {name} must be a whole number")
+    if name in circuit.elements:
+        raise InputError(f"an earlier row gives a quantity of {name} too: make them one row")
+    circuit.quantities[circuit.element(name)] = int(quantity)
 
 
 def _drivers(row: dict[str, str], names: list[str], columns: Columns, directed: bool) -> list[str]:

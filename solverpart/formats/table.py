@@ -35,6 +35,14 @@ TABLE = {
     "bpp": Format((".bpp",), "binpacking.parse_bpp", "binpacking.render_bpp", nested=True),
     "bppc": Format((".bppc",), "binpacking.parse_bppc", "binpacking.render_bppc"),
     "col": Format((".col",), "col.parse", "col.render"),
+    "vbp": Format((".vbp",), "binpacking.parse_vbp"),
+    "patoh": Format((".patoh",), "patoh.parse", ordered=True),
+    "edges": Format((".edges", ".edgelist"), "edge_list.parse", ordered=True),
+    "xlsx": Format((".xlsx", ".xlsm"), "sheets.parse", ordered=True),
+    "mtx": Format((".mtx",), "matrix_market.parse"),
+    "row-net": Format((), "matrix_market.row_net"),
+    "column-net": Format((), "matrix_market.column_net"),
+    "fine-grain": Format((), "matrix_market.fine_grain"),
 }
 
 

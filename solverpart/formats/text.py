@@ -13,7 +13,7 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from solverpart.formats import sizes
-from solverpart.formats.compression import SUFFIXES, limited, unpacked
+from solverpart.formats.compression import SUFFIXES, is_workbook, limited, unpacked
 from solverpart.model.errors import InputError, suggestion, warn
 from solverpart.model.files import FilePath
 
@@ -30,13 +30,14 @@ class Source:
 
     A `quiet` one gives no warnings: a reader on trial must not be heard. `parsed` hands the reader
     the JSON value that detection has already made of the text. In a `directed` one, the first
-    element of each net drives it.
+    element of each net drives it. `is_sheet` tells that the text is a workbook's sheet, as CSV.
     """
 
     name: str
     text: str
     quiet: bool = False
     directed: bool = False
+    is_sheet: bool = False
     parsed: list[Any] = field(default_factory=list, repr=False)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
@@ -67,16 +68,21 @@ class Source:
             raise self.error(error.cause, line or error.line) from None
 
 
-def load(path: FilePath, *, allow_empty: bool = False) -> Source:
-    """Read a text file, or standard input for "-"."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not a {type(path).__name__}")
+def load(path: FilePath, *, allow_empty: bool = False, sheet: str | None = None) -> Source:
+    """Read a text file, or standard input for "-". Of a workbook, read one `sheet`."""
+    require_path(path)
     name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
     with Source(name, "").blamed():
-        source = _decoded(unpacked(_content(path)), name)
+        data = unpacked(_content(path))
+        source = _sheet(data, name, sheet) if is_workbook(data) else _decoded(data, name)
     if not allow_empty and (not source.text or source.text.isspace()):
         raise source.error("the file is empty")
     return source
+
+
+def require_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not a {type(path).__name__}")
 
 
 def plain_name(path: FilePath) -> Path:
@@ -88,6 +94,16 @@ def plain_name(path: FilePath) -> Path:
 def quoted(text: str, most: int = 60) -> str:
     """A piece of a file, fit for a message."""
     return repr(text if len(text) <= most else text[:most] + "...")
+
+
+def _sheet(data: bytes, name: str, sheet: str | None) -> Source:
+    from solverpart.formats.workbooks import sheet_text  # openpyxl is slow to import
+
+    text, doubts = sheet_text(data, sheet)
+    source = Source(name, text.translate(_PLAIN), is_sheet=True)
+    for doubt in doubts:
+        source.warn(doubt)
+    return source
 
 
 def _decoded(data: bytes, name: str) -> Source:

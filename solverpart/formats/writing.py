@@ -90,6 +90,15 @@ def _changes(netlist: Netlist, format: str) -> Iterator[str]:
     for what, scale in [*scales[: 1 if format == "hgr" else None], ("of nets", netlist.net_scale)]:
         if scale != 1:
             yield f"holds whole numbers, so the weights {what} are multiplied by {scale}"
+    totals = [values.sum() for values, _ in netlist.weights.values()][
+        : 1 if format == "hgr" else None
+    ]
+    totals.append(netlist.graph.net_weight @ np.diff(netlist.graph.net_start))
+    if max(totals) >= 2**31:
+        yield f"is mostly read into 32 bits, which a sum of weights, {max(totals):,}, overflows"
+    if free := int((netlist.graph.net_weight == 0).sum()):
+        fate = "they are left out" if format == "metis" else "some programs refuse them"
+        yield f"expects positive weights, but {free} of the nets weigh 0: {fate}"
     if format != "metis" and is_directed(netlist.graph):
         change = "lists each net's driver first, which only --directed reads back"
         if undriven := int((netlist.graph.driver < 0).sum()):

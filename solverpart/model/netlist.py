@@ -37,7 +37,7 @@ class Netlist:
     types: tuple[str, ...] = ()
     footprints: tuple[str, ...] = ()
     paths: tuple[str, ...] = ()
-    capacity: Number | None = None
+    capacity: Number | dict[str, Number] | None = None
     conflicts: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     name: str = ""
     nodes: Mapping[str, Hashable] = field(default_factory=dict)
@@ -49,6 +49,13 @@ class Netlist:
             require_total(values, scale, f"the weights in {resource!r}")
         sizes = np.diff(self.graph.net_start)
         require_total(self.graph.net_weight, self.net_scale, "the weights of all pins", sizes)
+
+    @property
+    def capacities(self) -> dict[str, Number]:
+        """By resource. One number holds for the file's weights, not for those that rules add."""
+        if isinstance(self.capacity, dict):
+            return self.capacity
+        return {} if self.capacity is None else {next(iter(self.weights)): self.capacity}
 
     def with_nets(self, keep: Bools) -> Self:
         return replace(

@@ -304,8 +304,7 @@ def _under(rules: object, circuit: object) -> tuple[Circuit, list[Relation]]:
 
 
 def _own_capacity(netlist: Netlist) -> dict[str, Number] | None:
-    """A file's limit holds for the file's weights, and not for resources that rules add."""
-    return None if netlist.capacity is None else {next(iter(netlist.weights)): netlist.capacity}
+    return netlist.capacities or None
 
 
 def _block_count(k: int | None, sizes: PerResource | None) -> int:

@@ -41,7 +41,10 @@ def fingerprint(circuit: Circuit, version: int = FORMAT) -> str:
         netlist.conflicts.tolist(),
     ]
     if version >= 3:
-        capacity = None if netlist.capacity is None else str(exact(netlist.capacity, "capacity"))
+        limits = {name: str(exact(one, "capacity")) for name, one in netlist.capacities.items()}
+        capacity = (
+            limits if isinstance(netlist.capacity, dict) else next(iter(limits.values()), None)
+        )
         content += [graph.driver.tolist(), capacity]
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
@@ -74,7 +77,7 @@ def stated_cover(circuit: Circuit, header: dict[str, Any]) -> tuple[CoverInstanc
 
 def warn_of_other_capacity(circuit: Circuit, instance: Instance) -> None:
     """Warn if the file's capacity is not the stated limit. Formats 1 and 2 do not record it."""
-    capacity = netlist_of(circuit).capacity
+    capacity = netlist_of(circuit).capacities.get(instance.resources[0])
     own = block_limits(capacity, instance.k, instance.scales[0], "capacity")
     if capacity is not None and (instance.max_weight[:, 0] != own).any():
         warn(

@@ -21,9 +21,10 @@ _UNDRIVEN = {"buses": "nets with several drivers", "undriven": "other nets with 
 
 def overview(circuit: Circuit) -> dict[str, Any]:
     netlist = netlist_of(circuit)
-    graph, capacity = netlist.graph, netlist.capacity
+    graph = netlist.graph
     sizes = np.diff(graph.net_start)
-    limit = None if capacity is None else exact(capacity, "the capacity")
+    exacts = {name: exact(one, "the capacity") for name, one in netlist.capacities.items()}
+    limits = {name: unscaled(one.numerator, one.denominator) for name, one in exacts.items()}
     return {
         "name": circuit.name,
         "elements": len(netlist.elements),
@@ -37,7 +38,7 @@ def overview(circuit: Circuit) -> dict[str, Any]:
             for resource, (values, scale) in netlist.weights.items()
         },
         "net_weight": unscaled(graph.net_weight.sum(), netlist.net_scale),
-        "max_weight": None if limit is None else unscaled(limit.numerator, limit.denominator),
+        "max_weight": limits if len(limits) > 1 else next(iter(limits.values()), None),
         "conflicts": len(netlist.conflicts),
         "types": _tallied(netlist.types),
         "footprints": _tallied(netlist.footprints),
@@ -65,7 +66,9 @@ def overview_in_words(facts: dict[str, Any]) -> str:
     ]
     if facts["net_weight"] != facts["nets"]:
         rows.append(("net weight", f"{facts['net_weight']} in all"))
-    if facts["max_weight"] is not None:
+    if isinstance(facts["max_weight"], dict):
+        rows += [(f"{resource} limit", most) for resource, most in facts["max_weight"].items()]
+    elif facts["max_weight"] is not None:
         rows.append(("weight limit", facts["max_weight"]))
     if facts["conflicts"]:
         rows.append(("apart pairs", facts["conflicts"]))

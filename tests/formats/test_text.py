@@ -40,7 +40,7 @@ SAVED = [
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_way_of_saving_changes_nothing(tmp_path, name):
     clean, warnings = heard(opened, tmp_path, name)
-    assert not warnings
+    assert len(warnings) == (name == "a.mtx")  # which says what model it takes
     for save in SAVED:
         assert facts(opened(tmp_path, name, save(EXAMPLES[name]))) == facts(clean)
 
@@ -105,7 +105,8 @@ def test_standard_input(monkeypatch):
         ("1 2\n1 2\n".encode("utf-16")[:-1], "damaged"),
         (b"\x28\xb5\x2f\xfd....", "cut off or damaged"),
         (zipped(("a", "1"), ("b", "2")), "must hold one file"),
-        (zipped(("xl/workbook.xml", "")), "save it as CSV"),
+        (zipped(("xl/workbook.xml", "")), "workbook is damaged"),
+        (zipped(("content.xml", "")), "save it as xlsx or CSV"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
