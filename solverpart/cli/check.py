@@ -36,7 +36,7 @@ def check(
 
     It is a split if -k or --sizes is given, and otherwise a pack.
     """
-    problem = partition_from(source, limits, shape)
+    problem = partition_from(source.fitted_to(solution), limits, shape)
     blocks = read_solution(solution, problem.circuit.elements)
     verdict = checker.check(problem, blocks)
     if not problem.limits.to_dict():
@@ -62,6 +62,9 @@ def verify(
     from solverpart.proofs import verifying
     from solverpart.proofs.stream import InvalidCertificateError
 
+    source = source.fitted_to(
+        certificate, lambda path, one, rules: verifying.is_about(with_rules(one, rules), path)
+    )
     circuit, rules = (
         (source.read_matrix(), Rules()) if source.is_matrix else source.read_with_rules()
     )

@@ -1,12 +1,16 @@
 """The flags that name a circuit, and the rules that go with it."""
 
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Annotated
 
 import solverpart  # `read_rules` loads on first use: its schemas are slow to build
 from solverpart.cli.flags import argument, assignments, option
 from solverpart.formats import scp
+from solverpart.formats.reading import reading_that_fits
+from solverpart.formats.solutions import solution_fits
 from solverpart.formats.text import plain_name
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, warn
@@ -26,6 +30,15 @@ class CircuitFlags:
     directed: Annotated[
         bool, _circuit(None, "The first element of each hgr net or edge drives it.", "--directed")
     ] = False
+    bles: Annotated[
+        bool, _circuit(None, "Merge each LUT with a flip-flop that is its only load.", "--bles")
+    ] = False
+    join_wires: Annotated[
+        bool, _circuit(None, "A BLIF table that copies its input is a wire.", "--join-wires")
+    ] = False
+    literal: Annotated[
+        bool, _circuit(None, "Keep a design's constants and plain wires as elements.", "--literal")
+    ] = False
     rules: Annotated[
         str | None, _circuit("FILE.toml", "Weights, groups and fixed elements by selector.")
     ] = None
@@ -44,9 +57,25 @@ class CircuitFlags:
             exact(weight, f"--net-weight {glob}")
             nets.append(NetRule(glob, weight, "--net-weight"))
         circuit = solverpart.read(
-            self.file, format=self.format, top=self.top, directed=self.directed
+            self.file,
+            format=self.format,
+            top=self.top,
+            directed=self.directed,
+            bles=self.bles,
+            literal=self.literal,
+            join_wires=self.join_wires,
         )
         return circuit, replace(rules, nets=(*rules.nets, *nets))
+
+    def fitted_to(self, path: str | None, fits: "Fits | None" = None) -> "CircuitFlags":
+        """These flags, but with --literal if only then the stored file fits the circuit.
+
+        By default the file is a partition. A pipe is not tried, as it can be read only once.
+        """
+        if path is None or not os.path.isfile(path):
+            return self
+        fitted = _Fitted(**vars(self))
+        return replace(fitted, stored=(*fitted.stored, (path, fits or _is_partition)))
 
     def read(self, groups_matter: bool = True) -> Circuit:
         """The circuit with the rules' nets and weights, for a command that takes no limits."""
@@ -61,8 +90,29 @@ class CircuitFlags:
         return (self.format or plain_name(self.file).suffix[1:]).lower() == "scp"
 
     def read_matrix(self) -> Circuit:
-        if self.top or self.directed or self.rules or self.ignore_net or self.net_weight:
-            raise InputError(
-                "--top, --directed, --rules, --ignore-net and --net-weight do not apply to a matrix"
-            )
+        given = [one.name for one in fields(CircuitFlags)[2:] if getattr(self, one.name)]
+        if given:
+            raise InputError(f"--{given[0].replace('_', '-')} does not apply to a matrix")
         return scp.read_matrix(self.file)
+
+
+Fits = Callable[[str, Circuit, Rules], bool]
+
+
+@dataclass(frozen=True)
+class _Fitted(CircuitFlags):
+    stored: tuple[tuple[str, Fits], ...] = ()
+
+    def read_with_rules(self) -> tuple[Circuit, Rules]:
+        circuit, rules = super().read_with_rules()
+        for path, fits in self.stored:
+            circuit = reading_that_fits(circuit, partial(_tried, fits, path, rules), path)
+        return circuit, rules
+
+
+def _tried(fits: Fits, path: str, rules: Rules, circuit: Circuit) -> bool:
+    return fits(path, circuit, rules)
+
+
+def _is_partition(path: str, circuit: Circuit, _: Rules) -> bool:
+    return solution_fits(path, circuit)

@@ -6,6 +6,7 @@ from typing import Any
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.flags import assignments, listed, per_block, per_resource
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
+from solverpart.formats.solutions import read_fixed
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError
 from solverpart.model.problems import Pack, Partition, Split
@@ -27,7 +28,7 @@ def split_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> S
         "sizes": per_resource(shape.sizes, "--sizes"),
         "min_weight": per_resource(shape.min_weight, "--min-weight"),
     }
-    circuit, rules = source.read_with_rules()
+    circuit, rules = source.fitted_to(shape.fix_file, _lists_all).read_with_rules()
     return Split(circuit, shape.k, fix=_fixed(shape, circuit), rules=rules, **arguments)
 
 
@@ -61,9 +62,15 @@ def _arguments(limits: LimitFlags) -> dict[str, Any]:
     }
 
 
-def _fixed(shape: SplitFlags, circuit: Circuit) -> dict[str, int]:
-    from solverpart.formats.solutions import read_fixed
+def _lists_all(fix_file: str, circuit: Circuit, _: object) -> bool:
+    try:
+        read_fixed(fix_file, circuit.elements)
+    except InputError:
+        return False
+    return True
 
+
+def _fixed(shape: SplitFlags, circuit: Circuit) -> dict[str, int]:
     fixed = {} if shape.fix_file is None else read_fixed(shape.fix_file, circuit.elements)
     for name, text in assignments(shape.fix, "--fix", "NAME=BLOCK").items():
         if not (text.isdecimal() and len(text) < 10):

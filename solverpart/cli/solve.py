@@ -8,6 +8,7 @@ from solverpart.cli.flags import option, output_file
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import pack_from, split_from
 from solverpart.cli.solve_flow import SolveFlags, solve_and_report
+from solverpart.formats.solutions import solution_fits
 from solverpart.model.errors import InputError, warn
 
 _cover = partial(option, rich_help_panel="Cover")
@@ -18,7 +19,7 @@ def pack(
     source: CircuitFlags, limits: LimitFlags, flags: SolveFlags, cut_nets: CutNets = None
 ) -> int:
     """Put a circuit into the fewest blocks that meet the limits."""
-    problem = pack_from(source, limits)
+    problem = pack_from(source.fitted_to(flags.start), limits)
     if not problem.limits.to_dict():
         warn("no limit is set, so one block holds everything; see --max-weight and --max-pins")
     return solve_and_report(problem, flags, cut_nets)
@@ -32,7 +33,8 @@ def split(
     cut_nets: CutNets = None,
 ) -> int:
     """Put a circuit into k blocks, with the least cut or another objective."""
-    return solve_and_report(split_from(source, limits, shape), flags, cut_nets)
+    problem = split_from(source.fitted_to(flags.start), limits, shape)
+    return solve_and_report(problem, flags, cut_nets)
 
 
 def cover(
@@ -59,6 +61,7 @@ def cover(
         raise InputError("give --library DIR for a circuit, or --format scp for a matrix")
     if source.is_matrix and library is not None:
         raise InputError("--library covers a circuit, but an scp file is a ready matrix")
+    source = source.fitted_to(flags.start, lambda path, one, _: solution_fits(path, one, False))
     problem = Cover(
         source.read_matrix() if library is None else source.read(),
         library,

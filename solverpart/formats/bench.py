@@ -2,9 +2,10 @@
 
 import re
 
-from solverpart.formats.building import Builder
+from solverpart.formats.building import Element, netlist_from
 from solverpart.formats.text import Source, quoted
-from solverpart.model.errors import some_of
+from solverpart.model.design import ONE, ZERO, Cell, Design, Direction, Port
+from solverpart.model.errors import counted, some_of
 from solverpart.model.netlist import Netlist
 
 _NAME = r"([^\s(),=]+)"
@@ -12,10 +13,12 @@ _PORT = re.compile(rf"(INPUT|OUTPUT)\s*\(\s*{_NAME}\s*\)\s*;?", re.IGNORECASE)
 # ABC writes look-up tables as `y = LUT 0x8 (a, b)`, and constants as `y = vdd`.
 _GATE = re.compile(rf"{_NAME}\s*=\s*(\w+)(?:\s+0[xX](\w+))?\s*\(([^()=]*)\)\s*;?")
 _CONSTANT = re.compile(rf"{_NAME}\s*=\s*(vdd|gnd)()()\s*;?", re.IGNORECASE)
+_LEVELS = {"gnd": ZERO, "vdd": ONE}  # ABC ties inputs to these, and does not define them
 
 
 def parse(source: Source) -> Netlist:
-    circuit = Builder()
+    wires: dict[str, int] = {}
+    cells = []
     ports: dict[str, dict[str, int]] = {"INPUT": {}, "OUTPUT": {}}
     defined: dict[str, int] = {}
     used: dict[str, int] = {}
@@ -24,13 +27,12 @@ def parse(source: Source) -> Netlist:
             name, kind, table, inputs = gate.groups()
             if defined.setdefault(name, number) != number:
                 raise source.error(f"{name} is already defined on line {defined[name]}", number)
-            element, signals = circuit.element(name), inputs.replace(",", " ").split()
+            signals = inputs.replace(",", " ").split()
             kind = f"{kind.upper()}{len(signals)}:{table.lower()}" if table else kind.upper()
-            circuit.labels["type"][element] = kind
-            circuit.connect(circuit.net(name), element, drives=True)
+            output, *read = (wires.setdefault(signal, len(wires)) for signal in (name, *signals))
+            cells.append(Cell(name, kind, {"O": [output], "I": read}, ("O",), "gate", named=False))
             for signal in signals:
                 used.setdefault(signal, number)
-                circuit.connect(circuit.net(signal), element)
         elif port := _PORT.fullmatch(line):
             ports[port[1].upper()].setdefault(port[2], number)
         else:
@@ -44,8 +46,25 @@ def parse(source: Source) -> Netlist:
             cause = f"{name} is the output of a gate, but line {number} makes it an INPUT"
             raise source.error(cause, defined[name])
     needed = used | ports["OUTPUT"]
-    if undriven := [name for name in needed if name not in defined and name not in ports["INPUT"]]:
+    undriven = [name for name in needed if name not in defined and name not in ports["INPUT"]]
+    levels = [n for n in undriven if n.lower() in _LEVELS and n in used and not source.literal]
+    if undriven := [name for name in undriven if name not in levels]:
         source.warn(f"nothing drives: {some_of(undriven)}", needed[undriven[0]])
-    leaving = (ports["INPUT"] | ports["OUTPUT"]).keys() & circuit.nets.keys()
-    circuit.external = {circuit.nets[name] for name in leaving}
-    return circuit.finish()
+    tied = {wires[name]: _LEVELS[name.lower()] for name in levels}
+    if tied:
+        count = counted(
+            sum(wire in tied for cell in cells for wire in cell.connections["I"]), "pin"
+        )
+        source.warn(f"constants are no nets: {count} on {some_of(levels)}", used[levels[0]])
+        for index, cell in enumerate(cells):
+            read = [tied.get(wire, wire) for wire in cell.connections["I"]]
+            cells[index] = cell._replace(connections={**cell.connections, "I": read})
+    directions: dict[str, Direction] = dict.fromkeys(ports["INPUT"], "input")
+    directions |= {name: "inout" if name in directions else "output" for name in ports["OUTPUT"]}
+    on_ports = (wires.setdefault(name, len(wires)) for name in directions)
+    boundary = [
+        Port(name, direction, [tied.get(wire, wire)])
+        for (name, direction), wire in zip(directions.items(), on_ports, strict=True)
+    ]
+    design = Design("bench", "", list(wires), boundary, cells, range(len(cells)))
+    return netlist_from(design, [Element(cell.name, cell.type) for cell in cells])

@@ -1,11 +1,14 @@
 """Collecting a netlist from a file that names its elements and nets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solverpart.formats import sizes
 from solverpart.model.arrays import distinct, hypergraph, ints
+from solverpart.model.design import NO_ELEMENT, Design
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import Number, scale_exactly
@@ -92,6 +95,53 @@ class Builder:
             conflicts=np.column_stack(np.divmod(conflicts, size)),
             name=self.name,
         )
+
+
+class Element(NamedTuple):
+    name: str
+    type: str
+    path: str = ""
+
+
+def netlist_from(design: Design, elements: Sequence[Element]) -> Netlist:
+    """A net for each wire on an element, but for those that only join the cells of one element."""
+    circuit = Builder(design.name)
+    for number, element in enumerate(elements):
+        circuit.elements[element.name] = number
+        circuit.labels["type"][number], circuit.labels["path"][number] = element.type, element.path
+    leaving, entering = design.external(), design.on_ports("input", "inout")
+    inside = _inner_wires(design) - leaving if len(design.cells) > len(elements) else set()
+    nets: dict[int, int] = {}
+    for cell, number in zip(design.cells, design.element_of, strict=True):
+        for port, wires in cell.connections.items() if number != NO_ELEMENT else ():
+            drives = port in cell.outputs
+            for wire in wires:
+                if wire >= 0 and wire not in inside:
+                    net = nets.setdefault(wire, len(nets))
+                    circuit.connect(net, number, drives)
+                    if drives and wire in entering:
+                        circuit.drivers[net] = _NOBODY
+    circuit.nets = {design.wires[wire]: net for wire, net in nets.items()}
+    circuit.external = {nets[wire] for wire in leaving & nets.keys()}
+    return replace(circuit.finish(), design=design)
+
+
+def _inner_wires(design: Design) -> set[int]:
+    """Those from a cell to another cell of its element, and to no other element."""
+    drivers: dict[int, int] = {}
+    readers: dict[int, set[int]] = {}
+    for index, cell in enumerate(design.cells):
+        for port, wires in cell.connections.items():
+            for wire in wires:
+                if port not in cell.outputs or drivers.setdefault(wire, index) != index:
+                    readers.setdefault(wire, set()).add(index)
+    owner = design.element_of
+    return {
+        wire
+        for wire, driver in drivers.items()
+        if {owner[index] for index in readers.get(wire, ())} == {owner[driver]}
+        and driver not in readers[wire]
+    }
 
 
 def chosen(top: str | None, defaults: Iterable[str], names: Iterable[str], kind: str) -> str:

@@ -2,22 +2,32 @@
 
 import gc
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
+from solverpart.formats.bles import with_bles
 from solverpart.formats.detection import detect, fault_as, other_formats
 from solverpart.formats.foreign import refusal
 from solverpart.formats.table import TABLE, known, parse
 from solverpart.formats.text import Source, load, plain_name, require_path
-from solverpart.model.circuit import Circuit, circuit_of
-from solverpart.model.errors import InputError
+from solverpart.model.circuit import Circuit, circuit_of, netlist_of
+from solverpart.model.errors import InputError, warn
 from solverpart.model.files import FilePath
 from solverpart.model.netlist import Netlist
 
 
 def read(
-    path: FilePath, format: str | None = None, top: str | None = None, *, directed: bool = False
+    path: FilePath,
+    format: str | None = None,
+    top: str | None = None,
+    *,
+    directed: bool = False,
+    bles: bool = False,
+    literal: bool = False,
+    join_wires: bool = False,
 ) -> Circuit:
     """Read a circuit from a file, which may be compressed, or from standard input for "-".
 
@@ -30,14 +40,21 @@ def read(
     design, or the sheet of a workbook. With `directed`, the first element of each hgr net drives
     it, as does the source of each edge of an edge list. Bad input raises InputError; doubtful input
     gives an InputWarning.
+
+    For designs: `bles` merges each LUT with a flip-flop that is its only load. `join_wires` takes
+    each BLIF table that copies its input for a wire. `literal` reads as release 0.1.0 did, with
+    constants and plain wires as elements.
     """
     if format == "scp":
         raise InputError("an scp file is a covering matrix, not a circuit: use cover", path)
     require_path(path)
     chosen = None if format is None else known(format, tuple(TABLE), "read")
+    if literal and join_wires:
+        raise InputError("--literal keeps plain wires as elements, and --join-wires joins them")
     name, source = plain_name(path), Source("", "")
     try:
         source = replace(load(path, sheet=top), directed=directed)
+        source = replace(source, literal=literal, join_wires=join_wires)
         with _collector_paused():
             chosen = chosen or detect(source, name)
             netlist = _parsed(source, chosen, None if source.is_sheet else top)
@@ -48,8 +65,34 @@ def read(
         raise
     if format is None and chosen == "hgr" and _is_also_metis(source, netlist):
         source.warn("read as hgr, but it is also a valid METIS graph: say which with --format")
-    stem = "" if os.fspath(path) == "-" else name.stem
-    return circuit_of(replace(netlist, name=netlist.name or stem))
+    if join_wires and chosen != "blif":
+        source.warn(f"--join-wires has no effect: it is for BLIF, and this is {chosen}")
+    netlist = with_bles(source, netlist) if bles else netlist
+    title = netlist.name or ("" if os.fspath(path) == "-" else name.stem)
+    has_other_reading = netlist.design is not None and not (literal or bles or join_wires)
+    again = partial(_literally, source, chosen, top, title) if has_other_reading else None
+    return circuit_of(replace(netlist, name=title, literal=again, format=chosen))
+
+
+def reading_that_fits(circuit: Circuit, fits: Callable[[Circuit], bool], what: str) -> Circuit:
+    """The circuit, or its file's literal reading if `what`, a stored answer, fits that alone."""
+    again = netlist_of(circuit).literal
+    if again is None:
+        return circuit
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            if fits(circuit) or not fits(literal := circuit_of(again())):
+                return circuit
+        except InputError:  # whoever uses the answer will tell its fault
+            return circuit
+    warn(f"{what} fits only the literal reading of the design, so it is read as with --literal")
+    return literal
+
+
+def _literally(source: Source, format: str, top: str | None, title: str) -> Netlist:
+    with _collector_paused():
+        netlist = _parsed(replace(source, literal=True, quiet=True), format, top)
+    return replace(netlist, name=netlist.name or title, format=format)
 
 
 @contextmanager

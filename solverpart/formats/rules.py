@@ -37,6 +37,7 @@ class _Group(Table):
     type: _Globs = []
     footprint: _Globs = []
     path: _Globs = []
+    property: _Globs = []
 
     @model_validator(mode="wrap")
     @classmethod

@@ -11,7 +11,7 @@ from solverpart.formats.delimited import columns_by_role
 from solverpart.formats.documents import json_text
 from solverpart.formats.text import COMMENT, Source, load, quoted
 from solverpart.model.arrays import members_of
-from solverpart.model.circuit import netlist_of
+from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.problems import MAX_BLOCKS
@@ -48,6 +48,15 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
         if block >= 0:
             blocks[block].append(name)
     return blocks
+
+
+def solution_fits(path: FilePath, circuit: Circuit, whole: bool = True) -> bool:
+    """Whether the file names only elements of the circuit, and if `whole`, all of them."""
+    try:
+        named = {name for block in read_solution(path, circuit.elements) for name in block}
+    except InputError:
+        return False
+    return named == set(circuit.elements) if whole else named <= set(circuit.elements)
 
 
 def read_fixed(path: FilePath, elements: Sequence[str]) -> dict[str, int]:

@@ -39,6 +39,8 @@ class Source:
     directed: bool = False
     is_sheet: bool = False
     parsed: list[Any] = field(default_factory=list, repr=False)
+    literal: bool = False
+    join_wires: bool = False
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         """On one line, whatever the names in `cause` hold."""

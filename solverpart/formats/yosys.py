@@ -1,16 +1,19 @@
 """Netlists that Yosys writes with `write_json`. Each bit of a bus is a net."""
 
-import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from solverpart.formats.documents import json_in
-from solverpart.formats.hierarchy import CONSTANT, OPEN, Cell, Module, flatten, top_module
+from solverpart.formats.hierarchy import Member, Module, flatten, top_module
 from solverpart.formats.schema import Record, expecting, validated
 from solverpart.formats.text import Source
+from solverpart.model.design import BITS, ONE, ZERO, Cell, Direction, Port
+from solverpart.model.errors import counted, some_of
 from solverpart.model.netlist import Netlist
 
+_MEMORY_PORTS = ("$memrd", "$memwr", "$meminit")
+_DIRECTIONS: dict[str, Direction] = {"output": "output", "inout": "inout"}
 _NO_HARDWARE = ("$scopeinfo", "$specify2", "$specify3", "$specrule")
 _Bit = Annotated[
     int | Literal["0", "1", "x", "z", "X", "Z"], expecting('a number, "0", "1", "x" or "z"')
@@ -21,11 +24,13 @@ class _Wire(Record):
     bits: list[_Bit]
     offset: int = 0
     upto: object = False
+    attributes: dict[str, object] = Field(default_factory=dict)
 
 
 class _Cell(Record):
     type: str
     connections: dict[str, list[_Bit]] = Field(default_factory=dict)
+    parameters: dict[str, object] = Field(default_factory=dict)
     port_directions: dict[str, object] = Field(default_factory=dict)
     attributes: dict[str, object] = Field(default_factory=dict)
 
@@ -36,6 +41,8 @@ class _Module(Record):
     attributes: dict[str, object] = {}
     ports: dict[str, dict[str, Any]] = {}
     netnames: dict[str, Any] = {}
+    memories: dict[str, Any] = {}
+    parameter_default_values: dict[str, object] = {}
     cells: dict[str, Any] = {}
 
     def is_marked(self, attribute: str) -> bool:
@@ -49,63 +56,99 @@ class _File(Record, title="a Yosys netlist"):
 
 def parse(source: Source, top: str | None = None) -> Netlist:
     records = validated(_File, json_in(source)).modules
-    modules = {name: _module(record, f"modules.{name}") for name, record in records.items()}
+    modules = {name: _module(source, name, records) for name in records}
     marked = [name for name, record in records.items() if record.is_marked("top")]
     del records  # most of the memory
-    return flatten(source, modules, top_module(modules, top, marked))
+    members = [member for module in modules.values() for member in module.members]
+    if ports := [member.element for member in members if member.element]:
+        cause = f"the ports of a memory are one element: merged {counted(len(ports), 'cell')}"
+        source.warn(f"{cause} into {some_of(dict.fromkeys(ports))}")
+    cells = (member.cell for member in members if member.cell.parameters)
+    if stale := [c.name for c in cells if c.type in modules and not modules[c.type].opaque]:
+        cause = "parameters are not applied to the modules of these instances"
+        source.warn(f"{cause}; run Yosys's `hierarchy` before writing: {some_of(stale)}")
+    return flatten(source, "yosys", modules, top_module(modules, top, marked))
 
 
-def _module(record: _Module, where: str) -> Module:
-    module = Module()
+def _module(source: Source, title: str, records: dict[str, _Module]) -> Module:
+    module, record, where = Module(), records[title], f"modules.{title}"
     for name, port in record.ports.items():
-        wire = validated(dict[str, Any], record.netnames.get(name, {}), where, "netnames", name)
-        module.ports[name] = _signals(
-            module, name, validated(_Wire, wire | port, where, "ports", name)
-        )
-        if port.get("direction") == "output":
-            module.outputs.add(name)
+        named = validated(dict[str, Any], record.netnames.get(name, {}), where, "netnames", name)
+        wire = validated(_Wire, named | port, where, "ports", name)
+        direction = _DIRECTIONS.get(str(port.get("direction")), "input")
+        places = _places(wire)
+        span = (places[-1], places[0]) if places else None
+        module.ports[name] = Port(name, direction, _signals(module, name, wire), span)
     # A bit has many names: the designer's come before generated ones, and outer before inner.
     for name in sorted(record.netnames, key=lambda name: (name[:1] == "$", name.count("."))):
         _signals(module, name, validated(_Wire, record.netnames[name], where, "netnames", name))
     for name, written in record.cells.items():
         cell = validated(_Cell, written, where, "cells", name)
-        if cell.type in _NO_HARDWARE:
-            continue
-        connections = {
-            port: [_signal(module, bit, f"${bit}") for bit in bits]
-            for port, bits in cell.connections.items()
-        }
-        directions, path = cell.port_directions, _path(name, cell.attributes.get("hdlname"))
-        outputs = {port for port, way in directions.items() if way != "input"}
-        module.cells.append(
-            Cell(name, cell.type, connections, outputs if directions else None, path=path)
-        )
-    on_ports = [signal for signals in module.ports.values() for signal in signals]
-    only_wires = not module.cells and len(set(on_ports)) < len(on_ports)
+        if cell.type not in _NO_HARDWARE:
+            module.members.append(_member(source, module, name, cell, records.get(cell.type)))
+    if not source.literal:
+        module.mend_yosys_paths(record.netnames)
+    module.memories = {n if n[:1] == "$" else f"\\{n}": one for n, one in record.memories.items()}
+    on_ports = [signal for port in module.ports.values() for signal in port.wires]
+    is_constant = not source.literal and (ZERO in on_ports or ONE in on_ports)
+    only_wires = len(set(on_ports)) < len(on_ports) or is_constant
     is_box = record.is_marked("blackbox") or record.is_marked("whitebox")
-    module.opaque = is_box or not (module.cells or only_wires)
+    module.opaque = is_box or not (module.members or only_wires)
+    if module.opaque:
+        module.definitions[title] = dict(record)
     return module
 
 
-def _signals(module: Module, name: str, wire: _Wire) -> list[int]:
-    places = range(wire.offset, wire.offset + len(wire.bits))[:: -1 if wire.upto else 1]
+def _member(
+    source: Source, module: Module, name: str, cell: _Cell, inner: _Module | None
+) -> Member:
+    connections = {
+        port: [_signal(module, bit) for bit in bits] for port, bits in cell.connections.items()
+    }
+    directions = cell.port_directions
+    if inner and "$1" in connections:  # by position, and Yosys has not looked at the module yet
+        by_place = {f"${place}": port for place, port in enumerate(inner.ports, 1)}
+        connections = {by_place.get(port, port): on for port, on in connections.items()}
+        directions = {}
+    outputs = tuple(port for port, way in directions.items() if way != "input")
+    kept = Cell(
+        name,
+        cell.type,
+        connections,
+        outputs,
+        parameters=cell.parameters,
+        attributes=cell.attributes,
+        inouts=tuple(port for port in outputs if directions[port] == "inout"),
+        guessed=not directions,
+    )
+    path = None
+    if isinstance(hdlname := cell.attributes.get("hdlname"), str) and hdlname.strip():
+        path = ".".join(hdlname.split())
+    elif source.literal and name.startswith("$flatten\\"):
+        path = name.removeprefix("$flatten\\").replace(".\\", ".")
+    is_port = cell.type.startswith(_MEMORY_PORTS) and not source.literal
+    memory = str(cell.parameters.get("MEMID", "")).removeprefix("\\") if is_port else ""
+    return Member(kept, path=path, element=memory)
+
+
+def _places(wire: _Wire) -> range:
+    """The index of each bit, if the wire is a bus."""
     is_bus = len(wire.bits) > 1 or wire.offset != 0
-    return [
-        _signal(module, bit, f"{name}[{place}]" if is_bus else name)
-        for bit, place in zip(wire.bits, places, strict=True)
-    ]
+    return range(wire.offset, wire.offset + len(wire.bits) * is_bus)[:: -1 if wire.upto else 1]
 
 
-def _signal(module: Module, bit: _Bit, name: str) -> int:
-    if isinstance(bit, int):
-        return module.signal(name, key=bit)
-    return OPEN if bit in "zZ" else CONSTANT
+def _signals(module: Module, name: str, wire: _Wire) -> list[int]:
+    names = [f"{name}[{place}]" for place in _places(wire)] or [name]
+    signals = [_signal(module, bit, name) for bit, name in zip(wire.bits, names, strict=False)]
+    if (first := wire.attributes.get("init")) is not None:
+        digits = f"{first:0{len(signals)}b}" if isinstance(first, int) else str(first)
+        values = zip(signals, reversed(digits), strict=False)
+        module.initial |= {signal: value for signal, value in values if value in "01"}
+    return signals
 
 
-def _path(name: str, source_name: object) -> str:
-    """Where a cell stood before Yosys flattened the design."""
-    if isinstance(source_name, str) and source_name.strip():
-        return ".".join(source_name.split())
-    if name.startswith("$flatten\\"):
-        return re.sub(r"(^\$flatten|(?<=\.))\\", "", name)
-    return name
+def _signal(module: Module, bit: _Bit, name: str = "") -> int:
+    if isinstance(bit, str):
+        return BITS[bit.lower()]
+    known = module.signals.get(bit)
+    return module.signal(name or f"${bit}", key=bit) if known is None else known

@@ -199,8 +199,9 @@ class Circuit:
 
     def __getstate__(self) -> dict[str, Netlist]:
         # The cached views cannot be pickled, and a node of the user's own class may not be.
+        # `literal` holds all of the file's text.
         nodes = {name: node for name, node in self._netlist.nodes.items() if _is_plain(node)}
-        return {"_netlist": replace(self._netlist, nodes=nodes)}
+        return {"_netlist": replace(self._netlist, nodes=nodes, literal=None)}
 
     def __repr__(self) -> str:
         counts = f"{len(self.elements)} elements, {len(self._netlist.net_names)} nets"

@@ -1,6 +1,6 @@
 """A circuit's data in flat form."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -12,6 +12,7 @@ from solverpart.model.arrays import (
     Ints,
     only_nets,
 )
+from solverpart.model.design import Design
 from solverpart.model.errors import InputError
 from solverpart.model.quantities import Number, Scaled, require_total
 
@@ -24,8 +25,10 @@ class Netlist:
 
     `types`, `footprints` and `paths` are empty, or hold a text (perhaps "") for each element.
     `buses` names the nets that have several drivers, and so none in the graph. `capacity` and
-    `conflicts` (rows of two elements) are limits that came with the file. `nodes` has the
-    user's own object for each element that was not given as text, by its name.
+    `conflicts` (rows of two elements) are limits that came with the file, which was in `format`.
+    `nodes` has the user's own object for each element that was not given as text, by its name.
+    `design` has the cells and ports behind the elements, and `literal` reads the file again as
+    `--literal` does.
     """
 
     elements: tuple[str, ...]
@@ -41,6 +44,9 @@ class Netlist:
     conflicts: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     name: str = ""
     nodes: Mapping[str, Hashable] = field(default_factory=dict)
+    format: str = ""
+    design: Design | None = None
+    literal: "Callable[[], Netlist] | None" = None
 
     def __post_init__(self) -> None:
         if not self.elements:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solverpart.model.arrays import Bools
-from solverpart.model.errors import MOST_TO_SUGGEST_FROM, suggestion, warn
+from solverpart.model.arrays import Bools, Ints, ints
+from solverpart.model.design import NO_ELEMENT
+from solverpart.model.errors import MOST_TO_SUGGEST_FROM, counted, suggestion, warn
 from solverpart.model.netlist import Netlist
 
-ATTRIBUTES = ("name", "type", "footprint", "path")
+ATTRIBUTES = ("name", "type", "footprint", "path", "property")
 
 
 @dataclass(frozen=True)
@@ -22,19 +23,39 @@ class Selector:
     origin: str
 
     def select(self, netlist: Netlist) -> Bools:
-        columns = (netlist.elements, netlist.types, netlist.footprints, netlist.paths)
-        matches = []
-        for attribute, texts in zip(ATTRIBUTES, columns, strict=True):
-            if attribute not in self.globs:
-                continue
+        size, matches = len(netlist.elements), []
+        for attribute in filter(self.globs.__contains__, ATTRIBUTES):
+            texts, owners = _texts(netlist, attribute)
             if not any(texts):
                 warn(f"{self.origin} matches nothing: no element here has a {attribute}")
-                return np.zeros(len(netlist.elements), dtype=np.bool_)
-            matches.append(matching(self.globs[attribute], texts, attribute, self.origin))
+                return np.zeros(size, dtype=np.bool_)
+            hits = matching(self.globs[attribute], texts, attribute, self.origin)
+            matches.append(np.bincount(owners[hits], minlength=size) > 0)
+        if "path" in self.globs and netlist.design and netlist.design.unplaced:
+            warn(
+                f"{self.origin} selects by path, but Yosys flattened this design and lost the "
+                f"places of {counted(netlist.design.unplaced, 'cell')}: synthesise with -noflatten"
+            )
         chosen: Bools = np.logical_and.reduce(matches)
         if not chosen.any() and all(match.any() for match in matches):
             warn(f"{self.origin} matches nothing: no element has that {' and '.join(self.globs)}")
         return chosen
+
+
+def _texts(netlist: Netlist, attribute: str) -> tuple[list[str], Ints]:
+    """The texts to match, and the element of each. One of several cells also has their texts."""
+    columns = (netlist.elements, netlist.types, netlist.footprints, netlist.paths, ())
+    texts = list(columns[ATTRIBUTES.index(attribute)])
+    owners, design = list(range(len(texts))), netlist.design
+    if design and (attribute == "property" or len(design.cells) > len(netlist.elements)):
+        for cell, element in zip(design.cells, design.element_of, strict=True):
+            own = {"name": [cell.name], "type": [cell.type]}.get(attribute, [])
+            if attribute == "property":
+                own = [*cell.attributes, *(f"{k}={v}" for k, v in cell.attributes.items())]
+            if element != NO_ELEMENT:
+                texts += own
+                owners += [element] * len(own)
+    return texts, ints(owners)
 
 
 def matching(globs: Sequence[str], texts: Sequence[str], what: str, origin: str) -> Bools:

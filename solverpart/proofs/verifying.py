@@ -63,6 +63,17 @@ def verify(
         raise InputError(f"cannot read: {error.strerror or error}", path) from error
 
 
+def is_about(circuit: Circuit, path: str | os.PathLike[str]) -> bool:
+    """Whether the certificate's header names this circuit. Nothing else is checked."""
+    try:
+        with open(path, "rb") as file:
+            allowed = max(_LEAST_ALLOWED_BYTES, _MOST_EXPANSION * os.fstat(file.fileno()).st_size)
+            version, header = Stream(file, allowed).header()
+    except (OSError, InvalidCertificateError):
+        return False
+    return header.get("circuit") == fingerprint(circuit, version)
+
+
 def _verify(circuit: Circuit, stream: Stream, rules: Sequence[Relation]) -> Proven:
     version, header = stream.header()
     require(header.get("problem") in ("pack", "split", "cover"), "the kind of problem is unknown")

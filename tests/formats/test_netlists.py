@@ -94,7 +94,7 @@ def test_blif(tmp_path):
     [("11 1", "8"), ("0- 0\n-0 0", "8"), ("1- 1\n-1 1", "e"), ("10 1", "2"), ("", "0")],
 )
 def test_blif_types_tell_the_function(tmp_path, cover, kind):
-    circuit = opened(tmp_path, "a.blif", f".inputs a b\n.names a b y\n{cover}\n.end")
+    circuit = opened(tmp_path, "a.blif", f".inputs a b\n.outputs y\n.names a b y\n{cover}\n.end")
     assert facts(circuit)["types"] == (f"LUT2:{kind}",)
 
 
@@ -108,13 +108,15 @@ def test_blif_extensions(tmp_path):
 
 
 def test_a_cut_off_blif_file_gets_warnings(tmp_path):
-    _, (unended, undriven) = heard(opened, tmp_path, "a.blif", ".model m\n.names t y\n1 1\n")
+    _, (unended, undriven) = heard(
+        opened, tmp_path, "a.blif", ".model m\n.inputs\n.outputs y\n.names t y\n0 1\n"
+    )
     assert "cut off" in unended and undriven.endswith("nothing drives: t")
 
 
 def nested_models(depth, copies):
     calls = (f".model m{i}\n" + f".subckt m{i + 1}\n" * copies + ".end\n" for i in range(depth))
-    return "".join(calls) + f".model m{depth}\n.names y\n.end\n"
+    return "".join(calls) + f".model m{depth}\n.blackbox\n.end\n"
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def test_public_samples(kind):
             with pytest.raises(InputError, match="--fix-file"):
                 read(path)
             continue
-        circuit, _ = heard(read, path)
+        circuit, _ = heard(read, path, literal=True)
         joining = sum(len(on) > 1 for on in circuit.nets.values())
         expected = [int(row[key]) for key in ("elements", "nets", "nets_with_2plus_elements")]
         assert [len(circuit.elements), len(circuit.nets), joining] == expected, row["file"]

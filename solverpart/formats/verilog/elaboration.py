@@ -10,7 +10,7 @@ from solverpart.formats.building import chosen
 from solverpart.formats.hierarchy import flatten
 from solverpart.formats.text import Source
 from solverpart.formats.verilog.modules import Modules
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, counted, some_of
 from solverpart.model.netlist import Netlist
 
 _slang: Any = pyslang
@@ -37,14 +37,38 @@ def netlist_in(source: Source, top: str | None) -> Netlist:
     roots = {instance.name: instance for instance in compilation.getRoot().topInstances}
     modules = Modules(source, tree.sourceManager)
     wired = [name for name, instance in roots.items() if modules.is_structural(instance)]
+    wired = wired or [name for name, instance in roots.items() if modules.is_generated(instance)]
     name = chosen(top, wired or roots or defined, defined, "module")
     if list(roots) != [name]:
         compilation = _compiled(tree, name)
-    _require_no_error(tree, compilation.getAllDiagnostics())
     instances = compilation.getRoot().topInstances
+    errors = [one for one in compilation.getAllDiagnostics() if _is_error(one)]
+    definitions = {one.name: one.syntax for one in compilation.getDefinitions()}
+    if errors and instances:
+        read = modules.designs_under(instances[0])
+        unread = [syntax.sourceRange for name, syntax in definitions.items() if name not in read]
+        errors = [one for one in errors if one.code in _DOUBTFUL or not _lies_in(one, unread, tree)]
+    _require_no_error(tree, errors)
     if not instances:
         raise InputError(f"{name} cannot be the top module")
-    return flatten(source, modules.by_key, modules.add(instances[0], is_top=True), name)
+    key = modules.add(instances[0], is_top=True)
+    unused = definitions.keys() - modules.expanded
+    modules.by_key[key].definitions = {name: str(definitions[name]).strip() for name in unused}
+    if collapsed := modules.collapsed:
+        cause = f"{counted(len(collapsed), 'module')} of several statements and no instances"
+        cause = f"{cause} count as one element each time, like library cells: {some_of(collapsed)}"
+        source.warn(cause, min(collapsed.values()))
+    return flatten(source, "verilog", modules.by_key, key, name)
+
+
+def _is_error(diagnostic: Any) -> bool:
+    return bool(diagnostic.isError() or diagnostic.code in _DOUBTFUL)
+
+
+def _lies_in(diagnostic: Any, ranges: list[Any], tree: Any) -> bool:
+    """The body of a cell model is never read, so it may refer to what the file lacks."""
+    place = tree.sourceManager.getFullyExpandedLoc(diagnostic.location).offset
+    return any(one.start.offset <= place < one.end.offset for one in ranges)
 
 
 def _syntax(text: str) -> Any:
@@ -83,7 +107,7 @@ def _compiled(tree: Any, top: str | None) -> Any:
 def _require_no_error(tree: Any, diagnostics: Any) -> None:
     manager = tree.sourceManager
     for diagnostic in diagnostics:
-        if diagnostic.isError() or diagnostic.code in _DOUBTFUL:
+        if _is_error(diagnostic):
             cause = _slang.DiagnosticEngine(manager).formatMessage(diagnostic)
             if diagnostic.code == _slang.Diags.ExceededMaxIncludeDepth:
                 cause = "`include is not followed: join the files into one"

@@ -5,7 +5,8 @@ from typing import Any
 import pyslang
 
 from solverpart.formats import sizes
-from solverpart.formats.hierarchy import CONSTANT, OPEN, Module
+from solverpart.formats.hierarchy import Module
+from solverpart.model.design import BITS, ONE, UNKNOWN, ZERO
 from solverpart.model.errors import InputError
 
 _slang: Any = pyslang
@@ -24,7 +25,7 @@ class Wires:
         if symbol not in self._signals:
             count = width(symbol.type)
             if symbol.kind.name == "Net" and symbol.netType.name in ("supply0", "supply1"):
-                self._signals[symbol] = [CONSTANT] * count
+                self._signals[symbol] = [ONE if symbol.netType.name == "supply1" else ZERO] * count
             else:
                 sizes.require_at_most(len(self._module.names) + count, sizes.MAX_NETS, "signals")
                 names = _bit_names(prefix + symbol.name, symbol.type)
@@ -49,7 +50,7 @@ class Wires:
             return self.of(expression.left)
         count = width(expression.type)
         if kind == "Conversion" and (signals := self.of(expression.operand)) is not None:
-            fill = signals[-1:] if expression.operand.type.isSigned else [CONSTANT]
+            fill = signals[-1:] if expression.operand.type.isSigned else [ZERO]
             return (signals + fill * (count - len(signals)))[:count]
         if kind == "Concatenation":
             parts = [self.of(part) for part in reversed(expression.operands)]
@@ -61,8 +62,31 @@ class Wires:
         value = expression.eval(self._context)
         if not value:
             return None
-        floating = value.hasUnknown() and "z" in str(value) and "x" not in str(value)
-        return [OPEN if floating else CONSTANT] * count
+        if not isinstance(number := value.value, _slang.SVInt):
+            return [UNKNOWN] * count
+        if value.hasUnknown():
+            return [BITS[str(number[bit])] for bit in range(number.bitWidth)]
+        return [BITS[digit] for digit in reversed(f"{int(number) % (1 << count):0{count}b}")][
+            :count
+        ]
+
+    def with_inversions(self, expression: Any) -> list[tuple[int, bool]] | None:
+        """As `of`, but bits may be negated: each signal, and whether it is."""
+        if (signals := self.of(expression)) is not None:
+            return [(signal, False) for signal in signals]
+        kind = expression.kind.name
+        if kind == "Concatenation":
+            parts = [self.with_inversions(part) for part in reversed(expression.operands)]
+            return None if None in parts else [pin for part in parts for pin in part or ()]
+        if kind not in ("Conversion", "UnaryOp"):
+            return None
+        pins = self.with_inversions(expression.operand)
+        if pins is None or len(pins) != width(expression.type):
+            return None
+        if kind == "Conversion":
+            return pins
+        negates = expression.op.name in ("LogicalNot", "BitwiseNot")
+        return [(signal, not inverts) for signal, inverts in pins] if negates else None
 
     def read_by(self, expression: Any) -> list[int]:
         """All the signals that a computing expression reads."""
