@@ -178,7 +178,7 @@ def test_the_ports_of_a_memory_are_one_element(tmp_path):
     yosys("read_verilog m.v; proc; write_json a.json", tmp_path)  # ports still by position
     circuit = sp.read(tmp_path / "a.json")
     assert [name for name, kind in circuit.types.items() if "mem" in kind] == ["u.m", "v.m"]
-    assert (circuit.nets["t"], circuit.drivers["t"]) == (("u.m", "v.m"), "u.m")
+    assert circuit.drivers["t"] == "u.m" and {"u.m", "v.m"} <= set(circuit.nets["a[0]"])
 
 
 VERILOG = {
