@@ -63,7 +63,7 @@ def test_a_store_of_format_1():
     runs = {path.stem: json.loads(path.read_text()) for path in store.folder.glob("*.json")}
     assert len(runs) == 2
     for key, written in runs.items():
-        assert vars(store.get(key)).items() <= written.items()
+        assert vars(store.get(key)).items() <= (written | {"cpu_seconds": None}).items()
 
 
 if __name__ == "__main__":

@@ -17,6 +17,9 @@ _TABLE_FORMAT = 1
 
 def compare(
     file: Annotated[str, argument("EXPERIMENT.toml", "What to run.")],
+    data: Annotated[
+        str | None, option("DIR", "Where the instances' paths start. Default: the file's folder.")
+    ] = None,
     store: Annotated[
         str | None, option("DIR", "Where runs are kept. Default: EXPERIMENT.store, here.")
     ] = None,
@@ -45,7 +48,7 @@ def compare(
     if scheduler and jobs is not None:
         raise InputError("--jobs is for this machine: with --scheduler, the workers set the pace")
     jobs = whole(1 if jobs is None else jobs, "--jobs", least=1)
-    experiment, inputs = read_experiment(file)
+    experiment, inputs = read_experiment(file, data)
     files = [("-o", path, reports.vet_output(path)) for path in output or []]
     files += [("--report", report, reports.vet_output(report, ".html"))] if report else []
     vet([(flag, path) for flag, path, _ in files], [file, *map(str, inputs)])

@@ -1,8 +1,10 @@
-from contextlib import closing
+import json
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from solverpart.cli import console
 from solverpart.cli.circuit_flags import CircuitFlags
@@ -20,6 +22,11 @@ from solverpart.model.files import made_folder
 from solverpart.model.problems import Partition
 from solverpart.model.quantities import whole
 from solverpart.model.rules import Rules
+from solverpart.views.report import limits_in_words
+from solverpart.views.text import paragraph
+
+if TYPE_CHECKING:
+    from solverpart.experiments.hunting.trials import Finding
 
 _ELEMENTS = 10
 _hunt = partial(option, rich_help_panel="Hunt")
@@ -31,7 +38,11 @@ class HuntFlags:
         list[str], argument("METHOD", "One of ours, FILE.py:FUNCTION, or -- and a command's words.")
     ]
     option: Annotated[
-        list[str] | None, _hunt("KEY=VALUE", "A parameter of one of our methods; repeatable.")
+        list[str] | None,
+        _hunt("KEY=VALUE", "An option of the method, or of your function; repeatable."),
+    ] = None
+    solution: Annotated[
+        str | None, _hunt("FILE", "The file that the program writes, as {hgr}.part.{k}.")
     ] = None
     family: Annotated[str, _hunt("NAME", "See `solverpart generate`.")] = "random"
     parameters: Parameters = None
@@ -59,11 +70,15 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
             circuit = with_drivers(circuit)
         return partition_from(_Made(circuit=circuit), limits, shape)
 
-    algorithm, seed = algorithms_of([_method_table(flags)], Path())[0], whole(flags.seed, "--seed")
+    method, seed = _method_table(flags), whole(flags.seed, "--seed")
+    # In a table of methods, a list would stand for several of them.
+    single = {key: [value] for key, value in method["options"].items()}
+    (algorithm,) = algorithms_of([method | {"options": single}], Path())
     tries, seconds = whole(flags.tries, "--tries", 1), positive(flags.time_limit, "--time-limit")
     run_limits = RunLimits(positive(flags.run_time_limit, "--run-time-limit"))
     status = Exit.SUCCESS
-    with closing(Server()) as server:
+    with ExitStack() as stack:
+        server = cache(lambda: stack.enter_context(closing(Server())))
         evaluator = Evaluator(algorithm, pose, run_limits, seed, server)
         first = evaluator.posed(_drawn(flags, seed))
         if first.k is None and not first.limits.to_dict():
@@ -81,9 +96,11 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
         raise InputError(f"{cause}: {evaluator.refusal}")
     with console.interrupts_held():
         console.tell_live("")
-        findings = [save(found, algorithm.name, seed, folder) for found in search.worst.values()]
+        findings = [save(found, method, seed, folder) for found in search.worst.values()]
         facts = {"format": 1, "tried": search.tried, "judged": search.judged, "findings": findings}
-        console.show(facts if flags.json else _in_words(algorithm.name, facts))
+        console.show(
+            facts if flags.json else _in_words(algorithm.name, facts, [*search.worst.values()])
+        )
     return status
 
 
@@ -102,11 +119,22 @@ def _method_table(flags: HuntFlags) -> dict[str, Any]:
     """The method as an experiment file would give it."""
     name, *arguments = flags.method
     options = assignments(flags.option, "--option", "KEY=VALUE")
-    if not (arguments or ":" in name or name.endswith(".py")):
-        return {"name": name, "options": options}
-    if options:
-        raise InputError("--option is for our own methods")
-    return {"name": name, **({"command": flags.method} if arguments else {"python": name})}
+    if arguments:
+        program = {"command": flags.method, "solution": flags.solution}
+        return {"name": name, "options": options, **program}
+    if flags.solution:
+        raise InputError("--solution is for a program: give its words after --")
+    if ":" in name or name.endswith(".py"):
+        values = {key: _value_in(text) for key, text in options.items()}
+        return {"name": name, "options": values, "python": name}
+    return {"name": name, "options": options}
+
+
+def _value_in(text: str) -> Any:
+    """A function gets 3, 0.5, true and [1, 2] as values, and anything else as text."""
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_constant=str)
+    return text
 
 
 def _drawn(flags: HuntFlags, seed: int) -> PlainCircuit:
@@ -118,16 +146,45 @@ def _drawn(flags: HuntFlags, seed: int) -> PlainCircuit:
     return made.plain
 
 
-def _in_words(method: str, facts: dict[str, Any]) -> str:
+def _in_words(method: str, facts: dict[str, Any], findings: list["Finding"]) -> str:
     tried = counted(facts["tried"], "instance")
     lines = [f"{tried} tried, {facts['judged']} with a proven optimum"]
-    for one in facts["findings"]:
+    for one, finding in zip(facts["findings"], findings, strict=True):
         what = f"{one['kind']}: {one['cause'] or 'it found no solution'}"
         if one["kind"] == "gap":
-            what = f"worst gap: {one['gap']:.1%}, with {one['objective']}"
+            what = f"worst objective: {one['objective']}"
         what += f"; the optimum is {one['optimum']}"
+        if one["excess"] and one["optimum"]:
+            what += f", so the excess is {one['excess']:.1%} (a gap of {one['gap']:.1%})"
         size = f"{counted(one['elements'], 'element')} and {counted(one['nets'], 'net')}"
-        lines += [what, f"  on {size}, saved in {one['folder']}"]
+        lines += [what, f"  on {size}, saved in {one['folder']}", *_shown(finding)]
     if not facts["findings"]:
         lines.append(f"{method} was optimal on all of those")
     return "\n".join(lines)
+
+
+def _shown(finding: "Finding") -> list[str]:
+    """The instance and both solutions, with elements by their numbers from 1."""
+
+    def group(members: Iterable[object]) -> str:
+        return "{" + ",".join(map(str, members)) + "}"
+
+    plain, problem = finding.plain, finding.problem
+    nets = [
+        group(v + 1 for v in net.members)
+        + f"x{net.weight}" * (net.weight != 1)
+        + "+external" * net.external
+        for net in plain.nets
+    ]
+    parts = {
+        "limits": [f"k = {problem.k};" if problem.k else "", limits_in_words(problem)],
+        "weights": list(map(str, plain.weights)) if set(plain.weights) != {1} else [],
+        "nets": nets,
+        "conflicts": [group(v + 1 for v in pair) for pair in plain.conflicts],
+        "its blocks": list(map(group, finding.blocks or [])),
+        "optimal": list(map(group, finding.optimal_blocks)),
+    }
+    lines = (
+        f"  {name + ':':11} {' '.join(words).strip()}" for name, words in parts.items() if words
+    )
+    return list(map(paragraph, lines))

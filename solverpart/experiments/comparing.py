@@ -1,5 +1,6 @@
 """`compare`, for Python."""
 
+import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from solverpart.model.circuit import Namer
 from solverpart.model.errors import InputError, warn
 from solverpart.model.files import FilePath
 from solverpart.model.quantities import whole
+from solverpart.model.tproblem import TProblem
 
 
 def compare(
@@ -29,6 +31,7 @@ def compare(
     workers: int = 1,
     reference: str | None = "auto",
     reference_time_limit: float = 60,
+    control: str | None = None,
     store: FilePath | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -43,9 +46,11 @@ def compare(
     >>> sp.compare([sp.Split(ring, k=2)], [alternate])["objective"].tolist()
     [8.0]
 
-    `problems` is a list, or a dict by name. A method is the name of one of ours, a function from a
-    problem and a NumPy generator to blocks, or a dict like a `[[methods]]` table of an experiment
-    file. The `reference` method first seeks each problem's optimum, or its best bound.
+    `problems` is a list, or a dict by name. A method is the name of one of ours or of a rival
+    (`mtkahypar`, `metis`, `kernighan-lin`), a function from a problem and a NumPy generator to
+    blocks, or a dict like a `[[methods]]` table of an experiment file. The `reference` method first
+    seeks each problem's optimum, or its best bound. The report tests every pair of methods, or
+    each against the `control`.
 
     Each run has a process of its own, `time_limit` seconds and `memory_limit` MB. One that crashes,
     hangs or breaks a limit is a row with its `cause`. With `store`, a folder, a second call does
@@ -62,6 +67,7 @@ def compare(
         run_limits_of(time_limit, memory_limit, workers),
         reference_of(reference),
         positive(reference_time_limit, "reference_time_limit"),
+        control=control,
     )
     jobs = whole(jobs, "jobs", least=1)
     if report is not None:
@@ -86,7 +92,13 @@ def _cases(problems: object) -> list[Case]:
     namer, cases = Namer(), []
     for number, (name, problem) in enumerate(named, 1):
         if not isinstance(problem, Problem):
-            raise InputError(f"compare takes Pack, Split and Cover problems, not {problem!r}")
-        wanted = problem.circuit.name or f"problem {number}" if name is None else str(name)
-        cases.append(Case(namer(wanted), problem))
+            kinds = "Pack, Split and Cover problems, and TProblems"
+            raise InputError(f"compare takes {kinds}, not {problem!r}")
+        own_name = "" if isinstance(problem, TProblem) else problem.circuit.name
+        case = Case(namer(own_name or f"problem {number}" if name is None else str(name)), problem)
+        try:
+            _ = case.packed, case.key
+        except (TypeError, ValueError, RecursionError, pickle.PicklingError) as error:
+            raise InputError(f"{case.name} cannot be sent to another process: {error}") from error
+        cases.append(case)
     return cases

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from solverpart.experiments.cases import PLANTED, PROBLEMS, Case, Known, limit_names, posed
 from solverpart.experiments.experiment import Experiment
-from solverpart.experiments.fields import combinations, positive, seeds_of
+from solverpart.experiments.fields import combinations, positive, seeds_of, written
 from solverpart.experiments.generators.families import family_named, generated
 from solverpart.experiments.generators.plain_circuit import Generated, with_drivers
 from solverpart.experiments.known import add_known
@@ -34,7 +34,7 @@ class _File(Table, title="an experiment"):
     format: Annotated[int, version(EXPERIMENT_FORMAT)] = EXPERIMENT_FORMAT
     title: Text | None = None
     problem: object = None
-    instances: Many[Text] = []
+    instances: Many[object] = []
     instance_format: Text | None = None
     directed: bool = False
     generate: Many[dict[str, Any]] = []
@@ -50,6 +50,7 @@ class _File(Table, title="an experiment"):
     reference: object = "auto"
     reference_time_limit: Annotated[float, checked(positive)] = 60.0
     known: Text | None = None
+    control: Text | None = None
 
 
 class _Batch(Record):
@@ -62,16 +63,22 @@ class _Batch(Record):
 
 
 class _Input(NamedTuple):
-    """A circuit before its limits. The first alias names it."""
+    """A circuit before its limits. The first alias names it. `limits` are for it alone."""
 
     aliases: tuple[str, ...]
     circuit: Circuit
+    family: str
     made: Generated | None = None
+    limits: Mapping[str, Any] = {}
 
 
-def read_experiment(path: FilePath) -> tuple[Experiment, list[Path]]:
-    """The experiment, and the files that its instances and optima come from."""
+def read_experiment(path: FilePath, data: FilePath | None = None) -> tuple[Experiment, list[Path]]:
+    """The experiment, and the files that its instances and optima come from.
+
+    The paths of instances count from `data`, if it is given.
+    """
     source, folder = load(path), Path(path).parent
+    home = folder if data is None else Path(data)
     with source.blamed():
         file = validated(_File, toml_in(source), toml=source)
         kind = _kind(file.problem)
@@ -89,9 +96,12 @@ def read_experiment(path: FilePath) -> tuple[Experiment, list[Path]]:
             limits["rules"] = read_rules(folder / file.rules)
         if file.library:
             limits["library"] = folder / file.library
-        found = (name for pattern in file.instances for name in matching_files(pattern, folder))
-        names, are_matrices = list(dict.fromkeys(found)), kind == "cover" and not file.library
-        inputs = list(_read(names, folder, file.instance_format, file.directed, are_matrices))
+        listed = list(_listed(file.instances, home, kind, grid))
+        names = list(dict.fromkeys(name for name, _ in listed))
+        are_matrices = kind == "cover" and not file.library
+        read_in = _read(names, home, file.instance_format, file.directed, are_matrices)
+        circuits = dict(zip(names, read_in, strict=True))
+        inputs = [circuits[name]._replace(limits=own) for name, own in listed]
         for index, table in enumerate(file.generate):
             inputs += _generate(table, f"generate[{index}]", kind, file.directed)
         cases = [
@@ -99,11 +109,12 @@ def read_experiment(path: FilePath) -> tuple[Experiment, list[Path]]:
             for one in inputs
             for chosen, label in combinations(grid)
         ]
+        title, paths = file.title or plain_name(path).stem, [home / name for name in names]
         if file.known:
-            names.append(file.known)
-            add_known(folder / file.known, cases, limit_names(kind))
-        title, paths = file.title or plain_name(path).stem, [folder / name for name in names]
-        return Experiment(title, cases, *terms, file.reference_time_limit, list(grid)), paths
+            paths.append(folder / file.known)
+            add_known(paths[-1], cases, limit_names(kind))
+        more = file.reference_time_limit, list(grid), file.control
+        return Experiment(title, cases, *terms, *more), paths
 
 
 def run_limits_of(time_limit: object, memory_limit: object, workers: object) -> RunLimits:
@@ -128,6 +139,25 @@ def _kind(problem: object) -> str:
     )
 
 
+def _listed(
+    entries: list[object], folder: Path, kind: str, grid: Mapping[str, Any]
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each file with its own limits, once. An entry is a pattern, or a table with one as `file`."""
+    seen = set()
+    for index, entry in enumerate(entries):
+        where, own = f"instances[{index}]", {}
+        if isinstance(entry, dict):
+            own = dict(table_of(entry, where, ["file", *limit_names(kind)]))
+            if (entry := own.pop("file", None)) is None:
+                raise InputError(f"{where} needs a file")
+        for key in own.keys() & grid.keys():
+            raise InputError(f"{key} is in both {where} and [grid]")
+        for name in matching_files(validated(Text, entry, where), folder):
+            if (name, written(own)) not in seen:
+                seen.add((name, written(own)))
+                yield name, own
+
+
 def _read(
     names: list[str], folder: Path, format: str | None, directed: bool, are_matrices: bool
 ) -> Iterator[_Input]:
@@ -138,7 +168,7 @@ def _read(
         aliases = (stem if stems[stem] == 1 else name, stem, Path(name).name, name)
         path = folder / name
         circuit = read_matrix(path) if are_matrices else read(path, format, directed=directed)
-        yield _Input(aliases, circuit)
+        yield _Input(aliases, circuit, path.resolve().parent.name)
 
 
 def _generate(table: dict[str, Any], where: str, kind: str, directed: bool) -> Iterator[_Input]:
@@ -152,17 +182,19 @@ def _generate(table: dict[str, Any], where: str, kind: str, directed: bool) -> I
         for seed in range(batch.seed, batch.seed + batch.count):
             made = generated(family, parameters, seed)
             name = f"{batch.name or family.name}-{seed}{label}"
-            circuit = made.plain.circuit()
-            yield _Input((name,), with_drivers(circuit) if directed else circuit, made)
+            circuit = with_drivers(made.plain.circuit()) if directed else made.plain.circuit()
+            yield _Input((name,), circuit, batch.name or family.name, made)
 
 
 def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> Case:
-    made, name = source.made, source.aliases[0] + label
-    arguments = {**(made.limits if made else {}), **limits}
+    own = "".join(f" {key}={written(value)}" for key, value in source.limits.items())
+    made, name = source.made, source.aliases[0] + own + label
+    arguments = {**(made.limits if made else {}), **limits, **source.limits}
     try:
-        case = Case(name, posed(kind, source.circuit, arguments), arguments, source.aliases)
+        problem = posed(kind, source.circuit, arguments)
     except InputError as error:
         raise InputError(f"instance {name}: {error}") from None
+    case = Case(name, problem, arguments, source.aliases, family=source.family)
     # A planted optimum holds for the limits that it was planted under, and for no others.
     if made and made.optimum is not None:
         planted = Case(name, posed(kind, source.circuit, made.limits))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solverpart.experiments.cases import PLANTED, Case
 from solverpart.experiments.digests import digest
 from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, suggestion
 
 
 class Run(NamedTuple):
@@ -24,7 +24,8 @@ class Run(NamedTuple):
 class Experiment:
     """Each algorithm runs on each case with each seed; the reference once on each case.
 
-    `varied` names the arguments that get a column in the table of runs.
+    `varied` names the arguments that get a column in the table of runs. `control` names the method
+    that the others are tested against.
     """
 
     title: str
@@ -35,6 +36,7 @@ class Experiment:
     reference: Algorithm | None
     reference_time_limit: float
     varied: Sequence[str] = ()
+    control: str | None = None
 
     def __post_init__(self) -> None:
         if not self.cases:
@@ -42,6 +44,10 @@ class Experiment:
         name, times = Counter(case.name for case in self.cases).most_common(1)[0]
         if times > 1:
             raise InputError(f"two instances are named {name!r}")
+        names = [algorithm.name for algorithm in self.algorithms]
+        if self.control is not None and self.control not in names:
+            hint = suggestion(str(self.control), names)
+            raise InputError(f"the control, {self.control!r}, is none of the methods{hint}")
         for algorithm in filter(None, [*self.algorithms, self.reference]):
             if all(algorithm.refusal(case) for case in self.cases):
                 cause = algorithm.refusal(self.cases[0])
@@ -61,5 +67,6 @@ class Experiment:
         for seed in self.seeds:
             for case in self.cases:
                 for algorithm, content in zip(self.algorithms, contents, strict=True):
-                    key = digest([case.key, content, seed])
-                    yield Run(key, case, algorithm, seed, self.run_limits, False)
+                    if seed == self.seeds[0] or not algorithm.deterministic:
+                        key = digest([case.key, content, seed])
+                        yield Run(key, case, algorithm, seed, self.run_limits, False)

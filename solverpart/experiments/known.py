@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from solverpart.experiments.cases import Case, Known
+from solverpart.experiments.cases import PROBLEMS, Case, Known, limit_names
 from solverpart.experiments.fields import written
 from solverpart.formats import delimited
 from solverpart.formats.text import load
@@ -23,7 +23,11 @@ _BLANKS = ("", "-", "?", "na", "n/a", "nan", "null", "none")
 
 
 def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
-    """Give each case the rows that are about it: those with its name and its limits."""
+    """Give each case the rows that are about it: those with its name and its limits.
+
+    A table whose rows each name their kind of `problem` is a catalogue for many experiments. Its
+    rows hold for just the limits that they give, and those that are about no case are no mistake.
+    """
     source = load(path)
     table = delimited.table(source, _is_header)
     if table is None:
@@ -31,6 +35,10 @@ def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
     header = _roles(table.header)
     for role in {role for role in header if role and header.count(role) > 1}:
         raise source.error(f"two columns hold the {role}", table.line)
+    rows = [(line, dict(zip(header, cells, strict=False))) for line, cells in table.rows]
+    is_catalogue = all(row.get("problem") in PROBLEMS for _, row in rows)
+    if is_catalogue:
+        limits = ["problem", *(name for kind in PROBLEMS for name in limit_names(kind))]
     if others := [role for role in header if role not in ("", "instance", *_FIGURES, *limits)]:
         source.warn(f"these columns are not used: {some_of(others)}", table.line)
     mark = delimited.decimal_mark((cell for _, row in table.rows for cell in row), table.separator)
@@ -40,13 +48,16 @@ def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
             by_name[name].append(case)
 
     unmatched = []
-    for line, cells in table.rows:
-        row = dict(zip(header, cells, strict=False))
+    for line, row in rows:
         name = row.get("instance", "")
         row = {role: cell for role, cell in row.items() if cell.lower() not in _BLANKS}
         with source.blamed(line):
             stated = {limit: row[limit] for limit in limits if limit in row}
-            matches = [case for case in by_name[name] if _agrees(case, stated, mark)]
+            matches = by_name[name]
+            if is_catalogue:
+                kind = stated.pop("problem")
+                matches = [case for case in matches if _has_only(case, kind, stated)]
+            matches = [case for case in matches if _agrees(case, stated, mark)]
             if len({case.key for case in matches}) > 1:
                 listed = some_of(case.name for case in matches)
                 raise InputError(f"the row fits {listed}: add a column for each limit that differs")
@@ -55,7 +66,7 @@ def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
             elif claim := _claim(row, mark, f"{source.name}, line {line}"):
                 for case in matches:
                     case.known.append(claim)
-    if unmatched:
+    if unmatched and (not is_catalogue or len(unmatched) == len(rows)):
         source.warn(f"no instance has the name and limits of: {some_of(unmatched)}")
 
 
@@ -69,12 +80,17 @@ def _is_header(header: list[str]) -> bool:
     return "instance" in roles and any(figure in roles for figure in _FIGURES)
 
 
+def _has_only(case: Case, kind: str, stated: Mapping[str, str]) -> bool:
+    in_effect = {limit for limit, value in case.stated.items() if value is not False}
+    return case.kind == kind and in_effect <= stated.keys()
+
+
 def _agrees(case: Case, stated: Mapping[str, str], mark: str | None) -> bool:
     for limit, cell in stated.items():
         if limit not in case.stated:
             return False
         value = case.stated[limit]
-        if limit in ("objective", "mode", "then") or isinstance(
+        if limit in ("objective", "then", "mode") or isinstance(
             value, bool | Mapping | list | tuple
         ):
             if written(value).lower() != cell.replace(" ", "").lower():

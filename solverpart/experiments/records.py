@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
-from solverpart.experiments.cases import Problem
+from solverpart.experiments.cases import Problem, own_blocks
 from solverpart.experiments.methods.algorithm import Answer
 from solverpart.model.errors import some_of
 from solverpart.solving.checking import check
@@ -12,6 +12,7 @@ from solverpart.solving.checking import check
 FAILURES = ("invalid", "crashed", "timeout")
 UNSOLVED = (*FAILURES, "unsupported", "unknown")
 PROVED = ("optimal", "infeasible")
+_NEARLY_ALL = 0.9  # a solver may stop a little early, to keep its time limit
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,14 @@ class Record:
     statistics: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     machine: Mapping[str, Any] = field(default_factory=dict)
+    cpu_seconds: float | None = None
+
+    def under(self, time_limit: float) -> Self:
+        """A run that stopped itself at its limit with no solution is a timeout, too."""
+        if self.status != "unknown" or (self.seconds or 0) < _NEARLY_ALL * time_limit:
+            return self
+        cause = f"it found no solution within the limit of {time_limit:g} s"
+        return replace(self, status="timeout", cause=cause)
 
 
 def recounted(problem: Problem, answer: Answer) -> Record:
@@ -38,7 +47,7 @@ def recounted(problem: Problem, answer: Answer) -> Record:
     status, cause, objective = answer.status or "unknown", answer.cause, None
     statistics = dict(answer.statistics)
     if answer.blocks is not None:
-        verdict = check(problem, answer.blocks)
+        verdict = check(problem, own_blocks(problem, answer.blocks))
         if verdict.valid:
             objective = verdict.objective
             statistics |= {} if verdict.then is None else {"then": verdict.then}
@@ -48,4 +57,5 @@ def recounted(problem: Problem, answer: Answer) -> Record:
     moments = answer.history or ([] if objective is None else [(seconds, objective, None)])
     history = [list(moment) for moment in moments]
     record = Record(status, objective, answer.bound, seconds, cause, history, statistics)
-    return replace(record, **answer.environment)
+    cpu_seconds = answer.cpu_seconds and round(answer.cpu_seconds, 6)
+    return replace(record, cpu_seconds=cpu_seconds, **answer.environment)

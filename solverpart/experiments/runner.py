@@ -31,6 +31,7 @@ def run_experiment(
     resumed = 0
     for key, run in {run.key: run for run in runs}.items():
         stored = store.get(key, run.case.problem) if store else None
+        stored = stored and stored.under(run.run_limits.time_limit)
         if stored and not (retry and stored.status in FAILURES):
             records[key] = stored
             resumed += 1
@@ -58,7 +59,7 @@ def run_experiment(
         with closing(answers):
             for done, (key, answer) in enumerate(answers, 1):
                 run = pending[key]
-                record = recounted(run.case.problem, answer)
+                record = recounted(run.case.problem, answer).under(run.run_limits.time_limit)
                 if store:
                     store.put(key, record, _details(run, answer))
                 records[key] = record

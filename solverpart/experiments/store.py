@@ -107,5 +107,6 @@ def _survives_recount(stored: _Stored, problem: Problem) -> bool:
 def _checksum(document: Mapping[str, Any]) -> str:
     """Of the results alone, so that a host's name may be blanked before a store is published."""
     names = ("status", "objective", "bound", "seconds", "history", "statistics", "blocks")
-    text = json.dumps([document[name] for name in names], sort_keys=True)
+    later = [document["cpu_seconds"]] if "cpu_seconds" in document else []
+    text = json.dumps([*(document[name] for name in names), *later], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -56,7 +56,7 @@ def parse(source: Source) -> Netlist:
 def render(netlist: Netlist) -> str:
     """Each net joins all pairs of its elements, and parallel edges add up."""
     size = len(netlist.elements)
-    tail, head, weight = _edges(netlist.graph, size)
+    tail, head, weight = clique_edges(netlist.graph, size)
     tail, head, weight = tail[weight > 0], head[weight > 0], weight[weight > 0]  # METIS refuses 0
     weights = np.column_stack([values for values, _ in netlist.weights.values()])
     resources = weights.shape[1]
@@ -70,7 +70,7 @@ def render(netlist: Netlist) -> str:
     return header + lines_of(start, values, weights if has_weights else None)
 
 
-def _edges(graph: Hypergraph, size: int) -> tuple[Ints, Ints, Ints]:
+def clique_edges(graph: Hypergraph, size: int) -> tuple[Ints, Ints, Ints]:
     """Tail, head and weight of each edge in both directions, in rising order."""
     width = np.diff(graph.net_start)
     pairs = int((width * (width - 1)).sum()) // 2

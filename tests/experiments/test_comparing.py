@@ -2,11 +2,18 @@ import json
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
 import solverpart as sp
+from solverpart.experiments.cases import Case
+from solverpart.experiments.experiment import Experiment
+from solverpart.experiments.methods.algorithm import RunLimits
+from solverpart.experiments.methods.listing import algorithms_of
+from solverpart.experiments.records import Record
 from tests.cli.running import run
+from tests.data import INSTANCES
 from tests.experiments.examples import chain, deal, experiment_file
 
 
@@ -44,6 +51,52 @@ def test_connected_blocks_in_an_experiment_file(folder):
         (True, 1, 1),
     ]
     assert "falls into 2 parts" in runs[2]["cause"]
+
+
+def test_a_t_problem_with_elements_of_any_kind(tmp_path):
+    items = [(name, size) for name, size in zip("abcd", (2, 3, 4, 5), strict=True)]
+    problem = sp.TProblem(items, feasible=lambda block: sum(size for _, size in block) <= 7)
+    answers = {
+        "alone": [[item] for item in items],
+        "heavy": [items],
+        "strange": [items[:2], ["x"]],
+    }
+    methods = [{"name": n, "python": lambda p, rng, a=a: a} for n, a in answers.items()]
+    table = sp.compare([problem], ["tree-search", *methods], store=tmp_path, report=tmp_path / "r")
+    assert list(table.status) == ["optimal", "feasible", "invalid", "invalid"]
+    assert list(table.excess[:2]) == [0, 1] and "unknown element: 'x'" in table.cause[3]
+    assert sp.compare([problem], ["tree-search", *methods], store=tmp_path).equals(table)
+    looser = sp.TProblem(items, feasible=lambda block: sum(size for _, size in block) <= 14)
+    assert sp.compare([looser], methods[1:2], store=tmp_path).objective[0] == 1
+
+
+def test_a_method_that_ignores_the_seed_runs_once():
+    problem = sp.Split(sp.read(INSTANCES / "alu.bench"), 3)
+    ours = ["greedy", "finite-arrays", "pairwise-exchange"]
+    shuffled = {"name": "shuffled", "method": ours[2], "options": {"initial": "random"}}
+    methods = [*ours, {"name": "mine", "python": deal, "deterministic": True}, shuffled]
+    experiment = Experiment(
+        "", [Case("", problem)], algorithms_of(methods, Path()), [4, 5], RunLimits(1), None, 0
+    )
+    assert [run.seed for run in experiment.runs()] == [4] * 5 + [5]
+    for method in ours:
+        options = {"ties": 100} if method == "finite-arrays" else {}
+        first, second = (sp.solve(problem, method, seed=n, options=options) for n in (4, 5))
+        assert first.blocks == second.blocks
+
+
+def test_giving_up_at_the_limit_is_a_timeout_and_is_retried(folder):
+    Path("mine.py").write_text(
+        "import os, time\ndef deal(p, rng):\n"
+        "    return [[1, 2], [3, 4]] if os.path.exists('ready') else time.sleep(0.1)"
+    )
+    file = experiment_file("reference = false\ntime_limit = 0.1")
+    assert run("compare", file, "--json").json["runs"][0]["status"] == "timeout"
+    Path("ready").touch()
+    assert run("compare", file, "--json", "--retry").json["runs"][0]["status"] == "feasible"
+    unknown = Record("unknown", bound=3, seconds=0.95)
+    assert (unknown.under(1).status, unknown.under(1).bound) == ("timeout", 3)
+    assert unknown.under(2) == unknown
 
 
 def test_a_function_from_a_notebook_resumes_in_a_later_session(tmp_path):

@@ -49,6 +49,10 @@ def method(lines):
         ("", method('command = ["sh", "{hgr}"]\nsolution = "out"'), "a file of the run's own"),
         ("", method('method = "cpsat"\noptions = { r1 = true }'), "has no option 'r1'"),
         ("", '[[methods]]\nname = "mine"\nmethod = "greedy"', "two methods are named 'mine'"),
+        ("", method('command = ["sh", "{hgr}"]\noptions = {a = 1}'), "only if it takes {metis}"),
+        ("", method('method = "mtkahypa"'), "did you mean 'mtkahypar'"),
+        ("", method('method = "mtkahypar"\noptions = {preset = "x"}'), "preset must be one of"),
+        ('control = "min"', "", "is none of the methods (did you mean 'mine'?)"),
         ("", '[[generate]]\nfamily = "rant"', "did you mean 'rent'"),
         (
             "",
@@ -97,6 +101,51 @@ def test_lists_multiply_and_paths_count_from_the_file(folder, monkeypatch):
         "cpsat r0=false",
     ]
     assert len({run.key for run in experiment.runs()}) == 6 + 6 * 3 * 2
+
+
+def with_instances(entries, top=""):
+    Path("e.toml").write_text(
+        f'problem = "pack"\nmethods = ["greedy"]\n{top}\ninstances = {entries}'
+    )
+    return "e.toml"
+
+
+def test_an_instance_has_limits_of_its_own_and_may_lie_elsewhere(folder):
+    Path("sets").mkdir()
+    Path("path.hgr").rename("sets/path.hgr")
+    entries = '["path.hgr", "*.hgr", { file = "path.hgr", max_weight = 3, max_nets = 9 }]'
+    file = with_instances(entries, "limits = { max_weight = 1 }\nreference = false")
+    runs = run("compare", file, "--data", "sets", "--json").json["runs"]
+    assert [(row["instance"], row["family"], row["objective"]) for row in runs] == [
+        ("path", "sets", 4),
+        ("path max_weight=3 max_nets=9", "sets", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("entries", "message"),
+    [
+        ("[{ max_weight = 3 }]", r"instances.0. needs a file"),
+        ('[{ file = "path.hgr", k = 3 }]', "unknown key 'k'"),
+        ('[{ file = "path.hgr", max_nets = 3 }]', r"max_nets is in both instances.0. and .grid"),
+        ("[true]", r"instances.0. must be"),
+    ],
+)
+def test_a_faulty_instance_is_refused(folder, entries, message):
+    with pytest.raises(sp.InputError, match=message):
+        read_experiment(with_instances(entries, "grid = { max_nets = [4] }"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_row_of_a_catalogue_holds_for_just_its_problem_and_limits(folder):
+    Path("optima.csv").write_text(
+        "instance,problem,k,max_weight,optimum\n"
+        "path,split,,2,1\npath,split,2,2,1\npath,pack,,2,2\nother,pack,,2,7\n"
+    )
+    entries = '["path.hgr", { file = "path.hgr", connected = true }]'
+    file = with_instances(entries, 'known = "optima.csv"\nlimits = { max_weight = 2 }')
+    cases = read_experiment(file)[0].cases
+    assert [[claim.bound for claim in case.known] for case in cases] == [[2], []]
 
 
 def test_a_planted_optimum_holds_only_under_its_own_limits(folder):

@@ -1,4 +1,5 @@
 import itertools
+import json
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,36 @@ def test_a_program_that_is_always_right_gives_no_finding(folder):
     )
 
 
+def test_a_function_gets_its_options_and_the_finding_is_shown(folder):
+    Path("mine.py").write_text(
+        "def f(problem, rng, step, order, word):\n"
+        "    assert word == 'a b'\n"
+        "    return [problem.circuit.elements[block::step] for block in order]"
+    )
+    options = ["--option", "step=2", "--option", "order=[1,0]", "--option", "word=a b"]
+    small = ["--set", "elements=3", "--set", "largest_net=2", "--run-time-limit", 30]
+    shown = run("hunt", "mine.py:f", "-k", 2, "--tries", 4, *small, *options).out
+    finding = json.loads(Path("hunt/gap/finding.json").read_text())
+    assert finding["options"] == {"step": 2, "order": [1, 0], "word": "a b"}
+    assert "its blocks: {2} {1,3}" in shown and "optimal:    {" in shown
+    for net in sp.read("hunt/gap/circuit.json").nets.values():
+        assert "{" + ",".join(net) + "}" in shown.partition("nets:")[2].splitlines()[0]
+
+
+def test_a_program_may_name_its_own_solution_file(folder):
+    program = ["sh", "-c", r"echo chatter; printf '0\n1\n' > $0.part", "{hgr}"]
+    flags = ["--set", "elements=2", "--tries", 2, "--solution", "{hgr}.part"]
+    assert "was optimal on all" in run("hunt", "-k", 2, *flags, "--", *program).out
+
+
+def test_our_own_method_needs_no_other_process(folder, monkeypatch):
+    monkeypatch.delattr("solverpart.experiments.running.local.Server._start")
+    (worst,) = run("hunt", "greedy", "-k", 2, "--tries", 20, "--json").json["findings"]
+    problem = sp.Split(sp.read("hunt/gap/circuit.json"), k=2)
+    assert sp.solve(problem, "greedy").objective == worst["objective"] > least_cut(problem)
+    assert worst["excess"] == (worst["objective"] - worst["optimum"]) / (worst["optimum"] or 1)
+
+
 def test_blocks_that_fall_apart_are_found_when_they_must_be_connected(folder):
     small = ["--set", "elements=4", "--set", "largest_net=2", "--run-time-limit", 30]
     outcome = run("hunt", "mine.py:deal", "-k", 2, "--connected", "--tries", 6, *small, "--json")
@@ -57,6 +88,7 @@ def test_blocks_that_fall_apart_are_found_when_they_must_be_connected(folder):
     ("words", "message"),
     [
         ("greedy", "give -k for a split"),
+        ("greedy -k 2 --solution x", "--solution is for a program"),
         ("greedi -k 2", "did you mean 'greedy'"),
         ("mine.py -k 2", 'python takes "file.py:function"'),
         ("finite-arrays --max-weight 3", "cannot solve pack"),

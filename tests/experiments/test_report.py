@@ -10,6 +10,7 @@ import subprocess
 import pytest
 
 from solverpart.experiments.records import Record
+from solverpart.experiments.results.drawing import colour
 from solverpart.experiments.results.report import write_output
 from tests.experiments.examples import deal, made_up
 
@@ -20,7 +21,10 @@ const page = this.contentDocument, all = selector => [...page.querySelectorAll(s
 document.querySelector('pre').textContent = JSON.stringify({
   title: page.title,
   headings: all('h2').map(one => one.innerText),
-  summary: [...page.querySelector('tbody').rows].map(row => [...row.cells].map(c => c.innerText)),
+  summary: [...all('tbody')[1].rows].map(row => [...row.cells].map(c => c.innerText)),
+  problems: all('tbody')[0].innerText,
+  winners: all('b').map(one => one.innerText),
+  boxes: all('body *').filter(one => /auto|scroll/.test(getComputedStyle(one).overflow)).length,
   figures: all('svg').map(one => [one.getBoundingClientRect().height, one.textContent]),
   foreign: all('img, script, link, iframe, [src]').length,
   overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
@@ -70,8 +74,12 @@ def test_the_report_shows_all_its_parts_and_names_as_text(tmp_path):
     seen = observed(tmp_path)
     assert seen["title"] == f"</title>{NAME}"
     assert seen["headings"] == [
+        "Problems",
         "Summary by method",
+        "Gaps and wall time",
+        "By family, size and k",
         "Runs with no solution",
+        "Excess distributions",
         "Gap distributions",
         "Performance profiles",
         "Instances solved against time",
@@ -82,5 +90,32 @@ def test_the_report_shows_all_its_parts_and_names_as_text(tmp_path):
         "Machines",
     ]
     assert seen["summary"][0][:6] == [NAME, "6", "5", "1", "0", "0/5"]
-    assert [height > 150 and NAME in text for height, text in seen["figures"]] == [True] * 4
-    assert (seen["foreign"], seen["overflow"]) == (0, 0)
+    assert [height > 150 and NAME in text for height, text in seen["figures"]] == [True] * 5
+    assert "k = 2" in seen["problems"] and "5/5" in seen["winners"]
+    assert (seen["foreign"], seen["overflow"], seen["boxes"]) == (0, 0, 0)
+
+
+def test_no_two_methods_share_a_colour():
+    assert len({colour(number) for number in [None, *range(40)]}) == 41
+
+
+def test_the_latex_compiles_and_fits_the_page(tmp_path):
+    if not shutil.which("pdflatex"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no pdflatex")
+    names = [NAME, "W" * 60, "[a] long name, with 50% & more of what_TeX#reads^as{code}~", "m"]
+    methods = [{"name": name, "python": deal} for name in names]
+    methods += ["kernighan-lin", {"name": "cpsat", "options": {"r0": [True, False]}}]
+
+    def large(method, instance, seed):
+        if method == "reference":
+            return Record("optimal", 98_765, 98_765, 1.0)
+        return Record("feasible", 98_765 + len(method) * (seed + instance) * 1234, 5, 123.4)
+
+    write_output(made_up(methods, large, instances=70, seeds=2), tmp_path / "tables.tex", ".tex")
+    page = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{tables}"
+    command = ["pdflatex", "-halt-on-error", "-jobname=paper", page + r"\end{document}"]
+    done = subprocess.run(command, cwd=tmp_path, input="", capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert not re.findall(".*(?:Overfull|too large).*", done.stdout)
+    tables = (tmp_path / "tables.tex").read_text()
+    assert r"\textbf{" in tables and "chain69" in tables

@@ -102,6 +102,18 @@ def test_time_spent_compiling_is_no_timeout(run):
     assert record.seconds < 1.2
 
 
+def test_cpu_time_counts_programs_and_not_sleep(run):
+    def waiting(problem, rng):
+        work = "import time\nwhile time.process_time() < 0.1: pass\nprint(flush=True)"
+        subprocess.run([sys.executable, "-S", "-c", work])
+        living = [sys.executable, "-S", "-c", f"{work}; time.sleep(100)"]
+        subprocess.Popen(living, stdout=subprocess.PIPE).stdout.readline()
+        time.sleep(0.3)
+
+    record = run(waiting)
+    assert 0.17 < record.cpu_seconds < record.seconds - 0.2
+
+
 def test_memory_is_limited_in_the_run_and_in_its_programs(run, folder):
     def hog(problem, rng):
         return b"x" * 90_000_000 and deal(problem, rng)

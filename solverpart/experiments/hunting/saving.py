@@ -1,6 +1,7 @@
 """A finding as files that `check`, `pack` and `split` read."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +16,17 @@ from solverpart.views.report import problem_facts
 FINDING_FORMAT = 1
 
 
-def save(finding: Finding, method: str, seed: int, parent: Path) -> dict[str, Any]:
-    """Into a new folder under `parent`. Returns the facts of finding.json, and that folder."""
+def save(finding: Finding, method: Mapping[str, Any], seed: int, parent: Path) -> dict[str, Any]:
+    """Into a new folder under `parent`. Returns the facts of finding.json, and that folder.
+
+    `method` has the `name` and the `options` that the user gave.
+    """
     problem, record = finding.problem, finding.record
     facts = {
         "format": FINDING_FORMAT,
         "kind": finding.kind,
-        "method": method,
+        "method": method["name"],
+        "options": method["options"],
         "seed": seed,
         **problem_facts(problem),
         "elements": len(finding.plain.weights),
@@ -29,6 +34,7 @@ def save(finding: Finding, method: str, seed: int, parent: Path) -> dict[str, An
         "objective": record.objective,
         "optimum": finding.optimum,
         "gap": gap_between(record.objective, finding.optimum),
+        "excess": None if record.objective is None else finding.excess,
         "cause": record.cause,
     }
     folder = _fresh_folder(parent, finding.kind)

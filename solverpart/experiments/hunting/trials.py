@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from solverpart.experiments.cases import Case
 from solverpart.experiments.generators.plain_circuit import PlainCircuit
-from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
+from solverpart.experiments.methods.algorithm import Algorithm, Answer, RunLimits
+from solverpart.experiments.methods.builtin import Builtin
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.running.local import Server
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, InputWarning, SoundnessError
 from solverpart.model.problems import Partition
+from solverpart.solving.methods import method_named
 from solverpart.solving.solve import solve
 
 Blocks = list[list[str]]
@@ -49,14 +51,18 @@ class Finding(NamedTuple):
 
 @dataclass
 class Evaluator:
-    """`refusal` tells why the last instance that gave no finding gave none."""
+    """`refusal` tells why the last instance that gave no finding gave none.
+
+    `server` is called only for a method that needs a process of its own.
+    """
 
     algorithm: Algorithm
     pose: Callable[[Circuit], Partition]
     run_limits: RunLimits
     seed: int
-    server: Server
+    server: Callable[[], Server]
     refusal: str = ""
+    _is_loaded: bool = False
 
     def posed(self, plain: PlainCircuit) -> Partition:
         with warnings.catch_warnings():
@@ -80,8 +86,8 @@ class Evaluator:
             if proof.status == "infeasible":
                 self.refusal = proof.reason or "there is no solution"
             return None
-        answer = self.server.run(self.algorithm.job(Case("", problem), self.seed, self.run_limits))
-        record = recounted(problem, answer)
+        answer = self._answer(problem)
+        record = recounted(problem, answer).under(self.run_limits.time_limit)
         if record.status == "unsupported":
             self.refusal = record.cause or ""
             return None
@@ -93,3 +99,18 @@ class Evaluator:
         if finding.excess < 0:
             raise SoundnessError(f"{record.objective} beats the optimum of {plain}")
         return finding
+
+    def _answer(self, problem: Partition) -> Answer:
+        """Our own methods stop by themselves, and run here: a fork takes far longer than they."""
+        if not isinstance(self.algorithm, Builtin):
+            job = self.algorithm.job(Case("", problem), self.seed, self.run_limits)
+            return self.server().run(job)
+        try:
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                if not self._is_loaded:  # loading must not count against the first instance
+                    self._is_loaded = True
+                    method_named(self.algorithm.method).load(Case("", problem).kind)
+                    self.algorithm.run(problem, self.seed, self.run_limits)
+                return self.algorithm.run(problem, self.seed, self.run_limits)
+        except Exception as error:
+            return Answer("crashed", cause=f"{type(error).__name__}: {error}")

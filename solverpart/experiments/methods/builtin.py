@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from solverpart import __version__
-from solverpart.experiments.cases import Case, Problem
+from solverpart.experiments.cases import Case, Problem, named_blocks
 from solverpart.experiments.digests import source_digest
 from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job, RunLimits
 from solverpart.model.errors import UnsupportedError
 from solverpart.solving.methods import method_named
 from solverpart.solving.solve import solve
+
+_UNSEEDED = ("greedy", "finite-arrays", "pairwise-exchange")
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,9 @@ class Builtin(Algorithm):
         return None
 
     def prepare(self, job: Job, folder: Path) -> Callable[[], Answer]:
-        return partial(self._run, job.problem, job.seed, job.run_limits)
+        return partial(self.run, job.problem, job.seed, job.run_limits)
 
-    def _run(self, problem: Problem, seed: int, limits: RunLimits) -> Answer:
+    def run(self, problem: Problem, seed: int, limits: RunLimits) -> Answer:
         try:
             result = solve(
                 problem,
@@ -44,18 +46,23 @@ class Builtin(Algorithm):
             )
         except UnsupportedError as error:
             return Answer("unsupported", cause=str(error))
+        if result.interrupted:
+            raise KeyboardInterrupt
         solved, figures = result.objective is not None, result.statistics.items()
         return Answer(
             status=None if solved else result.status,
-            blocks=result.blocks if solved else None,
+            blocks=named_blocks(problem, result.blocks) if solved else None,
             cause=result.reason,
             bound=result.bound,
             history=result.history,
             statistics={name: n if isinstance(n, list) else float(n) for name, n in figures},
+            seconds=result.seconds,
         )
 
 
 def builtin(name: str, method: str, options: Mapping[str, Any]) -> Builtin:
     parsed = method_named(method).parse_options(options)
     code = {"version": __version__, "source": source_digest()}
-    return Builtin(name, {"method": method, "options": dict(parsed), **code}, method, parsed)
+    content = {"method": method, "options": dict(parsed), **code}
+    is_deterministic = method in _UNSEEDED and parsed.get("initial", "greedy") == "greedy"
+    return Builtin(name, content, method, parsed, deterministic=is_deterministic)

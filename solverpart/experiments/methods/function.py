@@ -18,10 +18,10 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from solverpart.experiments.cases import Problem, named_blocks
 from solverpart.experiments.digests import digest, file_digest, is_users
 from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job
 from solverpart.formats.text import load
-from solverpart.model.circuit import names_in
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.result import Result
 from solverpart.model.solutions import blocks_from
@@ -42,7 +42,7 @@ class Function(Algorithm):
         random.seed(job.seed)
         np.random.seed(job.seed % 2**32)
         heuristic, rng = self.load(), np.random.default_rng(job.seed)
-        return lambda: _answer(heuristic(problem, rng, **self.options), problem)
+        return lambda: _answer(problem, heuristic(problem, rng, **self.options))
 
 
 def from_callable(name: str, heuristic: Heuristic, options: Mapping[str, Any]) -> Function:
@@ -109,14 +109,13 @@ def _pickled(heuristic: Heuristic) -> bytes:
         cloudpickle.unregister_pickle_by_value(sys.modules[home])
 
 
-def _answer(returned: object, problem: object) -> Answer:
+def _answer(problem: Problem, returned: object) -> Answer:
     if returned is None:
         return Answer("unknown", cause="it returned None")
     if isinstance(returned, str) or not isinstance(returned, Iterable | Result):
         kind = type(returned).__name__
         return Answer("invalid", cause=f"expected a list of blocks, but it returned a {kind}")
     try:
-        blocks = blocks_from(returned, problem)
-        return Answer(blocks=[names_in(block, "a block") for block in blocks])
+        return Answer(blocks=named_blocks(problem, blocks_from(returned, problem)))
     except InputError as error:
         return Answer("invalid", cause=str(error))

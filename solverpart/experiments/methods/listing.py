@@ -16,11 +16,13 @@ from solverpart.experiments.methods.algorithm import Algorithm
 from solverpart.experiments.methods.builtin import builtin
 from solverpart.experiments.methods.function import from_callable, from_file
 from solverpart.experiments.methods.program import program
+from solverpart.experiments.methods.rivals import RIVALS, rival
 from solverpart.formats.schema import Many, Table, Text, expecting, validated
 from solverpart.model.circuit import Namer
-from solverpart.model.errors import InputError
+from solverpart.model.errors import InputError, suggestion
+from solverpart.solving.methods import METHODS
 
-_UNFIT = {"method": ("solution", "depends"), "python": ("solution",), "command": ("options",)}
+_UNFIT = {"method": ("solution", "depends"), "python": ("solution",), "command": ()}
 _Command = Annotated[
     list[object],
     Field(strict=False, min_length=1),  # from Python, a tuple will do
@@ -36,6 +38,7 @@ class _Method(Table):
     options: dict[Any, Any] = Field({}, strict=False)
     solution: Text | None = None
     depends: Many[Text] = []
+    deterministic: bool | None = None
 
 
 def algorithms_of(methods: Iterable[object], folder: Path) -> list[Algorithm]:
@@ -77,12 +80,21 @@ def _from_table(table: _Method, folder: Path) -> Iterator[Algorithm]:
         raise InputError(f"method {name}: {key} does not go with {kinds[0]}")
     for options, label in combinations(table.options):
         if kinds == ["method"]:
-            yield builtin(name + label, table.method or name, options)
-            continue
-        made = _users(name + label, table, _with_floats(options), folder)
+            made = _ready(name + label, table.method or name, options)
+        else:
+            made = _users(name + label, table, _with_floats(options), folder)
+        if table.deterministic is not None:
+            made = replace(made, deterministic=table.deterministic)
         files = [folder / file for one in table.depends for file in matching_files(one, folder)]
         depends = {"depends": digest(list(map(file_digest, files)))} if files else {}
         yield replace(made, content={**made.content, **depends})
+
+
+def _ready(name: str, method: str, options: Mapping[str, Any]) -> Algorithm:
+    if method not in (names := [*METHODS, *RIVALS]):
+        hint = suggestion(method, names)
+        raise InputError(f"unknown method {method!r}{hint}; the methods are: {', '.join(names)}")
+    return (rival if method in RIVALS else builtin)(name, method, options)
 
 
 def _users(name: str, table: _Method, options: Mapping[str, Any], folder: Path) -> Algorithm:
@@ -93,7 +105,7 @@ def _users(name: str, table: _Method, options: Mapping[str, Any], folder: Path) 
     words = [
         word and validated(Text, word, "a command's word") for word in map(written, table.command)
     ]
-    return program(name, words, table.solution, folder)
+    return program(name, words, table.solution, options, folder)
 
 
 def _name_of(heuristic: object) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from solverpart.experiments.records import PROVED, Record
@@ -15,6 +16,7 @@ from solverpart.experiments.results.runs import Results
 _TICK = 0.001  # seconds: shorter times are not told apart
 _MOST_TRACES = 6
 _MOST_POINTS = 300
+_BOXES = "A dot is a run with a valid solution. Boxes span the quartiles, and whiskers all runs."
 
 
 def charts(results: Results) -> list[Chart]:
@@ -23,8 +25,9 @@ def charts(results: Results) -> list[Chart]:
     reached = np.fromiter(_reached(results), float).clip(min=_TICK)
     table, methods = results.table.assign(reached=reached), results.methods
     with drawing.styled():
-        comparisons = *_gaps(table, methods), _profiles(table, methods), _solved(table, methods)
-        return [*comparisons, _progress(results, methods)]
+        spreads = *_excess(table, methods), *_gaps(table, methods)
+        curves = _profiles(table, methods), _solved(table, methods), _progress(results, methods)
+        return [*spreads, *curves]
 
 
 def _reached(results: Results) -> Iterator[float | None]:
@@ -35,20 +38,32 @@ def _reached(results: Results) -> Iterator[float | None]:
         yield next(times, np.nan)
 
 
+def _excess(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
+    labels = "excess over the optimum", "excess over the best found (optimum not known)"
+    if figure := _distributions(table, "excess", labels, methods):
+        yield Chart("excess", "Excess distributions", _BOXES, figure)
+
+
 def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
-    bounded = table[table.gap.notna()]
-    parts = {
-        "gap to the optimum": bounded[bounded.gap_is_exact],
-        "gap to the best bound (optimum not known)": bounded[~bounded.gap_is_exact],
-    }
-    parts = {title: runs for title, runs in parts.items() if len(runs)}
+    labels = "gap to the optimum", "gap to the best bound (optimum not known)"
+    if figure := _distributions(table, "gap", labels, methods):
+        yield Chart("gaps", "Gap distributions", _BOXES, figure)
+
+
+def _distributions(
+    table: pd.DataFrame, column: str, labels: tuple[str, str], methods: Sequence[str]
+) -> Figure | None:
+    """A panel for the instances whose optimum is known, and one for the others."""
+    table = table[np.isfinite(table[column])]
+    both = table[table.gap_is_exact], table[~table.gap_is_exact]
+    parts = {title: runs for title, runs in zip(labels, both, strict=True) if len(runs)}
     if not parts:
-        return
+        return None
     figure, all_axes = drawing.panels(len(parts), 0.4 + 0.38 * len(methods))
     rng = np.random.default_rng(0)
     for axes, (title, runs) in zip(all_axes, parts.items(), strict=True):
         for at, method in enumerate(methods):
-            if not len(gaps := runs.gap[runs.method == method].to_numpy()):
+            if not len(gaps := runs[column][runs.method == method].to_numpy()):
                 continue
             # Not `boxplot`, whose argument for the direction differs among versions of Matplotlib.
             least, lower, median, upper, most = np.percentile(gaps, [0, 25, 50, 75, 100])
@@ -60,13 +75,13 @@ def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
             axes.plot(dots, heights, "o", color=drawing.colour(at), markersize=3.5, alpha=0.5)
         names = list(map(drawing.label, methods)) if axes is all_axes[0] else [""] * len(methods)
         axes.set_yticks(range(len(methods)), names)
-        widest = max(runs.gap.max(), 0.01)
+        widest = max(runs[column].max(), 0.01)
         axes.set(xlabel=title, xlim=(-0.02 * widest, 1.03 * widest))
         axes.set_ylim(len(methods) - 0.5, -0.5)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.grid(False, axis="y")
-    note = "A dot is a run with a valid solution. Boxes span the quartiles, and whiskers all runs."
-    yield Chart("gaps", "Gap distributions", note, figure)
+    return figure
 
 
 def _profiles(table: pd.DataFrame, methods: Sequence[str]) -> Chart:

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import colorsys
 import io
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -18,7 +20,7 @@ _WIDTH = 9.0
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes serve in print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C564B")
 _REFERENCE = "#555555"
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", "--", "-.", ":", (0, (7, 1.5, 1, 1.5, 1, 1.5)))
 _LONGEST_LABEL = 36
 _STYLE: Any = {
     "text.parse_math": False,  # a name may hold dollar signs
@@ -73,7 +75,11 @@ def line_style(number: int) -> dict[str, Any]:
 
 def colour(number: int | None) -> str:
     """Of a method; None stands for the reference."""
-    return _REFERENCE if number is None else _COLOURS[number % len(_COLOURS)]
+    if number is None or number < len(_COLOURS):
+        return _REFERENCE if number is None else _COLOURS[number]
+    # Steps of the golden ratio never return to a hue. These are darker or paler than the first.
+    extra = number - len(_COLOURS)
+    return to_hex(colorsys.hls_to_rgb((0.75 + 0.618 * extra) % 1, (0.27, 0.7)[extra % 2], 0.75))
 
 
 def label(name: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from solverpart.experiments.results.sheets import Winner
 from solverpart.model.errors import counted
 from solverpart.views.text import printable
 
@@ -43,6 +44,7 @@ def render(template: str, suffix: str, **values: object) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["counted"] = counted
+    environment.tests["winner"] = lambda cell: isinstance(cell, Winner)
     return environment.get_template(f"{template}{suffix}.jinja").render(values)
 
 

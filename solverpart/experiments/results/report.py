@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 from markupsafe import Markup
 
-from solverpart.experiments.results import summaries
+from solverpart.experiments.results import circumstances, comparisons, paging, summaries
 from solverpart.experiments.results.markup import one_line, render
 from solverpart.experiments.results.runs import Results
+from solverpart.experiments.results.sheets import Sheet
 from solverpart.formats.delimited import table_text
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath, write_atomically
@@ -20,9 +21,9 @@ SUFFIXES = (".csv", ".md", ".tex", ".html")
 
 def as_text(results: Results) -> str:
     parts = []
-    for sheet in [*_summaries(results), summaries.failures(results)]:
+    for sheet in [*_summaries(results), *_comparisons(results), *_caveats(results)]:
         if sheet.rows:
-            cells = [list(map(one_line, row)) for row in [sheet.header, *sheet.rows]]
+            cells = [list(map(one_line, row)) for row in [sheet.flat_header, *sheet.rows]]
             lines = [sheet.title, text.table(cells, sheet.align), text.paragraph(sheet.note)]
             parts.append("\n".join(filter(None, lines)))
     return "\n\n".join(parts)
@@ -48,8 +49,10 @@ def write_output(results: Results, path: FilePath, suffix: str) -> None:
     elif suffix == ".html":
         content = _page(results)
     else:
-        sheets = [*_summaries(results), summaries.by_instance(results)]
-        content = render("tables", suffix, sheets=sheets)
+        sheets = [*_summaries(results), *_comparisons(results), summaries.by_instance(results)]
+        sheets += circumstances.problems(results), circumstances.losses(results)
+        floats = (one for sheet in sheets if sheet.rows for one in paging.floats(sheet))
+        content = render("tables", suffix, sheets=sheets, floats=floats)
     write_atomically(path, content.encode(errors="backslashreplace"))
 
 
@@ -67,23 +70,32 @@ def _cell(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def _summaries(results: Results) -> list[summaries.Sheet]:
-    makers = summaries.by_method, summaries.paired, summaries.value_of_start
-    return [make(results) for make in makers]
+def _summaries(results: Results) -> list[Sheet]:
+    return [summaries.by_method(results), summaries.gaps(results), summaries.breakdown(results)]
+
+
+def _comparisons(results: Results) -> list[Sheet]:
+    return [comparisons.paired(results), comparisons.value_of_start(results)]
+
+
+def _caveats(results: Results) -> list[Sheet]:
+    return [circumstances.losses(results), circumstances.failures(results)]
 
 
 def _page(results: Results) -> str:
     from solverpart.experiments.results.charts import charts  # loads Matplotlib
 
-    by_method, *comparisons = _summaries(results)
+    details = summaries.by_instance(results), circumstances.machines(results)
     return render(
         "report",
         ".html",
         experiment=results.experiment,
         missing=results.missing,
-        overview=[by_method, summaries.failures(results)],
+        overview=[circumstances.problems(results), *_summaries(results), *_caveats(results)],
         figures=[(chart, _inline(chart.rendered("svg"))) for chart in charts(results)],
-        details=[*comparisons, summaries.by_instance(results), summaries.machines(results)],
+        details=[*_comparisons(results), *details],
+        for_screen=paging.for_screen,
+        spans=paging.spans,
     )
 
 

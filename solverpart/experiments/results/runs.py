@@ -14,11 +14,13 @@ from solverpart.experiments.cases import PLANTED, Case, Known
 from solverpart.experiments.experiment import Experiment, Run
 from solverpart.experiments.fields import written
 from solverpart.experiments.records import Record
+from solverpart.experiments.results.statistics import means_by_instance
 from solverpart.model.errors import InputError, SoundnessError
 from solverpart.model.result import gap_between
 
 _FIGURES = ("objective", "bound", "best_objective", "best_bound", "gap", "excess")
 _COLUMNS = ("method", "seed", "status", *_FIGURES, "gap_is_exact", "seconds", "cause")
+_LATER_COLUMNS = ("cpu_seconds", "family", "elements")
 
 
 class BestKnown(NamedTuple):
@@ -73,13 +75,37 @@ class Results:
             row += run.algorithm.name, run.seed, record.status, objective, record.bound
             row += known.objective, known.bound
             row += gap_between(objective, known.bound), excess(objective, known.objective)
-            rows.append([*row, known.is_exact, record.seconds, record.cause])
+            row += known.is_exact, record.seconds, record.cause
+            rows.append([*row, record.cpu_seconds, run.case.family, run.case.size])
         limits = ["minimised" if limit == "objective" else limit for limit in varied]
-        table = pd.DataFrame(rows, columns=["instance", *limits, *_COLUMNS])
-        values = [record.statistics.get("then") for _, record in self.compared]
-        if any(getattr(case.problem, "then", None) for case in self.experiment.cases):
+        table = pd.DataFrame(rows, columns=["instance", *limits, *_COLUMNS, *_LATER_COLUMNS])
+        if "k" not in varied and any(case.k for case in best):
+            table["k"] = [run.case.k for run, _ in self.compared]
+        if any(getattr(case.problem, "then", None) for case in best):
+            values = [record.statistics.get("then") for _, record in self.compared]
             table["then_objective"] = pd.Series(values, dtype=float)
-        return table.astype(dict.fromkeys([*_FIGURES, "seconds"], float) | {"gap_is_exact": bool})
+        figures = dict.fromkeys([*_FIGURES, "seconds", "cpu_seconds"], float)
+        return table.astype(figures | {"gap_is_exact": bool})
+
+    @cached_property
+    def common(self) -> pd.DataFrame:
+        """The runs on the instances that all methods solved with all seeds, so that means compare.
+
+        A method that solved none in that way has no rows, and leaves the others theirs.
+        """
+        table = self.table
+        solved = means_by_instance(table, "objective").dropna(axis=1, how="all").dropna()
+        return table[table.instance.isin(solved.index) & table.method.isin(solved.columns)]
+
+    @property
+    def cpu_seconds(self) -> pd.Series:
+        """A run that was killed, or stored by release 0.1.0, counts with its wall time."""
+        return self.table.cpu_seconds.fillna(self.table.seconds)
+
+    def each_method(self, values: pd.Series, statistic: str) -> pd.Series:
+        """Of values for some rows of the table, such a statistic as "mean" for each method."""
+        groups = values.astype(float).groupby(self.table.method[values.index])
+        return groups.agg(statistic).reindex(self.methods)
 
 
 def _best_of(case: Case, claims: Sequence[Known]) -> BestKnown:

@@ -1,20 +1,21 @@
 """Paired tests. The instances are the sample: the seeds of each are averaged first."""
 
-from collections.abc import Sequence
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from solverpart.model.arrays import Floats
 
 _LEAST_FOR_INTERVAL = 5
 _RESAMPLES = 4999
 
 
 class Pairing(NamedTuple):
-    """`difference` is the mean of (first - second) / max(first, second): below 0, first is less.
+    """`ratio` is the geometric mean of first / second, and `interval` its 95% bootstrap interval.
 
-    `interval` is its 95% bootstrap interval; `p` is from Wilcoxon's signed-rank test.
+    `p` is from Wilcoxon's signed-rank test on the logarithms of those ratios.
     """
 
     first: str
@@ -22,7 +23,7 @@ class Pairing(NamedTuple):
     wins: int
     ties: int
     losses: int
-    difference: float
+    ratio: float
     interval: tuple[float, float] | None
     p: float
 
@@ -35,31 +36,40 @@ def means_by_instance(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return means.unstack().reindex(table.instance.unique())
 
 
-def all_pairings(means: pd.DataFrame, methods: Sequence[str]) -> list[Pairing]:
+def log_ratios(firsts: Any, seconds: Any) -> Floats:
+    """Where one of a pair is 0, both are raised by 1."""
+    first, second = np.asarray(firsts, float), np.asarray(seconds, float)
+    shift = (first == 0) | (second == 0)
+    return np.asarray(np.log(first + shift) - np.log(second + shift))
+
+
+def pairings(means: pd.DataFrame, pairs: Iterable[tuple[str, str]]) -> list[Pairing]:
     """Each pair that has an instance in common, with Holm's correction for their number."""
-    pairings = list(filter(None, (pairing(means, *pair) for pair in combinations(methods, 2))))
-    corrected = holm([one.p for one in pairings])
-    return [one._replace(p=p) for one, p in zip(pairings, corrected, strict=True)]
+    tested = list(filter(None, (pairing(means, *pair) for pair in pairs)))
+    corrected = holm([one.p for one in tested])
+    return [one._replace(p=p) for one, p in zip(tested, corrected, strict=True)]
 
 
 def pairing(means: pd.DataFrame, first: str, second: str) -> Pairing | None:
+    """Infinity stands for a failure. It ranks above every ratio, and is left out of their mean."""
     from scipy import stats  # slow to import, and a table of runs needs none
 
     both = means.reindex(columns=[first, second]).dropna().to_numpy(float)
+    both = both[np.isfinite(both).any(axis=1)]
     if not len(both):
         return None
-    larger = both.max(axis=1)
-    differences = ((both[:, 0] - both[:, 1]) / np.where(larger > 0, larger, 1)).round(12)
-    wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
-    p = float(stats.wilcoxon(differences[differences != 0]).pvalue) if wins + losses > 1 else 1.0
-    interval = None
-    if len(differences) >= _LEAST_FOR_INTERVAL and np.ptp(differences):
+    logarithms = log_ratios(*both.T).round(12)
+    wins, losses = int((logarithms < 0).sum()), int((logarithms > 0).sum())
+    signed = np.nan_to_num(logarithms[logarithms != 0])
+    p = float(stats.wilcoxon(signed).pvalue) if len(signed) > 1 else 1.0
+    finite, interval = logarithms[np.isfinite(logarithms)], None
+    if len(finite) >= _LEAST_FOR_INTERVAL and np.ptp(finite):
         settings = {"n_resamples": _RESAMPLES, "batch": 500, "method": "percentile"}
         rng = np.random.default_rng(0)
-        resampled = stats.bootstrap((differences,), np.mean, random_state=rng, **settings)
-        interval = resampled.confidence_interval
-    ties = len(both) - wins - losses
-    return Pairing(first, second, wins, ties, losses, float(differences.mean()), interval, p)
+        resampled = stats.bootstrap((finite,), np.mean, random_state=rng, **settings)
+        interval = tuple(np.exp(resampled.confidence_interval))
+    ratio = float(np.exp(finite.mean())) if len(finite) else np.nan
+    return Pairing(first, second, wins, len(both) - wins - losses, losses, ratio, interval, p)
 
 
 def holm(values: Sequence[float]) -> list[float]:

@@ -1,191 +1,184 @@
-"""The tables that people read, as text in cells: the same for a terminal, a page and a paper."""
+"""How good each method is: over all instances, by their kind, and on each."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TypeGuard
 
+import numpy as np
 import pandas as pd
 
+from solverpart.experiments.cases import Case
+from solverpart.experiments.methods.algorithm import Algorithm
 from solverpart.experiments.methods.builtin import Builtin
-from solverpart.experiments.records import FAILURES, PROVED, UNSOLVED
+from solverpart.experiments.records import FAILURES, PROVED
 from solverpart.experiments.results.runs import Results
-from solverpart.experiments.results.statistics import (
-    Pairing,
-    all_pairings,
-    means_by_instance,
-    pairing,
+from solverpart.experiments.results.sheets import (
+    NOTHING,
+    Sheet,
+    factor,
+    number,
+    of_columns,
+    percent,
+    ranked,
+    seconds,
+    with_winners,
 )
+from solverpart.experiments.results.statistics import log_ratios, means_by_instance
 from solverpart.model.errors import counted
+from solverpart.solving.methods import method_named
 
-NOTHING = "-"
-_STARTS = ("r0", "f0")
-
-
-class Sheet(NamedTuple):
-    """`align` has "<" or ">" for each column. A sheet with no rows is not shown."""
-
-    title: str
-    note: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str
+_MOST_SIZES = 6
 
 
 def by_method(results: Results) -> Sheet:
-    """Gaps to optima and gaps to mere bounds never share a column."""
-    table = results.table
-    solved = table[table.objective.notna()]
-    exact, open_ = solved[solved.gap_is_exact], solved[~solved.gap_is_exact]
-    bounded = open_[open_.gap.notna()]
-    rows = []
-    for method in results.methods:
-        runs = table[table.method == method]
-        row = {
-            "method": method,
-            "runs": len(runs),
-            "solved": runs.objective.count(),
-            "failed": runs.status.isin(FAILURES).sum(),
-            "proved": runs.status.isin(PROVED).sum(),
-        }
-        if len(exact):
-            gaps = runs.gap[runs.gap_is_exact]
-            row["at optimum"] = f"{(gaps == 0).sum()}/{len(gaps)}"
-            row["mean gap to optimum"], row["worst"] = percent(gaps.mean()), percent(gaps.max())
-        others = runs[~runs.gap_is_exact & runs.best_objective.notna()]
-        if len(bounded):
-            row["mean gap to bound"] = percent(others.gap.mean())
-        if len(open_):
-            row["at best found"] = f"{(others.excess == 0).sum()}/{len(others)}"
-        row["median s"] = seconds(runs.seconds.median())
-        rows.append(list(map(str, row.values())))
+    """What is measured against optima never shares a column with what is not."""
+    table, common, each = results.table, results.common, results.each_method
+    exact = common[common.gap_is_exact & (common.best_objective > 0)]
+    flags = {
+        "runs": table.seed.notna(),
+        "solved": table.objective.notna(),
+        "failed": table.status.isin(FAILURES),
+        "timeouts": table.status == "timeout",
+        "proved": table.status.isin(PROVED),
+    }
+    columns: dict[str, list[str]] = {"method": results.methods}
+    for name, flag in flags.items():
+        if name != "timeouts" or flag.any():
+            columns[name] = [str(int(count)) for count in each(flag, "sum").fillna(0)]
     known = table.instance[table.gap_is_exact].nunique()
-    note = (
-        f"The optimum is known for {known} of {counted(table.instance.nunique(), 'instance')}. "
-        "A gap is (objective - bound) / objective, over the runs with a valid solution."
-    )
-    if len(bounded):
+    note = f"The optimum is known for {known} of {counted(table.instance.nunique(), 'instance')}."
+    if known:
+        columns["at optimum"] = at_best(results, table[table.gap_is_exact])
+        columns["mean excess"] = ranked(each(exact.excess, "mean"), percent)
+        columns["worst excess"] = ranked(each(exact.excess, "max"), percent)
+        note += " The excess is objective / optimum - 1, where that is known and above 0."
+    columns["ratio"] = ranked(_ratios(results, common), factor)
+    columns["CPU s"] = list(map(seconds, each(results.cpu_seconds, "mean")))
+    note += " The ratio is the geometric mean of objective / best known."
+    return of_columns("Summary by method", note + _on_common(results), dict(columns))
+
+
+def gaps(results: Results) -> Sheet:
+    table, common, each = results.table, results.common, results.each_method
+    exact, open_ = common[common.gap_is_exact], common[~common.gap_is_exact]
+    columns: dict[str, list[str]] = {"method": results.methods}
+    note = "A gap is (objective - bound) / objective."
+    if len(exact):
+        columns["mean gap to optimum"] = ranked(each(exact.gap, "mean"), percent)
+        columns["worst"] = ranked(each(exact.gap, "max"), percent)
+    if open_.gap.count():
+        columns["mean gap to bound"] = ranked(each(open_.gap, "mean"), percent)
         note += " A gap to a bound is only an upper limit on the gap to the optimum."
-    return Sheet("Summary by method", note, list(row), rows, "<".ljust(len(row), ">"))
+    if len(others := table[~table.gap_is_exact & table.best_objective.notna()]):
+        columns["at best found"] = at_best(results, others)
+    if any(is_exact(one) for one in results.experiment.algorithms):
+        columns["own gap"] = ranked(each(own_gaps(table), "mean"), percent)
+        note += " A run's own gap is to the bound that it proved, and 100% with no solution."
+    columns["median s"] = list(map(seconds, each(table.seconds, "median")))
+    return of_columns("Gaps and wall time", note + _on_common(results), dict(columns))
 
 
-def paired(results: Results) -> Sheet:
-    pairings = all_pairings(means_by_instance(results.table, "objective"), results.methods)
-    note = (
-        "Over the instances that both solved with every seed. The difference is the mean of "
-        "(A - B) / max(A, B) in objective, so A is better if it is negative; its interval is by "
-        "bootstrap. p is from Wilcoxon's signed-rank test, with Holm's correction."
-    )
-    header = ["A", "B", "A better", "tied", "B better", "difference", "95% interval", "p"]
-    rows = [
-        [one.first, one.second, str(one.wins), str(one.ties), str(one.losses), *_estimate(one)]
-        for one in pairings
-    ]
-    return Sheet("Paired tests", note, header, rows, "<<>>>>>>")
-
-
-def value_of_start(results: Results) -> Sheet:
-    times, rows = means_by_instance(results.table, "seconds"), []
-    for first, variant in _start_variants(results):
-        runs = results.table[results.table.method == variant.name]
-        own_gaps = (runs.objective - runs.bound) / runs.objective.where(runs.objective > 0, 1)
-        own_gap = own_gaps.fillna(1).where(runs.status != "infeasible", 0).mean()
-        against = None if variant is first else pairing(times, variant.name, first.name)
-        row = [variant.name, *("yes" if variant.options[start] else "no" for start in _STARTS)]
-        row.append(f"{runs.status.isin(PROVED).sum()}/{len(runs)}")
-        row += percent(own_gap), seconds(runs.seconds.mean())
-        rows.append(row + (_estimate(against) if against else [NOTHING] * 3))
-    note = (
-        "An exact method with and without the heuristics' solution (R0) and the counting bound "
-        "(F0). Its own gap is to its own bound, and 100% with no solution. Times include finding "
-        "the start. Their difference is to the method's first row, as in the paired tests: "
-        "positive is slower."
-    )
-    header = ["method", "R0", "F0", "proved", "own gap", "mean s"]
-    header += ["time difference", "95% interval", "p"]
-    return Sheet("The value of the start", note, header, rows, "<<<>>>>>>")
+def breakdown(results: Results) -> Sheet:
+    common, over, header = results.common, [""], ["method"]
+    columns = [["(instances)", *results.methods]]
+    for trait, group_of in _groupings(results.experiment.cases):
+        groups = common.instance.map(group_of)
+        for group in dict.fromkeys(group_of.values()) if groups.nunique() > 1 else ():
+            if count := (runs := common[groups == group]).instance.nunique():
+                over.append(trait)
+                header.append(group)
+                columns.append([str(count), *ranked(_ratios(results, runs), factor)])
+    note = f"The geometric mean of objective / best known.{_on_common(results)}"
+    rows = list(zip(*columns, strict=True)) if len(columns) > 1 else []
+    return Sheet("By family, size and k", note, header, rows, "<".ljust(len(header), ">"), over)
 
 
 def by_instance(results: Results) -> Sheet:
-    methods, rows = results.methods, []
-    means = means_by_instance(results.table, "objective").reindex(columns=methods).to_dict("index")
-    for case, known in results.best.items():
+    """A method that ran once on each instance has one column, and any other has three."""
+    table, methods, names = results.table, results.methods, [case.name for case in results.best]
+    objectives = table.groupby(["instance", "method"]).objective
+
+    def listed(values: pd.DataFrame) -> np.ndarray:
+        return np.asarray(values.reindex(index=names, columns=methods), float)
+
+    means = listed(means_by_instance(table, "objective"))
+    bests, deviations = listed(objectives.min().unstack()), listed(objectives.std().unstack())
+    deviations = np.where(np.isnan(means), np.nan, deviations)
+    is_repeated = listed(objectives.size().unstack()) > 1
+    cells = [(at, part) for at in range(len(methods)) for part in range(3)]
+    cells = [(at, part) for at, part in cells if part == 1 or is_repeated[:, at].any()]
+    rows = []
+    for (case, known), *figures in zip(results.best.items(), bests, means, deviations, strict=True):
         state = "infeasible" if known.infeasible else "optimal" if known.is_exact else "open"
-        cells = [means.get(case.name, {}).get(method) for method in methods]
-        figures = map(number, [known.objective, known.bound, *cells])
-        size = str(len(case.problem.circuit.elements))
-        rows.append([case.name, size, state, known.bound_by or NOTHING, *figures])
-    note = (
-        "Each method's mean objective over the seeds, if it solved the instance with all of them."
-    )
-    header = ["instance", "elements", "best is", "bound by", "best", "bound", *methods]
-    return Sheet("Instances", note, header, rows, "<><<" + ">" * (2 + len(methods)))
-
-
-def failures(results: Results) -> Sheet:
-    groups: dict[tuple[str, str, str], list[str]] = {}
-    for run, record in results.finished:
-        if record.status in UNSOLVED:
-            kind = (run.algorithm.name, record.status, record.cause or "it found no solution")
-            groups.setdefault(kind, []).append(f"{run.case.name}, seed {run.seed}")
-    shown: Counter[tuple[str, str]] = Counter()
-    rows: dict[tuple[str, str, int], list[str]] = {}
-    for (method, status, cause), places in groups.items():
-        shown[method, status] += 1
-        # Causes that name a block or an element all differ: the fourth stands for the rest.
-        row = rows.setdefault(
-            (method, status, min(shown[method, status], 4)), [method, status, "0", places[0], cause]
+        parts = ranked(figures[0], number), ranked(figures[1], number), [*map(_spread, figures[2])]
+        row = [case.name, str(case.size), state, known.bound_by or NOTHING]
+        row += number(known.objective), number(known.bound)
+        rows.append(row + [parts[part][at] for at, part in cells])
+    header = ["instance", "elements", "best is", "bound by", "best", "bound"]
+    over = [""] * len(header)
+    for at, part in cells:
+        is_single = not is_repeated[:, at].any()
+        header.append(methods[at] if is_single else ("best", "mean", "sd")[part])
+        over.append("" if is_single else methods[at])
+    note = "Each method's objective."
+    if is_repeated.any():
+        note += (
+            " With several seeds: the best, and if all gave a solution, the mean and the sample "
+            "standard deviation."
         )
-        row[2] = str(int(row[2]) + len(places))
-        if shown[method, status] == 5:
-            row[4] += " (and other causes)"
-    header = ["method", "status", "runs", "first on", "cause"]
-    return Sheet("Runs with no solution", "", header, sorted(rows.values()), "<<><<")
+    return Sheet("Instances", note, header, rows, "<><<".ljust(len(header), ">"), over)
 
 
-def machines(results: Results) -> Sheet:
-    uses = Counter(
-        (
-            ", ".join(str(record.machine.get(key)) for key in ("processor", "system")),
-            str(record.machine.get("cores")),
-            ", ".join(f"{name} {version}" for name, version in record.versions.items()),
-        )
-        for _, record in results.finished
-        if record.machine
+def at_best(results: Results, runs: pd.DataFrame) -> list[str]:
+    """Of each method's runs among these, how many reach the best objective known."""
+    hits, counts = (results.each_method(runs.excess == 0, how).fillna(0) for how in ("sum", "size"))
+    cells = (f"{hit:.0f}/{count:.0f}" for hit, count in zip(hits, counts, strict=True))
+    return with_winners(cells, -hits.where(hits > 0) / counts)
+
+
+def own_gaps(runs: pd.DataFrame) -> pd.Series:
+    gap = (runs.objective - runs.bound) / runs.objective.where(runs.objective > 0, 1)
+    gives_bounds = runs.method.isin(runs.method[runs.bound.notna() | runs.status.isin(PROVED)])
+    counts = gives_bounds & (runs.status != "unsupported")
+    return gap.fillna(1).where(runs.status != "infeasible", 0).where(counts)
+
+
+def is_exact(algorithm: Algorithm) -> TypeGuard[Builtin]:
+    return isinstance(algorithm, Builtin) and method_named(algorithm.method).exact
+
+
+def _spread(deviation: float) -> str:
+    return number(
+        round(deviation, 1) if deviation >= 1 else deviation and float(f"{deviation:.2g}")
     )
-    note = "Times from different machines are not comparable." if len(uses) > 1 else ""
-    rows = [[*use, str(count)] for use, count in uses.items()]
-    return Sheet("Machines", note, ["machine", "cores", "versions", "runs"], rows, "<><>")
 
 
-def percent(share: float, sign: str = "") -> str:
-    if pd.isna(share):
-        return NOTHING
-    return "<0.1%" if not sign and 0 < share < 0.0005 else f"{share:{sign}.1%}"
+def _ratios(results: Results, runs: pd.DataFrame) -> pd.Series:
+    logarithms = pd.Series(log_ratios(runs.objective, runs.best_objective), runs.index)
+    return np.exp(results.each_method(logarithms, "mean"))
 
 
-def seconds(value: float) -> str:
-    return NOTHING if pd.isna(value) else f"{value:.3f}" if value < 10 else f"{value:.1f}"
+def _on_common(results: Results) -> str:
+    count, in_all = results.common.instance.nunique(), results.table.instance.nunique()
+    if count == in_all:
+        return ""
+    return (
+        f" Objectives are averaged over the {count} of {counted(in_all, 'instance')} that every "
+        "method shown solved with every seed, so that failing on a hard one does not pay."
+    )
 
 
-def number(value: float | None) -> str:
-    if value is None or pd.isna(value):
-        return NOTHING
-    return f"{round(value, 2) if value >= 100 else float(f'{value:.5g}'):.15g}"
+def _groupings(cases: Sequence[Case]) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each trait with the group of each instance, in the order of the groups."""
+    yield "family", {case.name: case.family or NOTHING for case in cases}
+    sized = sorted(cases, key=lambda case: case.size)
+    shown = str if len({case.size for case in cases}) <= _MOST_SIZES else _size_range
+    yield "elements", {case.name: shown(case.size) for case in sized}
+    by_k = sorted(cases, key=lambda case: case.k or 0)
+    yield "k", {case.name: str(case.k or NOTHING) for case in by_k}
 
 
-def _estimate(one: Pairing) -> list[str]:
-    interval = " to ".join(percent(end, "+") for end in one.interval) if one.interval else NOTHING
-    return [percent(one.difference, "+"), interval, "<0.001" if one.p < 0.001 else f"{one.p:.3f}"]
-
-
-def _start_variants(results: Results) -> Iterator[tuple[Builtin, Builtin]]:
-    """Our exact methods that differ in their start alone, each after the one with the fullest."""
-    groups: dict[str, list[Builtin]] = {}
-    for one in results.experiment.algorithms:
-        if isinstance(one, Builtin) and all(start in one.options for start in _STARTS):
-            rest = {name: value for name, value in one.options.items() if name not in _STARTS}
-            groups.setdefault(f"{one.method} {rest}", []).append(one)
-    for group in groups.values():
-        group.sort(key=lambda one: [not one.options[start] for start in _STARTS])
-        if group[0].options != group[-1].options:
-            yield from ((group[0], one) for one in group)
+def _size_range(size: int) -> str:
+    """Two ranges to each power of ten."""
+    power = 10 ** (len(str(size)) - 1)
+    low, high = (power, 3 * power) if size < 3 * power else (3 * power, 10 * power)
+    return f"{low} to {high - 1}"

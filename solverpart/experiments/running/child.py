@@ -13,6 +13,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
+import psutil
+
 from solverpart.experiments.methods.algorithm import Answer, Job
 from solverpart.experiments.running.preload import loaded_since
 from solverpart.runtime import clock
@@ -39,22 +41,44 @@ def run(job: Job, folder: Path, parent: Connection) -> NoReturn:
                     tell("clock", clock.now() - started)
         os.killpg(0, signal.SIGKILL)  # nobody is left to enforce the limits
 
-    server, baseline, started = os.getppid(), _peak_memory(), clock.now()
+    server, baseline, started = os.getppid(), _peak_memory(), _Stopwatch()
     try:
         call = job.algorithm.prepare(job, folder)
         threading.Thread(target=heartbeat, args=(clock.now(), server), daemon=True).start()
         tell("clock", 0.0)
-        started = clock.now()
+        started = _Stopwatch()
         answer = call()
     except BaseException as error:
         traceback.print_exc()
         answer = Answer("crashed", cause=_cause(error))
-    answer = replace(answer, seconds=clock.now() - started)
+    seconds, cpu_seconds = started.read()
+    answer = replace(answer, seconds=seconds, cpu_seconds=cpu_seconds)
     with suppress(OSError, ValueError, AttributeError):
         sys.stdout.flush()
     if os.getpid() == own_id:  # and not a process that the heuristic forked
         tell("done", (answer, _peak_memory() - baseline, loaded_since(modules)))
     os._exit(0)
+
+
+class _Stopwatch:
+    def __init__(self) -> None:
+        self._cpu, self._charged, self._wall = _cpu_seconds(), clock.now(), time.monotonic()
+
+    def read(self) -> tuple[float, float]:
+        """Wall and CPU seconds. Both leave out the share in which kernels were compiled."""
+        charged, wall = clock.now() - self._charged, time.monotonic() - self._wall
+        return charged, (_cpu_seconds() - self._cpu) * (charged / wall if charged < wall else 1)
+
+
+def _cpu_seconds() -> float:
+    """Of this process and those that it started, whether or not they have been waited for."""
+    living = 0.0
+    with suppress(ChildProcessError, psutil.Error):
+        os.waitpid(-1, os.WNOHANG)  # raises if there is none, which spares the slow listing
+        for child in psutil.Process().children(recursive=True):
+            living += sum(child.cpu_times()[:4])
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + ended.ru_utime + ended.ru_stime + living
 
 
 def _cause(error: BaseException) -> str:
