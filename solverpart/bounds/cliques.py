@@ -1,32 +1,32 @@
-"""Sets of elements of which no two can share a block."""
+"""The clique bound: each of a set of elements in mutual conflict needs a block of its own."""
 
 import numpy as np
 
-from solverpart.bounds.bit_graphs import BitGraph, everyone, graph_of_matrix
+from solverpart.bounds.bit_graphs import BitGraph, everyone, graph_of_matrix, members
 from solverpart.model.arrays import Bools, Ints, ints, row_numbers
 from solverpart.model.constraints.apart import Apart
 from solverpart.model.instance import Instance
 
-_SEEDS = 40
+_QUICK_EFFORT = 20_000
 _MOST_CANDIDATES = 1500
 _MOST_NETS = 3000
 
 
-def greedy_clique(instance: Instance) -> list[int]:
-    """A large clique among the elements of most conflicts, or a larger `apart` group."""
-    elements, adjacent = _conflict_graph(instance)
-    group: list[int] = apart.clique.tolist() if (apart := instance.constraint(Apart)) else []
-    return max([int(elements[v]) for v in _grown(adjacent)], group, key=len)
+def searched_clique(instance: Instance, effort: int = _QUICK_EFFORT) -> list[int]:
+    """A large clique among the elements of most conflicts, or a larger `apart` group.
 
-
-def searched_clique(instance: Instance, effort: int) -> list[int]:
-    """At least as large as the greedy one. A million of `effort` take about half a second."""
+    A million of `effort` take about half a second.
+    """
     elements, adjacent = _conflict_graph(instance)
-    clique = _grown(adjacent)
     order = np.argsort(-adjacent.sum(axis=1), kind="stable")
     graph = graph_of_matrix(adjacent[np.ix_(order, order)])
-    larger = largest_clique(graph, everyone(graph), effort, beat=len(clique))
-    return [int(v) for v in elements[order[larger] if larger else clique]]
+    greedy, candidates = [], everyone(graph)
+    while candidates:
+        greedy.append(next(members(candidates)))
+        candidates &= graph[greedy[-1]]
+    clique = largest_clique(graph, everyone(graph), effort, beat=len(greedy)) or greedy
+    group: list[int] = apart.clique.tolist() if (apart := instance.constraint(Apart)) else []
+    return max(elements[order[clique]].tolist(), group, key=len)
 
 
 def largest_clique(graph: BitGraph, within: int, effort: int, beat: int = 0) -> list[int]:
@@ -91,18 +91,3 @@ def _conflict_graph(instance: Instance) -> tuple[Ints, Bools]:
             adjacent |= own[:, None] + own - weighed @ on[:-1].T > cap
     np.fill_diagonal(adjacent, False)
     return busiest, adjacent
-
-
-def _grown(adjacent: Bools) -> list[int]:
-    """From each of a few seeds, add the candidate with the most conflicts among the others."""
-    largest: list[int] = []
-    for seed in range(0, len(adjacent), max(1, len(adjacent) // _SEEDS)):
-        clique, candidates = [seed], adjacent[seed].copy()
-        degree = adjacent[candidates].sum(axis=0)
-        while len(largest) - len(clique) < (left := np.count_nonzero(candidates)) and left:
-            clique.append(int(np.argmax(np.where(candidates, degree, -1))))
-            dropped = candidates & ~adjacent[clique[-1]]
-            degree -= adjacent[dropped].sum(axis=0)
-            candidates &= ~dropped
-        largest = max(largest, clique, key=len)
-    return largest

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solverpart.bounds.cliques import greedy_clique
+from solverpart.bounds.cliques import searched_clique
 from solverpart.bounds.stars import star_bound
 from solverpart.model.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
@@ -86,7 +86,7 @@ def _block_counts(instance: Instance) -> Iterator[tuple[int, str]]:
         yield bins_needed(instance.weights[:, r], capacity), f"the limit on {name}"
         yield bins_by_count(instance.weights[:, r], capacity), f"the limit on {name}"
     if len(instance.apart):
-        yield len(greedy_clique(instance)), "keeping elements apart"
+        yield len(searched_clique(instance)), "keeping elements apart"
     if len(instance.allowed):
         largest = max(int(instance.allowed.sum(axis=1).max()), 1)
         yield -(-instance.size // largest), "the size of the allowed sets"

@@ -14,7 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.bounds.counting import fullest_resource, least_spread
-from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, ints
+from solverpart.bounds.stars import least_cost
+from solverpart.heuristics.fm.heaps import ABSENT, Heaps, lock_top, put
+from solverpart.model.arrays import Bools, Flag, Floats, Hypergraph, Ints, ints
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -29,16 +31,19 @@ _STEEPNESS, _FLATTENING = 6.0, 0.7  # lengths react less to each tree as the loa
 
 
 class _Packing(NamedTuple):
+    """By net. `rate` is how fast its length grows with its load."""
+
     load: Ints
     length: Floats
-    rate: Floats  # how fast the length grows with the load
-    distance: Floats
-    parent: Ints  # the net from which the tree came to each net
-    hanging: Ints  # the weight that the tree reaches through each net
-    order: Ints
-    heap: Ints
-    net_seen: Ints
-    element_seen: Ints
+    rate: Floats
+
+
+class _Tree(NamedTuple):
+    order: Ints  # its nets, nearest first
+    parent: Ints  # the net from which it came to each net
+    hanging: Ints  # the weight that it reaches through each net
+    holds: Bools  # by element
+    queue: Heaps
 
 
 def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
@@ -50,7 +55,7 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
         return
     cost, constant, divisor = _objective(instance)
     generator = budget.generator(k)
-    packing = _empty_packing(instance)
+    load, tree = np.zeros(instance.net_count, dtype=np.int64), _new_tree(instance)
     typical = max(float(np.median(cost)), 1.0)
     relative = np.maximum(cost / typical, 1e-9)
     target = min(2 * cap, (cap + total) // 2) + 1
@@ -59,13 +64,13 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     scale = 1.0
     while not best.settled and tried < 4 * useful + _PATIENCE:
         steepness = _STEEPNESS / max(scale, 1.0) ** _FLATTENING
-        packing.rate[:] = steepness / (_WHOLE * relative)
-        exponent = packing.load * packing.rate
-        packing.length[:] = np.exp(np.clip(exponent - steepness * scale, -300, 50)) / relative
+        rate = steepness / (_WHOLE * relative)
+        length = np.exp(np.clip(load * rate - steepness * scale, -300, 50)) / relative
         batch = min(_SLICE_CONNECTIONS // tree_connections + 1, tried // 2 + 20)
         roots = ints(generator.integers(instance.size, size=batch))
-        trees += _pack(graph, weight, cap, target, packing, roots, budget.flag)
-        least, ratio = least_cost(packing.load, cost, trees * _WHOLE)
+        packing = _Packing(load, length, rate)
+        trees += _pack(graph, weight, cap, target, packing, tree, roots, budget.flag)
+        least, ratio = least_cost(load, cost, trees * _WHOLE)
         scale, tried = ratio * typical / _WHOLE, tried + batch
         if 200 * least > 201 * highest:
             highest, useful = least, tried
@@ -88,30 +93,11 @@ def _objective(instance: Instance) -> tuple[Ints, int, int]:
     return np.where(spread == 1, graph.net_weight * (cut - whole), 0), int(constant.sum()), divisor
 
 
-def least_cost(load: Ints, cost: Ints, demand: int) -> tuple[int, float]:
-    """Bound the cost of any nets whose loads add up to `demand`, by the fractional knapsack.
-
-    Also returns the load for each unit of cost of the last net taken.
-    """
-    ratio = load / np.maximum(cost, 1e-9)
-    order = np.argsort(-ratio)
-    last = order[min(int(np.searchsorted(np.cumsum(load[order]), demand)), len(order) - 1)]
-    gain, price = int(load[last]), int(cost[last])
-    if not gain or not price:
-        return 0, 0.0
-    # Any ratio gives a bound, so floats may choose it; the bound itself is in exact integers.
-    better = ratio >= ratio[last] * (1 - 1e-9)
-    pairs = zip(load[better].tolist(), cost[better].tolist(), strict=True)
-    surplus = sum(max(0, carried * price - paid * gain) for carried, paid in pairs)
-    return -(-(demand * price - surplus) // gain), gain / price
-
-
-def _empty_packing(instance: Instance) -> _Packing:
-    count = instance.net_count
-    load, parent, hanging, order, heap, net_seen = np.zeros((6, count), dtype=np.int64)
-    length, rate, distance = np.zeros((3, count))
-    seen = np.zeros(instance.size, dtype=np.int64)
-    return _Packing(load, length, rate, distance, parent, hanging, order, heap, net_seen, seen)
+def _new_tree(instance: Instance) -> _Tree:
+    order, parent, hanging, place = np.zeros((4, instance.net_count), dtype=np.int64)
+    shape = 1, instance.net_count + 1
+    queue = Heaps(np.zeros(shape, dtype=np.uint32), np.zeros(shape), ints([0]), place)
+    return _Tree(order, parent, hanging, np.zeros(instance.size, dtype=np.bool_), queue)
 
 
 @kernel
@@ -121,79 +107,55 @@ def _pack(
     cap: int,
     target: int,
     packing: _Packing,
+    tree: _Tree,
     roots: Ints,
     flag: Flag,
 ) -> int:
     """Add a tree of about the weight `target` at each root. Returns how many outweighed `cap`."""
-    trees, hanging = 0, packing.hanging
+    trees = 0
     for root in roots:
         if stopped(flag):
             break
-        count, reached = _grow(graph, weight, target, packing, root)
+        count, reached = _grow(graph, weight, target, packing.length, tree, root)
         excess = reached - cap
         if excess <= 0 or weight[root] > cap:
             continue
         trees += 1
-        for rank in range(count - 1, -1, -1):
-            net = packing.order[rank]
-            if hanging[net]:
-                share = (min(hanging[net], excess) * _WHOLE + excess - 1) // excess
-                packing.load[net] += share
-                packing.length[net] *= 1 + min(packing.rate[net] * share, 1.0)
-                if packing.parent[net] >= 0:
-                    hanging[packing.parent[net]] += hanging[net]
+        for net in tree.order[:count][::-1]:
+            share = (min(tree.hanging[net], excess) * _WHOLE + excess - 1) // excess
+            packing.load[net] += share
+            packing.length[net] *= 1 + min(packing.rate[net] * share, 1.0)
+            if tree.parent[net] >= 0:
+                tree.hanging[tree.parent[net]] += tree.hanging[net]
     return trees
 
 
 @inlined
 def _grow(
-    graph: Hypergraph, weight: Ints, target: int, packing: _Packing, root: int
+    graph: Hypergraph, weight: Ints, target: int, length: Floats, tree: _Tree, root: int
 ) -> tuple[int, int]:
     """Dijkstra's search over nets. Returns the number of nets in `order`, and the weight."""
-    for net in range(len(packing.net_seen)):
-        packing.net_seen[net] = 0
-    for element in range(len(weight)):
-        packing.element_seen[element] = 0
-    count, reached, waiting = 0, weight[root], _visit(graph, packing, root, -1, 0)
-    while waiting and reached < target:
-        net = _pop(packing.heap, packing.distance, waiting)
-        packing.order[count], packing.hanging[net] = net, 0
-        count, waiting = count + 1, waiting - 1
-        for connection in range(graph.net_start[net], graph.net_start[net + 1]):
-            element = graph.members[connection]
-            if not packing.element_seen[element]:
-                packing.hanging[net] += weight[element]
-                waiting = _visit(graph, packing, element, net, waiting)
-        reached += packing.hanging[net]
+    queue, count, reached = tree.queue, 0, weight[root]
+    queue.sizes[0], queue.place[:], tree.holds[:] = 0, ABSENT, False
+    _visit(graph, length, tree, root, -1, 0.0)
+    while queue.sizes[0] and reached < target:
+        net, distance = int(queue.elements[0, 1]), -queue.keys[0, 1]
+        lock_top(queue, 0)
+        tree.order[count], tree.hanging[net] = net, 0
+        for element in graph.members[graph.net_start[net] : graph.net_start[net + 1]]:
+            if not tree.holds[element]:
+                tree.hanging[net] += weight[element]
+                _visit(graph, length, tree, element, net, distance)
+        count, reached = count + 1, reached + tree.hanging[net]
     return count, reached
 
 
 @inlined
-def _visit(graph: Hypergraph, packing: _Packing, element: int, via: int, waiting: int) -> int:
-    """Put the element's new nets on the heap, whose new size is returned."""
-    heap, distance = packing.heap, packing.distance
-    packing.element_seen[element] = 1
-    for entry in range(graph.element_start[element], graph.element_start[element + 1]):
-        net = graph.nets[entry]
-        if not packing.net_seen[net]:
-            packing.net_seen[net], packing.parent[net] = 1, via
-            distance[net] = packing.length[net] + (distance[via] if via >= 0 else 0.0)
-            slot = waiting
-            while slot and distance[heap[(slot - 1) >> 1]] > distance[net]:
-                heap[slot] = heap[(slot - 1) >> 1]
-                slot = (slot - 1) >> 1
-            heap[slot], waiting = net, waiting + 1
-    return waiting
-
-
-@inlined
-def _pop(heap: Ints, distance: Floats, size: int) -> int:
-    nearest, last, slot = heap[0], heap[size - 1], 0
-    while 2 * slot + 2 < size:
-        child = 2 * slot + 1
-        child += distance[heap[child + 1]] < distance[heap[child]]
-        if distance[heap[child]] >= distance[last]:
-            break
-        heap[slot], slot = heap[child], child
-    heap[slot] = last
-    return int(nearest)
+def _visit(
+    graph: Hypergraph, length: Floats, tree: _Tree, element: int, via: int, distance: float
+) -> None:
+    tree.holds[element] = True
+    for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
+        if tree.queue.place[net] == ABSENT:
+            tree.parent[net] = via
+            put(tree.queue, 0, net, -distance - length[net])

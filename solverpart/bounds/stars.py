@@ -2,7 +2,7 @@
 
 Each net belongs to the star of its element with the most nets, so the stars' bounds add up. The
 nets of a star that stay whole bring their elements into the hub's block. Each neighbour's weight is
-shared among its nets in the star. That leaves a knapsack, whose LP bound holds for what is kept.
+shared among its nets in the star. That leaves a knapsack, whose LP bound holds for what is cut.
 """
 
 import numpy as np
@@ -38,21 +38,26 @@ def star_bound(graph: Hypergraph, weight: Ints, cap: int, cost: Ints) -> int:
         shares = np.where(neighbours == centre, 0, weight[neighbours] * _PARTS // times[which])
         sizes = sums_by(np.repeat(np.arange(len(star)), list(map(len, rows))), shares, len(star))
         room = max(cap - int(weight[centre]), 0) * _PARTS
-        bound += int(cost[star].sum()) - _most_kept(cost[star], sizes, room)
+        bound += least_cost(sizes, cost[star], max(int(sizes.sum()) - room, 0))[0]
         examined += len(neighbours) + 100
         if examined > _MOST_CONNECTIONS:
             break
     return bound
 
 
-def _most_kept(values: Ints, sizes: Ints, room: int) -> int:
-    """Dantzig's bound in its dual form, which is valid whichever item sets the price."""
-    order = np.argsort(sizes / values, kind="stable")
-    critical = np.searchsorted(np.cumsum(sizes[order]), room, side="right")
-    if critical == len(order):
-        return int(values.sum())
-    value, size = int(values[order[critical]]), int(sizes[order[critical]])
-    surplus = (
-        max(v * size - value * s, 0) for v, s in zip(values.tolist(), sizes.tolist(), strict=True)
-    )
-    return min((value * room + sum(surplus)) // size, int(values.sum()))
+def least_cost(load: Ints, cost: Ints, demand: int) -> tuple[int, float]:
+    """Bound the cost of any nets whose loads add up to `demand`, by Dantzig's knapsack bound.
+
+    Also returns the load for each unit of cost of the last net taken.
+    """
+    ratio = load / np.maximum(cost, 1e-9)
+    order = np.argsort(-ratio)
+    last = order[min(int(np.searchsorted(np.cumsum(load[order]), demand)), len(order) - 1)]
+    gain, price = int(load[last]), int(cost[last])
+    if not gain or not price:
+        return 0, 0.0
+    # Any ratio gives a bound, so floats may choose it; the bound itself is in exact integers.
+    better = ratio >= ratio[last] * (1 - 1e-9)
+    pairs = zip(load[better].tolist(), cost[better].tolist(), strict=True)
+    surplus = sum(max(0, carried * price - paid * gain) for carried, paid in pairs)
+    return -(-(demand * price - surplus) // gain), gain / price

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import solverpart as sp
 from solverpart.bounds import spreading
+from solverpart.bounds.stars import least_cost
 from solverpart.model.arrays import ints
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
@@ -46,4 +47,4 @@ def test_least_cost_is_below_every_set_that_meets_the_demand(nets, data):
     demand = data.draw(st.integers(0, int(load.sum())))
     sets = (chosen for size in range(len(nets) + 1) for chosen in combinations(nets, size))
     cheapest = min(sum(c for _, c in one) for one in sets if sum(n for n, _ in one) >= demand)
-    assert cheapest - cost.max() <= spreading.least_cost(load, cost, demand)[0] <= cheapest
+    assert cheapest - cost.max() <= least_cost(load, cost, demand)[0] <= cheapest

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from solverpart.bounds.cliques import greedy_clique
+from solverpart.bounds.cliques import searched_clique
 from solverpart.exact.branch_and_price import subsolvers as columns
 from solverpart.exact.branch_and_price.farley_bound import NAME, BoundReporter, FarleyBound
 from solverpart.exact.branch_and_price.node import Node, root_node
@@ -36,7 +36,7 @@ def run(instance: Instance, budget: Budget, certified: CertifiedBound, r0: bool)
     by_count = _lifted(blocks_by_count(instance), instance, reduced)
     certified.prove(by_count, "counting", ProofSteps(COUNT))
     if len(instance.apart):
-        clique = greedy_clique(instance)
+        clique = searched_clique(instance)
         certified.prove(len(clique), "counting", ProofSteps(CLIQUE, len(clique), *clique))
     primal.prove(min(best.bound, reduced.ceiling + 1), "counting")
     if r0 and not best.settled:
