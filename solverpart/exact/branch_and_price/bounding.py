@@ -13,7 +13,7 @@ from solverpart.exact.branch_and_price.fitting import counts_pins
 from solverpart.exact.branch_and_price.pricers.exact import ExactPricer
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints, ints
-from solverpart.runtime.portfolio import Work
+from solverpart.runtime.portfolio import Task, Work
 
 _PROFIT_TOTAL = 2.0**39  # the duals are scaled to this sum, and rounded down
 
@@ -22,15 +22,11 @@ class Prover:
     """Proves bounds at the relaxation's node. `last_seconds` is the latest exact pricing's time."""
 
     def __init__(
-        self,
-        relaxation: Relaxation,
-        reporter: BoundReporter,
-        use_frontier: bool = True,
-        root: ExactPricer | None = None,
+        self, relaxation: Relaxation, reporter: BoundReporter, root: ExactPricer | None = None
     ) -> None:
         self.relaxation, self.last_seconds = relaxation, 0.0
         self._reporter, self._priced_at = reporter, 0.0
-        self._pricer = ExactPricer(relaxation.node, relaxation.context, use_frontier, root)
+        self._pricer = ExactPricer(relaxation.node, relaxation.context, root)
 
     def below(self, relaxation: Relaxation) -> "Prover":
         """The prover for a node under this root."""
@@ -47,7 +43,7 @@ class Prover:
                 continue
             if not claim and (relaxation.converged or below > p.ROUNDS_BELOW_TARGET):
                 return None
-            proven = (yield from self._price(claim, target)) if claim else None
+            proven = (yield from self._price(claim)) if claim else None
             if proven and proven.bound >= target:
                 return proven
             if proven and not proven.node.decisions:
@@ -90,38 +86,14 @@ class Prover:
     def _best_known(self, profits: Ints) -> int:
         return int(self.relaxation.master.blocks.sums(profits.astype(np.float64)).max(initial=0))
 
-    def _price(self, claim: FarleyBound, target: int) -> Work[FarleyBound | None]:
-        """Price the claim exactly. Returns what that proves about its profits, if anything.
-
-        Column generation goes on beside a long search, which is dropped if the new columns refute
-        the claim, or lead to duals with a far wider margin.
-        """
+    def _price(self, claim: FarleyBound) -> Work[FarleyBound | None]:
+        """Price the claim exactly. Returns what that proves about its profits, if anything."""
         relaxation, context = self.relaxation, self.relaxation.context
         _, profits, threshold = claim
+        clock = Task("exact pricing", share=1.0)
         search = self._pricer.search(profits, threshold, self._best_known(profits))
-        self.last_seconds, began = 0.0, relaxation.seconds
-        while True:
-            try:
-                seconds = next(search)
-            except StopIteration as end:
-                blocks, upper_bound = end.value
-                break
-            self.last_seconds += seconds
-            yield seconds
-            share = p.SIDE_SHARE / (1 + relaxation.stall_count / p.SIDE_STALLS)
-            is_due = relaxation.seconds - began < share * (self.last_seconds - p.SIDE_DELAY)
-            if (
-                is_due
-                and not self._pricer.frontier
-                and context.allows("branch-and-price/side-columns")
-            ):
-                yield relaxation.improve()
-                margin = 1 - self._best_known(profits) / max(threshold, 1)
-                new_margin = 1 - (target - 1) / max(relaxation.master.estimate, 1e-9)
-                is_outdated = new_margin > p.MARGIN_FACTOR * margin + p.MARGIN_GAIN
-                if margin < 0 or (threshold and is_outdated):
-                    return None
-        self._priced_at = relaxation.seconds
+        blocks, upper_bound = yield from clock.charged(search)
+        self.last_seconds, self._priced_at = clock.spent, relaxation.seconds
         context.best.count("exact pricings", 1)
         if blocks:
             relaxation.add(blocks_from(blocks))

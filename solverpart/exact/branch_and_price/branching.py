@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
+from solverpart.exact.branch_and_price.blocks import blocks_of_entries
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.farley_bound import FarleyBound
+from solverpart.exact.branch_and_price.fitting import fitting
 from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
-from solverpart.exact.branch_and_price.node import Node, carried_apart, carried_together
-from solverpart.exact.branch_and_price.relaxation import Relaxation
+from solverpart.exact.branch_and_price.node import Node
+from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
+from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.model.arrays import row_numbers
 from solverpart.runtime.portfolio import Work
 
@@ -46,28 +49,29 @@ def branch_and_price(root: Prover, target: int) -> Work[list[FarleyBound] | None
             pending += [Branch(node, start, pair, False), Branch(node, start, pair, True)]
         if not pending:
             return leaves
-        prover = root.below(_child(root.relaxation, pending.pop()))
+        prover = root.below(_child(relaxation.context, pending.pop()))
         best.count("nodes", 1)
         yield 3e-3
     return None
 
 
-def _child(root: Relaxation, branch: Branch) -> Relaxation:
-    """The child's relaxation, started from the parent's columns and duals."""
+def _child(context: Context, branch: Branch) -> Relaxation:
+    """The child's relaxation, started from the parent's duals and those columns that still fit."""
     parent, (blocks, usage, duals), pair, together = branch
     if together:
         node, label, merged = parent.together(*pair)
-        blocks, sources = carried_together(node, blocks, pair, label, merged)
+        blocks = blocks_of_entries(row_numbers(blocks.start), label[blocks.members], blocks.total)
         carried = np.zeros(len(node.demand))
         carried[label] = duals
         carried[merged] = duals[list(pair)].sum()
         duals = carried
     else:
         node = parent.apart(*pair)
-        blocks, sources = carried_apart(node, blocks, *pair)
-    usage = usage[sources] / np.bincount(sources)[sources]
-    start = WarmStart(blocks, usage, duals)
-    return Relaxation(root.context, root.pricer.below(node), node.demand, start)
+    blocks = blocks.clipped(node.most)
+    fits = fitting(node.instance, blocks)
+    start = WarmStart(blocks.where(fits), usage[fits], duals)
+    pricer = HeuristicPricer(node, context.random, context.flag)
+    return Relaxation(context, pricer, node.demand, start)
 
 
 def _choose_pair(master: Master) -> Pair | None:

@@ -38,7 +38,7 @@ class Root:
 
         random = budget.generator(stream)
         context = Context(best, budget.flag, random, allows, exact_columns=[])
-        pricer = HeuristicPricer(node, random, budget.flag, allows)
+        pricer = HeuristicPricer(node, random, budget.flag)
         self._pool, self._solution = pool, best.solution
         self.relaxation = Relaxation(context, pricer, node.demand, _first_start(node, best))
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from solverpart.exact.branch_and_price.blocks import Blocks, span
-from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, ints
+from solverpart.exact.branch_and_price.blocks import Blocks
+from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
-from solverpart.model.tables import Tables
-from solverpart.runtime.kernel import kernel
+from solverpart.model.net_measures import NETS, PINS, NetMeasure
 
 
 def counts_pins(instance: Instance) -> bool:
@@ -22,44 +21,32 @@ def most_copies(instance: Instance) -> Ints:
 
 
 def fitting(instance: Instance, blocks: Blocks) -> Bools:
-    """For each block, whether it meets the limits."""
-    fits = np.ones(blocks.total, dtype=np.bool_)
-    held = np.zeros(instance.net_count, dtype=np.int64)
-    holder = np.full(instance.size, -1, dtype=np.int64)
-    _check_limits(instance.graph, instance.tables(1), blocks, held, holder, fits)
+    """For each block, whether it meets the limits. Blocks may overlap, and hold copies."""
+    tables, owners = instance.tables(1), row_numbers(blocks.start)
+    loads = sums_by(owners, tables.weights[blocks.members], blocks.total)
+    fits: Bools = (loads <= tables.max_weight[0]).all(axis=1)
+    if len(instance.allowed):
+        fits &= (sums_by(owners, tables.forbidden[blocks.members], blocks.total) == 0).any(axis=1)
+    if len(instance.apart):
+        holder, other = _adjacent(blocks, Blocks(*instance.conflicts))
+        is_held = np.isin(holder * instance.size + other, owners * instance.size + blocks.members)
+        fits[holder[is_held]] = False
+    for measure, limit in (NETS, tables.max_nets[0]), (PINS, tables.max_pins[0]):
+        if limit < UNLIMITED:
+            fits &= net_totals(instance.graph, blocks, measure) <= limit
     return fits
 
 
-@kernel
-def _check_limits(
-    graph: Hypergraph, tables: Tables, blocks: Blocks, held: Ints, holder: Ints, fits: Bools
-) -> None:
-    for number in range(len(fits)):
-        block = blocks.members[span(blocks, number)]
-        for resource in range(tables.weights.shape[1]):
-            load = 0
-            for element in block:
-                load += tables.weights[element, resource]
-            fits[number] &= load <= tables.max_weight[0, resource]
-        allowed = tables.forbidden.shape[1] == 0
-        for allowed_set in range(tables.forbidden.shape[1]):
-            outside = 0
-            for element in block:
-                outside += tables.forbidden[element, allowed_set]
-            allowed |= outside == 0
-        nets = pins = 0
-        for element in block:
-            holder[element] = number
-            for entry in range(tables.conflict_start[element], tables.conflict_start[element + 1]):
-                allowed &= holder[tables.conflicts[entry]] != number
-            for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
-                held[net] += 1
-        for element in block:
-            for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
-                if held[net]:
-                    whole = held[net] == graph.net_start[net + 1] - graph.net_start[net]
-                    nets += graph.net_weight[net]
-                    if graph.external[net] or not whole:
-                        pins += graph.net_weight[net]
-                    held[net] = 0
-        fits[number] &= allowed and nets <= tables.max_nets[0] and pins <= tables.max_pins[0]
+def net_totals(graph: Hypergraph, blocks: Blocks, measure: NetMeasure) -> Ints:
+    """For each block, the weight of those of its nets that the measure counts."""
+    holder, net = _adjacent(blocks, Blocks(graph.element_start, graph.nets))
+    touches, held = np.unique(net * blocks.total + holder, return_counts=True)
+    net, holder = np.divmod(touches, blocks.total)
+    leaves = graph.external[net] | (held < np.diff(graph.net_start)[net])
+    return sums_by(holder, graph.net_weight[net] * measure.counts(leaves), blocks.total)
+
+
+def _adjacent(blocks: Blocks, lists: Blocks) -> tuple[Ints, Ints]:
+    """Pairs of a block's number and an entry on the list of one of its elements."""
+    entries = lists.take(blocks.members)
+    return np.repeat(row_numbers(blocks.start), entries.sizes), entries.members

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
-from solverpart.exact.branch_and_price.blocks import Blocks, blocks_from, blocks_of_entries, joined
+from solverpart.exact.branch_and_price.blocks import Blocks, blocks_from, blocks_of_entries
 from solverpart.exact.branch_and_price.fitting import counts_pins, fitting, most_copies
 from solverpart.exact.branch_and_price.uncrossing import uncross
 from solverpart.model.arrays import (
@@ -77,18 +77,13 @@ class Node:
         reached = places < holders.start[self.type_of + 1]
         return np.append(holders.members, -1)[np.where(reached, places, -1)]
 
-    @property
-    def kind(self) -> Ints:
-        """`type_of`, as the proof log calls it."""
-        return self.type_of
-
-    def name_of(self, item_type: int) -> int:
+    def _name_of(self, item_type: int) -> int:
         """An element of the root instance that is in that type."""
         return int(np.argmax(self.type_of == item_type))
 
     def apart(self, first: int, second: int) -> "Node":
         """The child in which no block holds both types."""
-        decisions = (*self.decisions, Decision(False, self.name_of(first), self.name_of(second)))
+        decisions = (*self.decisions, Decision(False, self._name_of(first), self._name_of(second)))
         if first == second:
             self_apart = self.self_apart | (np.arange(len(self.self_apart)) == first)
             return replace(self, self_apart=self_apart, decisions=decisions)
@@ -97,7 +92,7 @@ class Node:
 
     def together(self, first: int, second: int) -> tuple["Node", Ints, int]:
         """The child that merges a copy of each, each type's new number, and the merged type's."""
-        decisions = (*self.decisions, Decision(True, self.name_of(first), self.name_of(second)))
+        decisions = (*self.decisions, Decision(True, self._name_of(first), self._name_of(second)))
         node, first = self._with_single(first)
         node, second = node._with_single(second)
         label = np.arange(len(node.demand))
@@ -160,43 +155,3 @@ def root_node(instance: Instance) -> Node:
     demand = np.bincount(type_of)
     copy = np.argsort(np.argsort(type_of, kind="stable")) - starts_of(demand)[type_of]
     return Node(instance, demand, np.zeros(len(demand), dtype=np.bool_), type_of, copy)
-
-
-def carried_apart(child: Node, blocks: Blocks, first: int, second: int) -> tuple[Blocks, Ints]:
-    """The parent's blocks as far as they suit the child, and the number of each one's source.
-
-    A block that holds both types gives two: one without either.
-    """
-    if first == second:
-        return blocks.clipped(child.most), np.arange(blocks.total)
-    both = _holding(blocks, first) & _holding(blocks, second)
-    crossed = blocks.where(both)
-    halves = joined(*(crossed.only_entries(crossed.members != one) for one in (first, second)))
-    fits = fitting(child.instance, halves)
-    sources = np.append(np.flatnonzero(~both), np.tile(np.flatnonzero(both), 2)[fits])
-    return joined(blocks.where(~both), halves.where(fits)), sources
-
-
-def carried_together(
-    child: Node, blocks: Blocks, pair: tuple[int, int], label: Ints, merged: int
-) -> tuple[Blocks, Ints]:
-    """As `carried_apart`. A block that holds either type gives one with the pair, one without."""
-    touched = _holding(blocks, pair[0]) | _holding(blocks, pair[1])
-    blocks = Blocks(blocks.start, label[blocks.members])
-    changed = blocks.where(touched)
-    changed = changed.only_entries(changed.members != merged)
-    taken = np.bincount(label[list(pair)], minlength=len(child.demand))
-    rest = changed.only_entries(changed.copy_numbers() >= taken[changed.members])
-    numbers = np.append(row_numbers(rest.start), np.arange(rest.total))
-    grown = blocks_of_entries(numbers, np.append(rest.members, [merged] * rest.total), rest.total)
-    variants = joined(grown, changed).clipped(child.most)
-    fits = fitting(child.instance, variants)
-    sources = np.append(np.flatnonzero(~touched), np.tile(np.flatnonzero(touched), 2)[fits])
-    return joined(blocks.where(~touched), variants.where(fits)), sources
-
-
-def _holding(blocks: Blocks, item_type: int) -> Bools:
-    holding = np.zeros(blocks.total, dtype=np.bool_)
-    entries = np.flatnonzero(blocks.members == item_type)
-    holding[np.searchsorted(blocks.start, entries, "right") - 1] = True
-    return holding

@@ -7,17 +7,11 @@ from typing import NamedTuple
 
 # What the options `skip` and `only` can name. This module imports no kernel.
 PARTS = {
-    "branch-and-price/annealing-pricer": "heuristic pricing by simulated annealing",
-    "branch-and-price/tabu-pricer": "heuristic pricing by tabu search",
-    "branch-and-price/small-sets": "starts for those two, from unions of small sets with few pins",
-    "branch-and-price/sampling-pricer": "heuristic pricing by short exact runs, under a net limit",
     "branch-and-price/frontier-dp": "exact pricing by dynamic programming, on narrow circuits",
     "branch-and-price/proximal-master": "the proximal point method as master, for long columns",
-    "branch-and-price/side-columns": "column generation during a long exact pricing",
     "branch-and-price/column-exchange": "sharing columns with the subsolver `diving`",
     "diving/dives": "diving with limited discrepancy",
     "diving/set-covering": "local search for a cover with one block fewer",
-    "diving/last-step": "an attempt to prove the incumbent optimal in one exact pricing",
 }
 
 SLICE_SECONDS = 0.02  # of a long search, between two yields
@@ -51,9 +45,6 @@ ROUNDS_BELOW_TARGET = 8  # more than are needed to give up: they lead to a bette
 ROUNDS_TO_COVER = 8  # in which heuristic pricing should cover every row
 AMPLE_SLACK = 0.05  # of the target: with this much, exact pricing starts at once
 STALLS_BEFORE_FRONTIER = 10  # rounds, before a frontier programme is run again early
-SIDE_SHARE, SIDE_DELAY = 0.25, 0.03  # of exact pricing's time, for more columns; seconds before
-SIDE_STALLS = 50  # rounds, which halve that share
-MARGIN_FACTOR, MARGIN_GAIN = 3, 0.003  # new duals must beat the margin so, to restart the pricing
 BRANCHING_ROWS = 300  # whose pairs are candidates for branching
 
 # Exact pricing
@@ -74,7 +65,7 @@ SPECTRAL_ORDERS, EIGENVECTORS, BEAM_WIDTH = 10, 5, 40
 SIFTING_ROUNDS = (6, 2), (20, 1)  # passes over each order, and the orders that are then kept
 
 # Heuristic pricing
-KNAPSACK_USES, NET_LIMIT_USES = 2, 4  # sampled columns that one item may be in
+KNAPSACK_USES = 2  # sampled columns that one item may be in
 MOST_COLUMNS = 200  # from one round of local search
 DAMPING = 0.5  # of a new column's excess over 1, taken off its profits for the rest of the round
 ALL_CANDIDATES_BELOW = 300  # elements; without a pin limit, any of so few may join a block
@@ -84,41 +75,25 @@ SPARE_PINS, SPARE_LOAD = 0.2, 0.12  # what room to spare is worth, against the p
 # Steps for which an element may not flip back: the least, and the number of values from there.
 JOINED_TENURE, LEFT_TENURE = (2, 4), (7, 17)
 EVICTED_TENURE, SEED_TENURE = 7, 20
-LAST_TEMPERATURE = 0.09
-STRATEGY_MEMORY = 0.999  # of a strategy's work and gain, from one search to the next
-LARGEST_SMALL_SET, MOST_SMALL_SETS = 64, 12_000
-GROWTHS_PER_ELEMENT, MOST_GROWTHS, GROWTH_NOISE = 6, 4000, 1.3  # the noise is in pins
-SMALL_SETS_PER_START, SMALL_SETS_SCANNED = 8, 4000
-START_OVERLOAD = 1.1  # of the weight limit, for a union of small sets
 
 
-class Strategy(NamedTuple):
-    """One kind of local search. `length` scales its steps.
+class Start(NamedTuple):
+    """A tabu search starts from so many `columns` in use, and perhaps a random `seed` element.
 
-    It starts from `small_sets`, or from so many `columns` in use and perhaps a random `seed`
-    element. It anneals from `temperature`, or is a tabu search if that is 0.
+    It ends after `patience` fruitless steps for each element of a typical column.
     """
 
-    length: float
-    temperature: float = 0.0
-    columns: int = 0
-    seed: bool = False
-    small_sets: bool = False
+    columns: int
+    seed: bool
+    patience: float
 
 
-STRATEGIES = [
-    Strategy(length=4.0),
-    Strategy(length=0.7, columns=1),
-    Strategy(length=2.0, columns=1, seed=True),
-    Strategy(length=2.0, columns=2),
-    Strategy(length=80.0, temperature=0.27),
-    Strategy(length=50.0, temperature=0.25, columns=1),
-    Strategy(length=20.0, temperature=0.15, columns=1),
-    Strategy(length=40.0, temperature=0.2, columns=2),
-    Strategy(length=0.15, small_sets=True),
-    Strategy(length=0.7, small_sets=True),
-    Strategy(length=10.0, temperature=0.14, small_sets=True),
-]
+STARTS = (
+    Start(columns=0, seed=True, patience=4.0),
+    Start(columns=1, seed=False, patience=0.7),
+    Start(columns=1, seed=True, patience=2.0),
+    Start(columns=2, seed=False, patience=2.0),
+)
 
 # Diving
 DISCREPANCIES = 2

@@ -13,9 +13,8 @@ import numpy as np
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks, span
 from solverpart.exact.branch_and_price.farley_bound import NAME
-from solverpart.exact.branch_and_price.pricers import moves
+from solverpart.exact.branch_and_price.pricers import tabu_search as tabu
 from solverpart.exact.branch_and_price.pricers.block_state import BlockState, empty_block
-from solverpart.exact.branch_and_price.pricers.local_search import tabu_search
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, grouped, row_numbers
 from solverpart.model.tables import Tables
@@ -48,7 +47,7 @@ def search_cover(root: Relaxation, start: list[Ints], seconds: float) -> Steps:
     if not 0 < count * instance.size <= p.MOST_COVER_ENTRIES:
         return
     state = empty_block(instance, tables)
-    search = moves.new_search(state, context.random)
+    search = tabu.new_search(state, context.random)
     holding = Blocks(*grouped(columns.members, row_numbers(columns.start), instance.size))
     weights = root.master.centre + p.BASE_WEIGHT * count / instance.size
     cover = _first_cover(start, count, weights, context.random)
@@ -81,7 +80,7 @@ def _improve(
     graph: Hypergraph,
     tables: Tables,
     state: BlockState,
-    search: moves.Search,
+    search: tabu.Search,
     cover: Cover,
     columns: Blocks,
     holding: Blocks,
@@ -93,7 +92,7 @@ def _improve(
     """
     status, profits, random = search.status, search.profits, search.random
     status.work = 0
-    while status.work < int(p.SLICE_SECONDS / moves.SECONDS_PER_WORK) and not stopped(flag):
+    while status.work < int(p.SLICE_SECONDS / tabu.SECONDS_PER_WORK) and not stopped(flag):
         element = _reweigh(cover, profits, random)
         if element < 0:
             return True
@@ -106,15 +105,15 @@ def _improve(
             if cover.times[member] == 1:
                 profits[member] = cover.weights[member]
             profit += profits[member]
-        moves.begin(tables, search)
+        tabu.begin(tables, search)
         column = _best_column(columns, holding, profits, random, element) if from_column else -1
         start = block if column < 0 else columns.members[span(columns, column)]
-        moves.join(graph, tables, state, search, start)
-        moves.forget_tabus(search)
-        moves.set_seed(search, element, p.UNCOVERED_TENURE)
-        moves.join(graph, tables, state, search, search.scratch[:1])
-        tabu_search(graph, tables, state, search, 2 + len(block) // 5)
-        moves.clear(graph, tables, state, search)
+        for member in start:
+            tabu.join(graph, tables, state, search, member)
+        search.tabu_until[element] = status.step + p.UNCOVERED_TENURE
+        tabu.join(graph, tables, state, search, element)
+        tabu.tabu_search(graph, tables, state, search, 2 + len(block) // 5)
+        tabu.clear(graph, tables, state, search)
         status.work += len(cover.times) // 3
         if status.best_profit > profit + 1e-12:
             _replace(cover, number, search.best[: status.best_size])

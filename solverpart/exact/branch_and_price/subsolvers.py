@@ -46,12 +46,12 @@ def dual_and_primal(
     assignments: deque[Ints] = deque() if pool is None else pool
     queues: list[deque[Blocks]] = [deque(maxlen=p.QUEUED_BATCHES) for _ in range(2)]
 
-    def subsolver(number: int, work: Callable[[Root, BoundReporter], Steps]) -> Steps:
+    def subsolver(number: int, work: Callable[[Root], Steps]) -> Steps:
         columns = ColumnPool(assignments, incoming=queues[number], outgoing=queues[1 - number])
         root = Root(top, budget, best, _FIRST_STREAM + number, columns)
-        yield from root.with_exchanges(work(root, bounds))
+        yield from root.with_exchanges(work(root))
 
-    return subsolver(0, _raise_bound), subsolver(1, seek_solutions)
+    return subsolver(0, lambda root: _raise_bound(root, bounds)), subsolver(1, seek_solutions)
 
 
 def steps(

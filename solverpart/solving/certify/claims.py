@@ -27,9 +27,9 @@ def prove_tree(
         known = max((depth + 1 for depth, pair in enumerate(path) if not pair[0]), default=0)
         for _, first, second in path[known:]:
             proof.put([PAIR, first, second])
-        holders = np.unique(node.copy * len(by_kind) + node.kind, return_index=True)[1]
+        holders = np.unique(node.copy * len(by_kind) + node.type_of, return_index=True)[1]
         profits = np.zeros(instance.size, dtype=np.int64)
-        profits[original[holders]] = by_kind[node.kind[holders]]
+        profits[original[holders]] = by_kind[node.type_of[holders]]
         yield from _prove_leaf(under(instance, path), profits, bound, proof, flag)
     return proof
 

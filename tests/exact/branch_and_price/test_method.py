@@ -52,16 +52,17 @@ def test_the_tree_is_exact_without_the_search_for_solutions(case):
     assert best.objective == case.optimum
 
 
-@pytest.mark.parametrize("part", [*parameters.PARTS, "*-pricer"])
-def test_the_optimum_is_proven_without_any_one_part(part):
+@pytest.mark.parametrize("part", parameters.PARTS)
+def test_the_optimum_is_proven_without_any_one_part(part, monkeypatch):
+    for name in "FEW_ROWS", "LONG_COLUMN", "HEAD_START":  # so that all parts would run
+        monkeypatch.setattr(parameters, name, 0)
     problem = sp.Pack(chain_case(3, size=16).problem.circuit, max_weight=8, max_pins=9)
     instance = instance_of(problem)
     budget = Budget(60, roster=Roster(skip=[part]))
     best = incumbent_for(instance, budget)
     run_steps(method.steps(instance, budget, best), budget)
     assert best.settled and best.objective == run_alone(instance, 0).objective
-    used = set(budget.roster.statistics()["parts"])
-    assert used and used <= parameters.PARTS.keys() - {part}
+    assert set(budget.roster.statistics()["parts"]) == parameters.PARTS.keys() - {part}
 
 
 def test_diving_keeps_its_pricers_when_the_bound_is_left_out():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from solverpart.exact.branch_and_price.blocks import blocks_from
 from solverpart.exact.branch_and_price.fitting import fitting
-from solverpart.exact.branch_and_price.node import carried_apart, carried_together, root_node
+from solverpart.exact.branch_and_price.node import root_node
 from solverpart.exact.branch_and_price.uncrossing import uncross
 from solverpart.model.arrays import blocks_of
 from tests.exact.branch_and_price.small import FEWER, SEEDS, feasible_blocks, lean, twins_case
@@ -53,24 +53,15 @@ def test_uncrossing_gives_a_partition_into_no_more_blocks(case, seed):
 
 @FEWER
 @given(SEEDS.map(twins_case) | cases("pack", without=["together"]), st.randoms())
-def test_one_branch_keeps_the_optimum_and_both_keep_their_blocks_feasible(case, rng):
+def test_one_branch_keeps_the_optimum(case, rng):
     node = root_node(lean(case))
     for _ in range(3):
-        listed = patterns(node)
-        shared = [pattern for pattern in listed if len(pattern) > 1]
+        shared = [pattern for pattern in patterns(node) if len(pattern) > 1]
         if not shared or case.optimum is None:
             return
         pair = tuple(rng.sample(rng.choice(shared), 2))
-        blocks = blocks_from([np.array(pattern) for pattern in listed])
-        apart, (together, label, merged) = node.apart(*pair), node.together(*pair)
-        branches = [
-            (apart, carried_apart(apart, blocks, *pair)[0]),
-            (together, carried_together(together, blocks, pair, label, merged)[0]),
-        ]
         solved = []
-        for child, carried in branches:
-            kept = {tuple(sorted(carried.block(j).tolist())) for j in range(carried.total)}
-            assert kept - {()} <= set(patterns(child))
+        for child in node.apart(*pair), node.together(*pair)[0]:
             if (cover := best_cover(child)) is not None:
                 partition = blocks_of(child.solution(cover))
                 assert all(case.fits(set(block.tolist()), 0) for block in partition)

@@ -21,8 +21,8 @@ class Master(ABC):
     """Minimises the total usage of blocks that cover the demand, with a row for each type in it.
 
     `columns` are the `blocks` cut down to the demand and written in rows. `usage` is the primal
-    solution and `value` its cost. `centre` holds the best duals so far, scaled
-    so that no known column exceeds 1. All of it is approximate and proves nothing.
+    solution and `value` its cost. `centre` holds the best duals so far, scaled so that no known
+    column exceeds 1. All of it is approximate and proves nothing.
     """
 
     stalls_to_converge = 1

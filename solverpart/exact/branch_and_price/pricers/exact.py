@@ -31,12 +31,10 @@ class Priced(NamedTuple):
 class ExactPricer:
     """The pricer for one node. Below the root, it builds on the `root`'s order of the elements."""
 
-    def __init__(
-        self, node: Node, context: Context, use_frontier: bool, root: "ExactPricer | None"
-    ) -> None:
+    def __init__(self, node: Node, context: Context, root: "ExactPricer | None") -> None:
         self.frontier: frontier.Programme | None = None
         self._node, self._context, self._root = node, context, root
-        self._building = self._builder() if use_frontier and frontier.suits(node.instance) else None
+        self._building = self._builder() if frontier.suits(node.instance) else None
         self._branching_seconds, self._building_seconds = 0.0, p.HEAD_START
 
     def search(self, profits: Ints, threshold: int, known: int) -> Work[Priced]:

@@ -32,8 +32,7 @@ class Limits(NamedTuple):
 class Items(NamedTuple):
     """The copies that have a profit, in the order of branching.
 
-    `tables[t, i, room]` is the best profit from items i on, under relaxation t of the weight
-    limits.
+    `tables[t, i, room]` is the best profit from items i on, under relaxation t of the weights.
     """
 
     types: Ints

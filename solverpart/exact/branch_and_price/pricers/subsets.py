@@ -78,14 +78,14 @@ class SubsetSearch:
         self.seconds += status.work * _SECONDS_PER_WORK
         return blocks
 
-    def sample(self, profits: Floats, uses: int, seconds: float, flag: Flag) -> Blocks:
+    def sample(self, profits: Floats, seconds: float, flag: Flag) -> Blocks:
         """Find many different blocks with a profit above 1, in about that time. Not exact."""
         items, stack = self._prepared(ints(profits * _ONE))
         count = len(items.types)
         firsts = np.flatnonzero(np.diff(items.types, prepend=-1))
         order = firsts[np.argsort(-items.profit[firsts], kind="stable")]
         found = Blocks(np.zeros(count + 2, dtype=np.int64), np.empty(12 * count, dtype=np.int64))
-        uses_left = np.minimum(self.most, 3) * uses
+        uses_left = np.minimum(self.most, 3) * p.KNAPSACK_USES
         work = int(seconds / _SECONDS_PER_WORK / max(len(order), 1))
         threshold = _ONE + (_ONE >> 30)
         total = sample(self._limits, items, stack, threshold, order, uses_left, found, work, flag)

@@ -1,9 +1,10 @@
-"""The moves of local search on one block: the penalised gain of a flip, and making it.
+"""Tabu search with strategic oscillation (Glover), on one block. A move flips one element.
 
 Weights, nets and pins may exceed their limits, at a penalty. An element that joins evicts its
 conflicts, and none joins from outside the allowed sets.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from solverpart.exact.branch_and_price.pricers.block_state import (
 )
 from solverpart.model.arrays import UNLIMITED, Floats, Hypergraph, Ints, ints
 from solverpart.model.tables import Tables
-from solverpart.runtime.kernel import inlined, random_unit, subroutine
+from solverpart.runtime.kernel import inlined, random_below, random_unit, subroutine
 
 SECONDS_PER_WORK = 1.5e-8
 _ALL_TENURES = 100  # steps, after which nothing is tabu
@@ -57,40 +58,66 @@ def begin(tables: Tables, search: Search) -> None:
     search.status.profit = search.status.best_profit = 0.0
     search.status.work += 100
     for measure in range(len(search.penalties)):
-        limit = max(limit_of(tables, measure), 1)
+        limit = max(_limit_of(tables, measure), 1)
         search.penalties[measure] = (1.0 + random_unit(search.random)) / limit
-
-
-@inlined
-def forget_tabus(search: Search) -> None:
-    search.status.step += _ALL_TENURES
-
-
-@inlined
-def set_seed(search: Search, element: int, tenure: int) -> None:
-    """Put the element in `scratch[0]`, to be joined, and make it tabu for that many steps."""
-    search.scratch[0], search.tabu_until[element] = element, search.status.step + tenure
 
 
 @subroutine
 def join(
-    graph: Hypergraph, tables: Tables, state: BlockState, search: Search, elements: Ints
+    graph: Hypergraph, tables: Tables, state: BlockState, search: Search, element: int
 ) -> None:
-    """Move in those of the elements that are outside and allowed."""
-    for element in elements:
-        if state.sign[element] > 0 and is_allowed(tables.forbidden, state.outside, element):
-            move(graph, tables, state, search, element)
+    """Move the element in, if it is outside and allowed."""
+    if state.sign[element] > 0 and is_allowed(tables.forbidden, state.outside, element):
+        _move(graph, tables, state, search, element)
+
+
+@subroutine
+def tabu_search(
+    graph: Hypergraph, tables: Tables, state: BlockState, search: Search, patience: int
+) -> None:
+    """Make the best flip that is not tabu, until `patience` flips have brought nothing better.
+
+    A penalty weight rises while its limit is broken and falls while it holds, so that the search
+    oscillates about the border of the feasible blocks.
+    """
+    status, totals = search.status, state.totals
+    plain, best_profit, idle = _is_plain(tables), status.best_profit, 0
+    while idle < patience:
+        status.step += 1
+        status.work += 10 + totals[CANDIDATES]
+        now, chosen, highest = status.step, -1, -math.inf
+        for element in state.candidates[: totals[CANDIDATES]]:
+            gain = _gain_of(tables, state, search, element, plain)
+            if (
+                gain > highest
+                and search.tabu_until[element] < now
+                and is_allowed(tables.forbidden, state.outside, element)
+            ):
+                chosen, highest = element, gain
+        if chosen >= 0:
+            least, spread = p.JOINED_TENURE if state.sign[chosen] > 0 else p.LEFT_TENURE
+            tenure = least + random_below(search.random, spread)
+            search.tabu_until[chosen] = now + min(tenure, 1 + totals[CANDIDATES] // 3)
+            _move(graph, tables, state, search, chosen)
+        for measure in range(len(totals)):
+            limit = _limit_of(tables, measure)
+            factor = p.PENALTY_UP if totals[measure] > limit else p.PENALTY_DOWN
+            penalty = search.penalties[measure] * factor
+            search.penalties[measure] = min(max(penalty, 1e-3 / (limit + 1)), 1e2 / (limit + 1))
+        idle = 0 if status.best_profit > best_profit else idle + 1
+        best_profit = status.best_profit
 
 
 @subroutine
 def clear(graph: Hypergraph, tables: Tables, state: BlockState, search: Search) -> None:
-    """Empty the block."""
+    """Empty the block, and let all tenures run out."""
     for element in search.scratch[: _write_block(state, search.scratch)]:
         flip(graph, tables, state, search.profits[element], element)
+    search.status.step += _ALL_TENURES
 
 
 @inlined
-def limit_of(tables: Tables, measure: int) -> int:
+def _limit_of(tables: Tables, measure: int) -> int:
     """The limit on an entry of `BlockState.totals`."""
     if measure >= LOADS:
         return int(tables.max_weight[0, measure - LOADS])
@@ -100,14 +127,14 @@ def limit_of(tables: Tables, measure: int) -> int:
 
 
 @inlined
-def is_plain(tables: Tables) -> bool:
+def _is_plain(tables: Tables) -> bool:
     """Whether pins and one weight are all that a flip's gain depends on."""
     has_one_weight = tables.weights.shape[1] == 1
     return bool(has_one_weight and tables.max_nets[0] == UNLIMITED and len(tables.conflicts) == 0)
 
 
 @inlined
-def gain_of(tables: Tables, state: BlockState, search: Search, element: int, plain: bool) -> float:
+def _gain_of(tables: Tables, state: BlockState, search: Search, element: int, plain: bool) -> float:
     """The profit that flipping the element gains, less the penalties that it adds."""
     sign, totals, penalties = state.sign[element], state.totals, search.penalties
     gain = sign * search.profits[element]
@@ -133,7 +160,7 @@ def _added(excess: int, change: int, spare: float) -> float:
 
 
 @subroutine
-def move(
+def _move(
     graph: Hypergraph, tables: Tables, state: BlockState, search: Search, element: int
 ) -> None:
     """Flip the element, and remember the block if it is feasible and the search's best."""
@@ -150,7 +177,7 @@ def move(
     flip(graph, tables, state, profits[element], element)
     if status.profit > status.best_profit + 1e-11:
         for measure in range(len(state.totals)):
-            if state.totals[measure] > limit_of(tables, measure):
+            if state.totals[measure] > _limit_of(tables, measure):
                 return
         status.best_profit, status.best_size = status.profit, _write_block(state, search.best)
 
