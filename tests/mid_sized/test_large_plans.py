@@ -19,7 +19,6 @@ LARGE = {
     "LARGE_PACK": 0,
     "FRAGMENTS_FROM": 0,
     "FRAGMENTS_DELAY": 0,
-    "LNS_DELAY": 0,
 }
 SPLITS = drawn(random_split, 2, (60, 120), 5, 2) | drawn(random_split, 3, (30, 50), 4, 1.5)
 
@@ -59,12 +58,3 @@ def test_the_fragment_bound(case):
 def test_the_spreading_bound_of_a_pack(case):
     result, rows = solve_as_large(case, only="spreading", r0=False, work_limit=0.3)
     assert rows["spreading"]["bounds"] and result.bound > 1
-
-
-@pytest.mark.parametrize("limit", ["max_pins", "max_nets"])
-@examples(1)
-@given(data=st.data())
-def test_neighbourhood_search_on_a_pack(limit, data):
-    case = data.draw(drawn(random_pack, (25, 45), limit))
-    result, rows = solve_as_large(case, only="lns", work_limit=0.3)
-    assert "lns" in rows and result.objective is not None

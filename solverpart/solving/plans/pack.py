@@ -13,7 +13,7 @@ from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Subsolver
-from solverpart.solving import few_blocks, repacking
+from solverpart.solving import few_blocks
 from solverpart.solving.plans import parameters as p
 
 # From a pool of assignments to the steps of branch and price, and those of diving.
@@ -47,8 +47,6 @@ def subsolvers(
     if instance.size > p.FRAGMENTS_FROM:
         share = p.LARGE_FRAGMENTS_SHARE if is_large else p.FRAGMENTS_SHARE
         yield Subsolver("fragments", fragments.steps(*run), share, p.FRAGMENTS_DELAY)
-    if is_large and r0:
-        yield Subsolver("lns", repacking.steps(*run), p.LNS_SHARE, p.LNS_DELAY)
 
 
 def _shares(instance: Instance) -> p.PackShares:

@@ -17,8 +17,7 @@ BALANCING_SECONDS = (1e-3, 0.5)
 BALANCING_SHARE = 2.0
 # CP-SAT is left out if its model has more terms, as it would take seconds to build.
 CPSAT_PACK_TERMS, CPSAT_SPLIT_TERMS = 200_000, 1_500_000
-# The shares of the spreading bound and of large neighbourhood search, and the latter's delay.
-SPREADING_SHARE, LNS_SHARE, LNS_DELAY = 0.15, 0.15, 3.0
+SPREADING_SHARE = 0.15
 
 # Packs
 
