@@ -1,13 +1,15 @@
-"""The endless search for better solutions that `auto` runs beside its proofs."""
+"""The endless search for better solutions: block elimination for a pack, evolution for a split.
 
+It is cut short and regrouped by deterministic time, and never by a clock.
+"""
+
+from collections.abc import Mapping
 from contextlib import closing
 
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.greedy import greedy_assignment
-from solverpart.heuristics.memetic import MemeticSearch
-from solverpart.heuristics.mtkahypar.partitioner import Partitioner
+from solverpart.heuristics.memetic import MemeticSearch, suitable_operators
 from solverpart.heuristics.outcome import Pool
-from solverpart.heuristics.pacing import batched
 from solverpart.heuristics.packing.packer import Packer, suitable_repairs
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
@@ -22,20 +24,43 @@ def steps(
 
     `pool` gets packs of which most blocks are valid.
     """
-    return batched(small_steps(instance, budget, best, stream + 1, pool), budget)
-
-
-def small_steps(
-    instance: Instance, budget: Budget, best: Incumbent, stream: int, pool: Pool | None = None
-) -> Steps:
-    """The same without batching. Stream 0 is that of R0, which is too short for Mt-KaHyPar."""
-    generator = budget.generator(stream)
     if best.solution is None and (instance.k is None or instance.size <= p.HUGE):
         best.offer(greedy_assignment(instance, budget), "greedy")
+    gathered, shares = 0.0, suitable_shares(instance)
+    with closing(_search(instance, budget, best, shares, stream + 1, pool)) as search:
+        for seconds in search:
+            gathered += seconds
+            if budget.expired:
+                return
+            if gathered >= p.BATCH_SECONDS:
+                yield gathered
+                gathered = 0.0
+
+
+def improve(
+    instance: Instance, budget: Budget, best: Incumbent, shares: Mapping[str, float], seconds: float
+) -> None:
+    """Search for about that long, with these operators at these shares of the time."""
+    with closing(_search(instance, budget, best, shares, 0, None)) as search:
+        for spent in search:
+            seconds -= spent
+            if seconds <= 0 or budget.expired:
+                return
+
+
+def suitable_shares(instance: Instance) -> dict[str, float]:
+    return suitable_repairs(instance) if instance.k is None else suitable_operators(instance)
+
+
+def _search(
+    instance: Instance,
+    budget: Budget,
+    best: Incumbent,
+    shares: Mapping[str, float],
+    stream: int,
+    pool: Pool | None,
+) -> Steps:
+    generator = budget.generator(stream)
     if instance.k is None:
-        packer = Packer(instance, budget, best, generator, pool)
-        yield from packer.search(suitable_repairs(instance))
-    else:
-        search = MemeticSearch(instance, budget, best, generator)
-        with closing(Partitioner(instance, budget, threads=1)) as partitioner:
-            yield from search.evolve(partitioner=partitioner if stream else None)
+        return Packer(instance, budget, best, generator, pool).search(shares)
+    return MemeticSearch(instance, budget, best, generator).evolve(shares)

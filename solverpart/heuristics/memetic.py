@@ -4,23 +4,19 @@ Crossover is a V-cycle that merges nothing across any parent's cut. Unlike there
 share the time in fixed proportions, and the annealer repairs whatever breaks a limit.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property, partial
-from itertools import count
+from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.fm.bisector import Bisector
-from solverpart.heuristics.fm.pairs import refine_pairs
 from solverpart.heuristics.fm.recursive_bisection import bisect_recursively, with_cut_costs
 from solverpart.heuristics.mtkahypar.partitioner import Partitioner
 from solverpart.heuristics.outcome import Outcome
 from solverpart.heuristics.population import Population
 from solverpart.model.arrays import Ints
-from solverpart.model.constraints.weight import MaxWeight
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -29,10 +25,15 @@ from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 _UNKNOWN_TO_FM = {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
 
 
-@dataclass(eq=False)
-class Operator(Task):
-    found_by: str
-    breed: Callable[[], Work[Outcome | None]]  # None once it can no longer work
+def suitable_operators(instance: Instance) -> dict[str, float]:
+    """The operators for this split, with their shares of the time."""
+    table = p.BISECTION_SHARES if instance.k == 2 else p.MULTIWAY_SHARES
+    needs_repair = instance.features & _UNKNOWN_TO_FM
+    return {
+        name: share * (row.boost if needs_repair else 1)
+        for name, row in table.items()
+        if (share := row.large if instance.size > p.LARGE else row.small)
+    }
 
 
 class MemeticSearch:
@@ -44,70 +45,48 @@ class MemeticSearch:
         self._generator, self._annealer = generator, MultilevelAnnealer(instance, budget, generator)
         self._population = Population(instance.graph, generator)
 
-    def evolve(
-        self, shares: Mapping[str, p.Shares] | None = None, partitioner: Partitioner | None = None
-    ) -> Steps:
-        """Breed without end, by default with all operators. Each incumbent joins the population."""
+    def evolve(self, shares: Mapping[str, float]) -> Steps:
+        """Breed without end, by the operators so named. Each incumbent joins the population."""
         best, population = self._best, self._population
-        shares = shares or (p.BISECTION_SHARES if self._k == 2 else p.MULTIWAY_SHARES)
-        operators = list(self._operators(shares, partitioner))
+        breeders: dict[str, tuple[Callable[[], Work[Outcome | None]], str]] = {
+            "annealing": (self._annealing, "annealing"),
+            "annealing-crossover": (self._annealing_crossover, "annealing"),
+            "fm": (self._fm, "bisection"),
+            "fm-crossover": (self._fm_crossover, "bisection"),
+            "recursive": (self._recursive, "bisection"),
+            "mtkahypar": (self._mtkahypar, "multilevel"),
+        }
+        operators = [
+            Task(name, share, spent=share * self._delay(name))
+            for name, share in shares.items()
+            if self._budget.roster.allows(f"evolution/{name}")
+        ]
         if best.hint is not None:
             self._admit((yield from self._repaired(best.hint % self._k)), "annealing")
-        known, restarted, improved = None, 0, 0
-        for generation in count():
+        known, generation, improved = None, 0, 0
+        while operators:
             if (solution := best.solution) is not known and solution is not None:
                 population.admit((yield from self._annealer.measure(solution)))
-            if not operators:
-                return
-            operator = next_due(operators)
-            known, offspring = solution, (yield from operator.charged(operator.breed()))
-            if offspring is None:
+            known, operator, generation = solution, next_due(operators), generation + 1
+            breed, found_by = breeders[operator.name]
+            if (offspring := (yield from operator.charged(breed()))) is None:
                 operators.remove(operator)
-            elif self._admit(offspring, operator.found_by):
+            elif self._admit(offspring, found_by):
                 improved = generation
-            if generation - improved > p.RESTART_AFTER + improved - restarted:
-                yield from self._restart()
-                restarted = improved = generation
+            if generation > p.RESTART_AFTER + 2 * improved:
+                population.clear()
+                generation = improved = 0
 
     def first_split(self) -> Steps:
         """Offer one split by multilevel FM."""
         outcome = yield from self._fm() if self._k == 2 else self._recursive()
         self._admit(outcome, "bisection")
 
-    def _operators(
-        self, shares: Mapping[str, p.Shares], partitioner: Partitioner | None
-    ) -> Iterator[Operator]:
-        instance, is_large = self._instance, self._instance.size > p.LARGE
-        known: dict[str, tuple[str, Callable[[], Work[Outcome | None]]]] = {
-            "annealing": ("annealing", self._annealing),
-            "annealing-crossover": ("annealing", self._annealing_crossover),
-            "fm": ("bisection", self._fm),
-            "fm-crossover": ("bisection", self._fm_crossover),
-            "recursive": ("bisection", self._recursive),
-            "pairs": ("bisection", self._pairs),
-        }
-        delays = {}
-        if is_large and shares is not p.ANNEALING_SHARES:
-            delays["annealing"] = len(instance.graph.members) * p.ANNEALING_DELAY_PER_CONNECTION
-        is_slow = instance.size > p.HUGE or self._k > p.MANY_BLOCKS
-        if is_slow and self._best.solution is not None:  # refine the incumbent first
-            delays["fm"] = delays["recursive"] = p.SCRATCH_DELAY
-        if partitioner:
-            known["mtkahypar"] = "multilevel", partial(self._mtkahypar, partitioner)
-            delays["mtkahypar"] = partitioner.seconds if self._k == 2 else p.MTKAHYPAR_DELAY
-        for name, row in shares.items():
-            share = row.large if is_large else row.small
-            if instance.features & _UNKNOWN_TO_FM:
-                share *= row.boost
-            if share and name in known and self._budget.roster.allows(f"evolution/{name}"):
-                yield Operator(name, share, *known[name], spent=delays.get(name, 0.0))
-
-    def _restart(self) -> Steps:
-        """Cross the best member with the incumbent, and empty the population."""
-        if (solution := self._best.solution) is not None:
-            offspring = yield from self._vcycle(solution, self._population.members[0].assignment)
-            self._best.offer(offspring.assignment, "annealing")
-        self._population.clear()
+    def _delay(self, operator: str) -> float:
+        """Where a new split takes long, the incumbent is refined first."""
+        is_slow = self._instance.size > p.HUGE or self._k > p.MANY_BLOCKS
+        waits = is_slow and self._best.solution is not None and operator not in p.MOST_PARENTS
+        return p.SCRATCH_DELAY if waits else 0.0
 
     def _admit(self, outcome: Outcome, found_by: str) -> bool:
         """Put an offspring in the population, and say whether it is the best there."""
@@ -147,15 +126,12 @@ class MemeticSearch:
         parents = self._parents("annealing-crossover")
         return self._vcycle(*parents) if parents else self._annealing()
 
-    def _fm(self) -> Work[Outcome]:
-        outcome = yield from self._bisector.from_scratch()
+    def _fm(self, *parents: Ints) -> Work[Outcome]:
+        outcome = yield from self._bisector.vcycle(*parents)
         return (yield from self._repaired(outcome.assignment))
 
     def _fm_crossover(self) -> Work[Outcome]:
-        if not (parents := self._parents("fm-crossover", fewest=2)):
-            return (yield from self._fm())
-        outcome = yield from self._bisector.vcycle(parents[0], parents[1:])
-        return (yield from self._repaired(outcome.assignment))
+        return self._fm(*self._parents("fm-crossover", fewest=2))
 
     def _recursive(self) -> Work[Outcome]:
         assignment = yield from bisect_recursively(
@@ -165,26 +141,9 @@ class MemeticSearch:
         self._admit(outcome, "bisection")
         return (yield from self._vcycle(outcome.assignment))
 
-    def _pairs(self) -> Work[Outcome]:
-        if not (parents := self._parents("pairs")):
-            return (yield from self._recursive())
-        instance, generator = self._instance, self._generator
-        if generator.random() < p.PAIRS_ON_BEST:
-            parents = [self._population.members[0].assignment]
-        stages = [instance]
-        if generator.random() < p.PAIRS_LOOSENED:
-            looser = instance.max_weight + instance.max_weight // 100
-            stages.insert(0, instance.having(MaxWeight(looser)))
-        assignment = parents[0]
-        for stage in stages:
-            assignment = yield from refine_pairs(
-                stage, self._annealer.finest, assignment, parents[1:], generator, self._budget
-            )
-            outcome = yield from self._repaired(assignment)
-            assignment = outcome.assignment
-        return outcome
-
-    def _mtkahypar(self, partitioner: Partitioner) -> Work[Outcome | None]:
+    def _mtkahypar(self) -> Work[Outcome | None]:
+        """None once the operator can no longer work."""
+        partitioner = Partitioner(self._instance, self._budget, threads=1)
         # A call that cannot end in time is wasted; but one worker may not look at the clock.
         if self._budget.workers > 1 and self._budget.remaining < 1.5 * partitioner.seconds:
             return None

@@ -15,7 +15,6 @@ PARTS = {
     "evolution/fm-crossover": "recombination by a V-cycle of FM",
     "evolution/flows": "flow-based refinement after each V-cycle of FM",
     "evolution/recursive": "a new split by recursive bisection",
-    "evolution/pairs": "multilevel FM on pairs of blocks",
     "evolution/mtkahypar": "a new split by Mt-KaHyPar",
     "packing/annealing": "repair by multilevel annealing",
     "packing/tabu": "repair by tabu search",
@@ -44,7 +43,7 @@ MTKAHYPAR_PACK_IMBALANCE = 1.25
 
 # The memetic algorithm
 class Shares(NamedTuple):
-    """An operator's share of the time, by the size of the circuit; 0 leaves it out."""
+    """An operator's relative share of the time, by the size of the circuit; 0 leaves it out."""
 
     small: float
     large: float
@@ -55,30 +54,22 @@ BISECTION_SHARES = {
     "fm": Shares(0.35, 0.35),
     "fm-crossover": Shares(0.35, 0.35),
     "annealing-crossover": Shares(0.07, 0.07, boost=16),
-    "mtkahypar": Shares(0, 0.1),
-    "annealing": Shares(0.2, 0.02, boost=4),
+    "annealing": Shares(0.2, 0, boost=4),
 }
 MULTIWAY_SHARES = {
     "recursive": Shares(0.1, 0.1),
     "annealing-crossover": Shares(0.2, 0.06, boost=4),
-    "pairs": Shares(0.1, 0.5),
     "mtkahypar": Shares(0, 0.3),
-    "annealing": Shares(0.2, 0.02, boost=4),
+    "annealing": Shares(0.2, 0, boost=4),
 }
-ANNEALING_SHARES = {"annealing": Shares(0.5, 0.5), "annealing-crossover": Shares(0.5, 0.5)}
-# Slow operators start as if they had already run for so long.
-ANNEALING_DELAY_PER_CONNECTION = 2e-6  # on a large circuit
-MTKAHYPAR_DELAY = 0.01  # in a bisection, it is the length of one call instead
-SCRATCH_DELAY, MANY_BLOCKS = 1e-3, 32  # multilevel FM, on a huge circuit or with more blocks
+# On a huge circuit or with more blocks, the operators that make a new split wait for so long.
+SCRATCH_DELAY, MANY_BLOCKS = 1e-3, 32
 
 POPULATION = 10
 SIMILARITY = 0.1  # members that differ in less than this share of their cut nets count as one
 SELECTION_PRESSURE = 1.3  # the odds of being a parent fall with this power of the rank
 RESTART_AFTER = 150  # offspring without a new best, beyond those that it took to find the last
-MOST_PARENTS = {"annealing-crossover": 3, "fm-crossover": 4, "pairs": 2}
-PAIRS_ON_BEST = 0.6  # the chance that `pairs` works on the best member, as its gains add up
-PAIRS_LOOSENED = 0.3  # the chance that it first runs with 1% more room, so full blocks can trade
-MOST_PAIRS = 64
+MOST_PARENTS = {"annealing-crossover": 3, "fm-crossover": 4}
 
 # Coarsening
 SHRINKAGE = 2.5  # from one level to the next
@@ -138,13 +129,10 @@ RANDOM_MOVES = (3, 17)  # of 64 proposals: on a fine level, and with four cluste
 LEAST_SINGLE_MOVES = 8
 
 # Packs: the repairs' shares of the time
-COLOURING_SHARES = {"ejection": 1.0}
-BIN_PACKING_SHARES = {"tabu": 1.0, "ejection": 0.2}
 CONFLICT_SHARES = {"tabu": 1.0, "ejection": 0.7}
-SMALL_PAGINATION = 200
-SMALL_PAGINATION_SHARES = {"ejection": 1.0, "tabu": 1.0, "annealing": 0.1}
-SMALL_CIRCUIT_SHARES = {"tabu": 1.0, "annealing": 0.5}
-CIRCUIT_SHARES = {"ejection": 1.0, "tabu": 1.0, "annealing": 2.0}
+SMALL_PACK = 200
+SMALL_NET_SHARES = {"ejection": 1.0, "tabu": 1.0, "annealing": 0.1}  # under a limit on nets
+NET_SHARES = {"ejection": 1.0, "tabu": 1.0, "annealing": 2.0}
 TABU_CELLS, NET_SET_CELLS = 4_000_000, 20_000_000  # the most in their tables
 REPAIR_SECONDS = 0.1  # of a tabu or ejection search at effort 1
 LEAST_EFFORT = 1 / 8

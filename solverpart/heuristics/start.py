@@ -2,9 +2,8 @@
 
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.greedy import greedy_assignment
-from solverpart.heuristics.improving import small_steps
+from solverpart.heuristics.improving import improve, suitable_shares
 from solverpart.heuristics.memetic import MemeticSearch
-from solverpart.heuristics.pacing import spend
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
@@ -25,4 +24,6 @@ def find_start(instance: Instance, budget: Budget, best: Incumbent) -> None:
     if instance.size > p.TINY and not best.settled:
         seconds = min(instance.size * p.R0_SECONDS_PER_ELEMENT, p.R0_ELEMENT_SECONDS)
         seconds += len(instance.graph.members) * p.R0_SECONDS_PER_CONNECTION
-        spend(small_steps(instance, budget, best, stream=0), seconds, budget)
+        shares = suitable_shares(instance)
+        shares.pop("mtkahypar", None)  # one call would take longer than all of R0
+        improve(instance, budget, best, shares, seconds)

@@ -78,7 +78,8 @@ def _pack_under_nets(only: str, **options: Any) -> None:
 def _pack_numbers() -> None:
     draw = random.Random(0)
     weights = {element: draw.randint(250, 500) for element in range(60)}
-    _solve(sp.Pack(sp.Circuit(weights=weights), max_weight=1000), only="packing")
+    problem = sp.Pack(sp.Circuit(weights=weights), max_weight=1000, apart=[[0, 1]])
+    _solve(problem, only="packing")
 
 
 def _list_fragments() -> None:

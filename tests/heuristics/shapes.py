@@ -1,11 +1,10 @@
 """Circuits whose good partitions are known by construction."""
 
 import random
-from functools import partial
 
 import solverpart as sp
-from solverpart.heuristics.improving import small_steps
-from solverpart.heuristics.pacing import spend
+from solverpart.heuristics.greedy import greedy_assignment
+from solverpart.heuristics.improving import improve, suitable_shares
 from solverpart.model.problems import instance_of
 from solverpart.presolve.reductions import presolve
 from solverpart.runtime.budget import Budget
@@ -33,15 +32,15 @@ def grid(width, height):
     )
 
 
-def searched(problem, seconds, goal=0, steps=None, seed=0):
+def searched(problem, seconds, goal=0, shares=None, start=greedy_assignment):
     """The best after that much deterministic time, or as soon as it reaches the goal."""
-    budget, instance = Budget(seed=seed), instance_of(problem)
+    budget, instance = Budget(), instance_of(problem)
     best = incumbent_for(instance, budget)
     if reduced := presolve(instance, budget, best):
         inner_instance, inner = reduced
         inner.prove(goal, "test")
-        search = steps or partial(small_steps, stream=0)
-        spend(search(inner_instance, budget, inner), seconds, budget)
+        inner.offer(start(inner_instance, budget), "start")
+        improve(inner_instance, budget, inner, shares or suitable_shares(inner_instance), seconds)
     return best
 
 

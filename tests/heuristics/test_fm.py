@@ -6,7 +6,6 @@ from solverpart.heuristics.annealing.annealer import formulate, measure
 from solverpart.heuristics.coarsening.hierarchy import Coarsener
 from solverpart.heuristics.coarsening.level import finest_level
 from solverpart.heuristics.fm.flows import refine_by_flows
-from solverpart.heuristics.fm.pairs import refine_pairs
 from solverpart.heuristics.fm.passes import refine_by_fm
 from solverpart.heuristics.fm.recursive_bisection import bisect_recursively
 from solverpart.model.checker import evaluate
@@ -62,14 +61,3 @@ def test_recursion_honours_unequal_sizes_and_fixed_elements(generator):
         bisect_recursively(instance, finest_level(instance), np.arange(3), generator, Budget())
     )
     assert evaluate(instance, assignment) == 3
-
-
-def test_pairs_undo_an_exchange(generator):
-    instance = instance_of(sp.Split(ring_of_clusters(4, 15), 4, objective="km1"))
-    start = np.arange(60) % 4
-    start[[8, 9]] = start[[9, 8]]
-    level = finest_level(instance)
-    assert (
-        evaluate(instance, finished(refine_pairs(instance, level, start, [], generator, Budget())))
-        == 4
-    )

@@ -1,14 +1,13 @@
 import random
 from collections import deque
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
 
 import solverpart as sp
 from solverpart.heuristics import improving, parameters
-from solverpart.heuristics.pacing import luby
-from solverpart.heuristics.packing.packer import Packer, suitable_repairs
+from solverpart.heuristics.packing.packer import luby, suitable_repairs
 from solverpart.heuristics.start import find_start
 from solverpart.model.problems import instance_of
 from solverpart.runtime.budget import Budget
@@ -19,13 +18,8 @@ from tests.oracle import random_case
 LIMITS_OF_PACKS = {"max_weight", "resources", "max_nets", "max_pins", "apart", "allowed"}
 
 
-def only(repair):
-    def steps(instance, budget, best):
-        best.offer(np.arange(instance.size), "singles")
-        assert repair in suitable_repairs(instance) or not instance.features
-        return Packer(instance, budget, best, budget.generator()).search({repair: 1})
-
-    return steps
+def singles(instance, budget):
+    return np.arange(instance.size)
 
 
 def test_finds_the_optimum_of_nearly_all_small_problems():
@@ -48,7 +42,8 @@ def test_each_repair_packs_small_problems_from_single_elements(repair, limits):
     for seed in range(60):
         case = random_case(seed, "pack", without=LIMITS_OF_PACKS - limits)
         if case.optimum and {"max_weight", "max_nets"} & set(case.limits):
-            assert searched(case.problem, 0.2, case.optimum, only(repair)).objective == case.optimum
+            found = searched(case.problem, 0.2, case.optimum, {repair: 1}, singles)
+            assert found.objective == case.optimum
 
 
 def test_finds_a_hidden_colouring():
@@ -57,6 +52,16 @@ def test_finds_a_hidden_colouring():
     problem = sp.Pack(sp.Circuit(nets={}, elements=range(90)), apart=pairs)
     assert sp.solve(problem, "greedy").objective > 6
     assert searched(problem, 2, goal=6).objective == 6
+
+
+def test_ejection_makes_room_under_weights_and_conflicts():
+    """Ten full bins are hidden: element v belongs to bin v % 10."""
+    rng = random.Random(1)
+    pairs = [(a, b) for a, b in combinations(range(40), 2) if (a - b) % 10 and rng.random() < 0.5]
+    circuit = sp.Circuit(nets={}, weights={v: 1 + v // 10 for v in range(40)}, elements=range(40))
+    problem = sp.Pack(circuit, max_weight=10, apart=pairs)
+    assert sp.solve(problem, "greedy").objective > 10
+    assert searched(problem, 2, 10, {"ejection": 1}).objective == 10
 
 
 def test_fills_bins_exactly():
@@ -69,13 +74,12 @@ def test_fills_bins_exactly():
 
 
 def test_shrinks_a_pack_of_many_blocks_and_fills_the_pool():
-    problem, pool = sp.Pack(ring_of_clusters(140, 6), max_weight=12, max_pins=5), deque()
-
-    def steps(instance, budget, best):
-        best.offer(np.arange(instance.size) % 140, "clusters")
-        return Packer(instance, budget, best, budget.generator(), pool).search({"annealing": 1})
-
-    assert searched(problem, 3, 70, steps).objective <= 72
+    instance = instance_of(sp.Pack(ring_of_clusters(140, 6), max_weight=12, max_pins=5))
+    budget, pool = Budget(), deque()
+    best = incumbent_for(instance, budget)
+    best.offer(np.arange(840) % 140, "clusters")
+    steps = improving.steps(instance, budget, best, pool=pool)
+    assert any(best.objective <= 72 for _ in islice(steps, 60))
     assert {len(assignment) for assignment in pool} == {840}
 
 
@@ -94,7 +98,7 @@ def test_splits_under_pins_resources_and_rules_at_once():
 
 def test_bisects_a_grid_and_repeats():
     problem = sp.Split(grid(30, 20), 2, imbalance=0)
-    first, second = (searched(problem, 0.05, steps=improving.steps) for _ in range(2))
+    first, second = (searched(problem, 0.05) for _ in range(2))
     assert first.objective == 20
     assert first.solution.tolist() == second.solution.tolist()
 
@@ -104,7 +108,7 @@ def test_luby_sequence():
 
 
 def test_an_unknown_limit_gets_neither_tabu_nor_ejection():
-    plain = instance_of(sp.Pack(grid(3, 3), max_weight=4))
+    plain = instance_of(sp.Pack(grid(3, 3), max_weight=4, apart=[["0,0", "2,2"]]))
     connected = instance_of(sp.Pack(grid(3, 3), max_weight=4, connected=True))
     assert {"tabu", "ejection"} <= set(suitable_repairs(plain))
     assert set(suitable_repairs(connected)) == {"annealing"}

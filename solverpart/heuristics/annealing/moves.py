@@ -16,6 +16,7 @@ from solverpart.heuristics.annealing.state import (
     Formulation,
     State,
     count_in,
+    net_measures,
 )
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.model.arrays import UNLIMITED, Ints
@@ -121,30 +122,30 @@ def cost_change(
                 move.touched[end] = net
                 end += move.flow[net] == 0
                 move.flow[net] += 1 if place < count else -1
-    source_nets = target_nets = source_opened = target_closed = cut = 0
+    source_nets = source_pins = target_nets = target_pins = cut = 0
     for connection in range(first, end):
         net, flow = nets[connection], 1
         if not single:
             flow, move.flow[net] = move.flow[net], 0
-        here, there = count_in(level, state, net, source), count_in(level, state, net, target)
-        weight, size = level.net_weight[net], level.net_size[net]
-        source_nets += weight * ((here > flow) - (here > 0))
-        target_nets += weight * ((there + flow > 0) - (there > 0))
-        opened = weight * ((here == size) - (here - flow == size))
-        closed = weight * ((there + flow == size) - (there == size))
-        cut += opened - closed
-        internal = 1 - level.external[net]
-        source_opened += opened * internal
-        target_closed += closed * internal
+        left = _net_change(level, net, count_in(level, state, net, source), -flow)
+        joined = _net_change(level, net, count_in(level, state, net, target), flow)
+        source_nets, target_nets = source_nets + left[0], target_nets + joined[0]
+        source_pins, target_pins = source_pins + left[1], target_pins + joined[1]
+        cut -= left[2] + joined[2]
     state.total.work += end - first
     move.change[0, NETS], move.change[1, NETS] = source_nets, target_nets
-    move.change[0, PINS] = source_nets + source_opened
-    move.change[1, PINS] = target_nets - target_closed
+    move.change[0, PINS], move.change[1, PINS] = source_pins, target_pins
     return int(
         form.per_cut * cut
-        + (form.per_net + form.per_pin) * (source_nets + target_nets)
-        + form.per_pin * (source_opened - target_closed)
+        + form.per_net * (source_nets + target_nets)
+        + form.per_pin * (source_pins + target_pins)
     )
+
+
+@inlined
+def _net_change(level: Level, net: int, inside: int, more: int) -> tuple[int, int, int]:
+    before, after = net_measures(level, net, inside), net_measures(level, net, inside + more)
+    return after[0] - before[0], after[1] - before[1], after[2] - before[2]
 
 
 @inlined

@@ -94,6 +94,17 @@ def count_in(level: Level, state: State, net: int, block: int) -> int:
 
 
 @inlined
+def net_measures(level: Level, net: int, inside: int) -> tuple[int, int, int]:
+    """What a net adds to a block that holds so many of its elements.
+
+    Returns its NETS, its PINS, and the weight that the block keeps uncut.
+    """
+    nets = level.net_weight[net] * (inside > 0)
+    uncut = level.net_weight[net] * (inside == level.net_size[net])
+    return nets, nets - uncut * (1 - level.external[net]), uncut
+
+
+@inlined
 def excess(form: Formulation, block: int, measure: int, amount: int) -> int:
     return int(max(amount - form.most[block, measure], form.least[block, measure] - amount, 0))
 
@@ -147,24 +158,23 @@ def count_all(level: Level, form: Formulation, state: State) -> int:
     """Fill a state of zeros from its `block_of`. Returns how many elements lie on cut nets."""
     last_net = state.violations  # as work space: the last net seen in each block, from 1
     for net in range(len(level.net_size)):
-        weight, spread = level.net_weight[net], 0
-        for connection in range(level.net_start[net], level.net_start[net + 1]):
-            block = state.block_of[level.members[connection]]
-            if state.row[net] >= 0:
-                state.inside[state.row[net] + block] += 1
+        members = level.members[level.net_start[net] : level.net_start[net + 1]]
+        if state.row[net] >= 0:
+            for member in members:
+                state.inside[state.row[net] + state.block_of[member]] += 1
+        spread = 0
+        for member in members:
+            block = state.block_of[member]
             if last_net[block] != net + 1:
-                last_net[block] = net + 1
-                state.used[block, NETS] += weight
-                state.used[block, PINS] += weight
-                spread += 1
-        state.total.cost += weight * (spread - 1) * form.per_net
+                last_net[block], spread = net + 1, spread + 1
+                nets, pins, _ = net_measures(level, net, count_in(level, state, net, block))
+                state.used[block, NETS] += nets
+                state.used[block, PINS] += pins
         if spread > 1:
             _list_as_cut(state, net)
-            state.total.cost += weight * form.per_cut
-            for connection in range(level.net_start[net], level.net_start[net + 1]):
-                state.is_unsaved[level.members[connection]] = True
-        elif not level.external[net]:
-            state.used[state.block_of[level.members[level.net_start[net]]], PINS] -= weight
+            state.total.cost += level.net_weight[net] * (form.per_cut + (spread - 1) * form.per_net)
+            for member in members:
+                state.is_unsaved[member] = True
     boundary = 0
     for element in range(len(state.block_of)):
         boundary += state.is_unsaved[element]

@@ -25,7 +25,6 @@ class MultilevelAnnealer:
         self.finest = finest_level(instance)
         keep_inner = "max-nets" in instance.features
         self._coarsener = Coarsener(self.finest, keep_inner, generator, budget.flag)
-        self._form = formulate(instance, instance.k or 1)
 
     def random_schedule(self) -> p.Schedule:
         """Draw a schedule for a split. A larger circuit starts colder, as it gets fewer sweeps."""
@@ -74,10 +73,7 @@ class MultilevelAnnealer:
         return (yield from hierarchy.uncoarsen(outcome, partial(self._anneal, form, schedule)))
 
     def _form_for(self, start: Ints) -> Formulation:
-        block_count = self._instance.k or int(start.max()) + 1
-        if len(self._form.most) != block_count:
-            self._form = formulate(self._instance, block_count)
-        return self._form
+        return formulate(self._instance, self._instance.k or int(start.max()) + 1)
 
     def _hierarchy(self, block_count: int, solutions: Sequence[Ints]) -> Work[Hierarchy]:
         per_block = self._generator.integers(*p.CLUSTERS_PER_BLOCK[self._instance.kind])

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.heuristics import parameters as p
-from solverpart.heuristics.coarsening.contraction import common_classes
-from solverpart.heuristics.coarsening.level import Indices, Level, indices
-from solverpart.model.arrays import Flag, Floats, Ints, ints, row_numbers, sums_by
+from solverpart.heuristics.coarsening.level import Indices, Level
+from solverpart.model.arrays import Flag, Floats, Ints
 from solverpart.runtime.kernel import kernel, random_below, random_unit, stopped
 
 _NEIGHBOURS_SAMPLED = 16  # on each net, or a large one would cost its size squared
@@ -20,7 +19,6 @@ _NEIGHBOURS_SAMPLED = 16  # on each net, or a large one would cost its size squa
 class Style(NamedTuple):
     heaviest: Floats  # the most that a cluster may weigh in each resource
     evenness: float  # how much small clusters are favoured, below 1
-    by_nets: bool  # whether the first step is `net_clusters`
 
 
 class _Clustering(NamedTuple):
@@ -34,17 +32,12 @@ class _Clustering(NamedTuple):
     rated: Indices  # work space
 
 
-def random_style(finest: Level, mean_cluster: Floats, generator: np.random.Generator) -> Style:
-    heavy, even, by_nets = generator.random(3)
-    few_nets = 3 * len(finest.net_size) < 2 * len(finest.fixed)
-    return Style(
-        heaviest=np.maximum(mean_cluster * 1.5 * 4**heavy, 1),
-        evenness=1 - 0.05 * 0.01**even,
-        by_nets=by_nets < (0.5 if few_nets else 0.1),
-    )
+def random_style(mean_cluster: Floats, generator: np.random.Generator) -> Style:
+    heavy, even = generator.random(2)
+    return Style(np.maximum(mean_cluster * 1.5 * 4**heavy, 1), evenness=1 - 0.05 * 0.01**even)
 
 
-def neighbour_clusters(
+def clusters(
     level: Level, kind: Ints, wanted: int, style: Style, generator: np.random.Generator, flag: Flag
 ) -> tuple[Indices, int]:
     """Label each element with a cluster, and count those. Only elements of one kind merge."""
@@ -61,24 +54,6 @@ def neighbour_clusters(
         rated=np.empty(size + 1, dtype=np.uint32),
     )
     return clustering.label, _cluster(level, clustering, wanted, style.evenness, flag)
-
-
-def net_clusters(
-    level: Level, kind: Ints, style: Style, generator: np.random.Generator
-) -> tuple[Indices, int]:
-    """Each element joins the others of its kind that choose the same net, mostly a small one.
-
-    For the nonzeros of a sparse matrix, this is the medium grain of Pelt and Bisseling (2014).
-    """
-    size, net_count = len(kind), len(level.net_size)
-    noise = generator.lognormal(0, generator.choice([0.05, 0.3, 1.0]), net_count)
-    rank = np.argsort(np.argsort(level.net_size * noise))
-    choice = net_count + np.arange(size)
-    np.minimum.at(choice, row_numbers(ints(level.element_start)), rank[level.nets])
-    label = np.unique(common_classes(kind, choice), return_inverse=True)[1]
-    heavy = (sums_by(label, level.weights, size) / style.heaviest).max(axis=1)[label] > 2
-    labels, label = np.unique(np.where(heavy, size + np.arange(size), label), return_inverse=True)
-    return indices(label), len(labels)
 
 
 @kernel

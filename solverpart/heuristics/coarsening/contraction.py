@@ -7,27 +7,6 @@ from solverpart.model.arrays import Ints, grouped, ints, row_numbers
 from solverpart.runtime.kernel import kernel
 
 
-def common_classes(*labellings: Ints) -> Ints:
-    """Labels that two elements share only if they do in every labelling."""
-    kind = np.zeros(len(labellings[0]), dtype=np.int64)
-    for labels in labellings:
-        if kind.max() >= 1 << 31:
-            kind = ints(np.unique(kind, return_inverse=True)[1])
-        kind = kind * (int(labels.max()) + 1) + labels
-    return kind
-
-
-def rule_classes(level: Level) -> Ints:
-    """Labels that elements share if the same rules bind them, so that they may merge."""
-    alone = conflict_classes(level.conflict_start)
-    return common_classes(level.fixed + 1, alone, *level.forbidden.T)
-
-
-def conflict_classes(conflict_start: Ints) -> Ints:
-    """A label of its own for each element with a conflict, and 0 for the others."""
-    return np.where(np.diff(conflict_start) > 0, np.arange(1, len(conflict_start)), 0)
-
-
 def per_cluster(values: Ints, label: Indices, count: int) -> Ints:
     """Values that all elements of a cluster agree on."""
     coarse = np.empty((count, *values.shape[1:]), dtype=np.int64)

@@ -6,20 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.heuristics import parameters as p
-from solverpart.heuristics.coarsening.clustering import (
-    neighbour_clusters,
-    net_clusters,
-    random_style,
-)
-from solverpart.heuristics.coarsening.contraction import (
-    common_classes,
-    contract,
-    per_cluster,
-    rule_classes,
-)
+from solverpart.heuristics.coarsening.clustering import clusters, random_style
+from solverpart.heuristics.coarsening.contraction import contract, per_cluster
 from solverpart.heuristics.coarsening.level import Indices, Level
 from solverpart.heuristics.outcome import Outcome
-from solverpart.model.arrays import Flag, Ints
+from solverpart.model.arrays import Flag, Ints, ints
 from solverpart.runtime.portfolio import Work
 
 _SECONDS_PER_CONNECTION = 1.2e-7
@@ -54,7 +45,9 @@ class Coarsener:
     ) -> None:
         self.finest, self._keep_inner = finest, keep_inner
         self._generator, self._flag = generator, flag
-        self._rule_classes = rule_classes(finest)
+        # Elements may merge if the same rules bind them. One with a conflict stays alone.
+        alone = np.arange(1, len(finest.fixed) + 1) * (np.diff(finest.conflict_start) > 0)
+        self._rule_classes = _common_classes(finest.fixed + 1, alone, *finest.forbidden.T)
         self._totals = finest.weights.sum(axis=0)
 
     def hierarchy(self, fewest: int, solutions: Sequence[Ints] = ()) -> Work[Hierarchy]:
@@ -64,15 +57,11 @@ class Coarsener:
         differ can move as one, as in the crossover of KaHyPar-E.
         """
         levels, labels, generator = [self.finest], list[Indices](), self._generator
-        kind = common_classes(self._rule_classes, *solutions)
-        style = random_style(self.finest, self._totals / fewest, generator)
+        kind = _common_classes(self._rule_classes, *solutions)
+        style = random_style(self._totals / fewest, generator)
         while len(kind) > 1.3 * fewest:
-            level, count = levels[-1], len(kind)
-            if style.by_nets and not labels:
-                label, count = net_clusters(level, kind, style, generator)
-            if count > p.STALLED * len(kind):
-                wanted = max(fewest, int(len(kind) / p.SHRINKAGE))
-                label, count = neighbour_clusters(level, kind, wanted, style, generator, self._flag)
+            level, wanted = levels[-1], max(fewest, int(len(kind) / p.SHRINKAGE))
+            label, count = clusters(level, kind, wanted, style, generator, self._flag)
             yield _SECONDS_PER_LEVEL + len(level.members) * _SECONDS_PER_CONNECTION
             if count > p.STALLED * len(kind):
                 break
@@ -80,3 +69,13 @@ class Coarsener:
             labels.append(label)
             kind = per_cluster(kind, label, count)
         return Hierarchy(levels, labels)
+
+
+def _common_classes(*labellings: Ints) -> Ints:
+    """Labels that two elements share only if they do in every labelling."""
+    kind = np.zeros(len(labellings[0]), dtype=np.int64)
+    for labels in labellings:
+        if kind.max() >= 1 << 31:
+            kind = ints(np.unique(kind, return_inverse=True)[1])
+        kind = kind * (int(labels.max()) + 1) + labels
+    return kind

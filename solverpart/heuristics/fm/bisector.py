@@ -3,8 +3,6 @@
 It honours weights and fixed elements, and no other limit.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from solverpart.heuristics import parameters as p
@@ -32,18 +30,14 @@ class Bisector:
         self._least = np.maximum(least[1], self._totals - most[0])
         self._most = np.minimum(most[1], self._totals - least[0])
 
-    def from_scratch(self, guides: Sequence[Ints] = ()) -> Work[Outcome]:
-        """Refine the best of a few random starts. No cluster straddles a cut of the `guides`."""
-        return self._cycle(None, guides)
+    def vcycle(self, *parents: Ints) -> Work[Outcome]:
+        """Refine the first parent, or without any the best of a few random starts.
 
-    def vcycle(self, start: Ints, others: Sequence[Ints] = ()) -> Work[Outcome]:
-        """Refine `start`; its differences from the `others` move as wholes."""
-        return self._cycle(start, [start, *others])
-
-    def _cycle(self, start: Ints | None, solutions: Sequence[Ints]) -> Work[Outcome]:
+        Each piece in which the parents differ moves as a whole.
+        """
         generator, finest = self._generator, self._coarsener.finest
         fewest = min(np.exp(generator.uniform(*np.log(p.FM_COARSEST))), len(finest.fixed) / 4 + 8)
-        hierarchy = yield from self._coarsener.hierarchy(int(fewest), solutions)
+        hierarchy = yield from self._coarsener.hierarchy(int(fewest), parents)
         leeway = max(generator.uniform(-p.FM_LEEWAY, p.FM_LEEWAY), 0)
 
         def refine(level: Level, *starts: Ints) -> Work[Outcome]:
@@ -57,10 +51,10 @@ class Bisector:
             return refine_by_fm(level, window, starts, generator, self._flag)
 
         coarsest = hierarchy.levels[-1]
-        if start is None:
-            starts = [self._random_start(len(coarsest.fixed), n) for n in range(p.FM_STARTS)]
+        if parents:
+            starts = [hierarchy.on_coarsest(parents[0])]
         else:
-            starts = [hierarchy.on_coarsest(start)]
+            starts = [self._random_start(len(coarsest.fixed), n) for n in range(p.FM_STARTS)]
         outcome = yield from refine(coarsest, *starts)
         outcome = yield from hierarchy.uncoarsen(outcome, refine)
         while self._has_flows and not outcome.excess:

@@ -19,17 +19,13 @@ _SECONDS_PER_WORK = 8e-9
 _SECONDS_PER_CONNECTION = 6e-8
 
 
-def cut_weights(level: Level, sides: Ints) -> Ints:
-    """For each net, its weight if it is cut."""
-    inside = np.diff(starts_of(sides[level.members])[level.net_start])
-    return ints(level.net_weight * ((inside > 0) & (inside < level.net_size)))
-
-
 def refine_by_flows(
     level: Level, window: tuple[Ints, Ints], sides: Ints, generator: np.random.Generator, flag: Flag
 ) -> Work[Outcome | None]:
     """Find sides within the window that cut no more, or return None. For one resource."""
-    weight, cut = level.weights[:, 0], cut_weights(level, sides)
+    on_side_1 = np.diff(starts_of(sides[level.members])[level.net_start])
+    cut = level.net_weight * ((on_side_1 > 0) & (on_side_1 < level.net_size))
+    weight = level.weights[:, 0]
     total, heavy = int(weight.sum()), int(weight @ sides)
     band = min(np.exp(generator.uniform(*np.log(p.FLOW_BAND))), p.HUGE / len(sides))
     room = ints(np.array([total - heavy, heavy]) * band)

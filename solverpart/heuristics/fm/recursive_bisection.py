@@ -9,7 +9,7 @@ from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.portfolio import Work
 
-SECONDS_PER_CONNECTION = 3e-8
+_SECONDS_PER_CONNECTION = 3e-8
 
 
 def with_cut_costs(level: Level, objective: str) -> Level:
@@ -19,7 +19,7 @@ def with_cut_costs(level: Level, objective: str) -> Level:
     return level._replace(net_weight=level.net_weight * (2 - level.external))
 
 
-def part_of(level: Level, inside: Bools, objective: str) -> Level:
+def _part_of(level: Level, inside: Bools, objective: str) -> Level:
     """Keep these elements alone, without rules. Nets that leave become external, or go."""
     sizes = np.diff(starts_of(inside[level.members])[level.net_start])
     leaves = sizes < level.net_size
@@ -54,14 +54,12 @@ def bisect_recursively(
     fixed = np.where(level.fixed >= 0, np.isin(level.fixed, halves[1]), -1)
     most = _caps(instance, level, halves, generator.uniform(0.5, 2))
     two_way = with_cut_costs(level, instance.objective)._replace(fixed=fixed)
-    outcome = yield from Bisector(
-        two_way, np.zeros_like(most), most, generator, budget
-    ).from_scratch()
+    outcome = yield from Bisector(two_way, np.zeros_like(most), most, generator, budget).vcycle()
     assignment = np.empty(len(fixed), dtype=np.int64)
     for side, own_blocks in enumerate(halves):
         inside = outcome.assignment == side
-        part = part_of(level, inside, instance.objective)
-        yield len(level.members) * SECONDS_PER_CONNECTION
+        part = _part_of(level, inside, instance.objective)
+        yield len(level.members) * _SECONDS_PER_CONNECTION
         assignment[inside] = yield from bisect_recursively(
             instance, part, own_blocks, generator, budget
         )

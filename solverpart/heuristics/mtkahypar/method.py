@@ -1,7 +1,5 @@
 """`multilevel`: Mt-KaHyPar's partitions, repaired and polished under the limits that it lacks."""
 
-from contextlib import closing
-
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.greedy import greedy_assignment
@@ -15,10 +13,10 @@ from solverpart.runtime.settings import Settings
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
-    with closing(Partitioner(instance, budget, budget.workers)) as partitioner:
-        run_steps(_steps(instance, budget, best, partitioner), budget)
-        if partitioner.failed and not budget.expired:
-            warn("Mt-KaHyPar failed, so the annealer worked from greedy blocks instead")
+    partitioner = Partitioner(instance, budget, budget.workers)
+    run_steps(_steps(instance, budget, best, partitioner), budget)
+    if partitioner.failed and not budget.expired:
+        warn("Mt-KaHyPar failed, so the annealer worked from greedy blocks instead")
 
 
 def _steps(instance: Instance, budget: Budget, best: Incumbent, partitioner: Partitioner) -> Steps:

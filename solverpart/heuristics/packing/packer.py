@@ -12,9 +12,8 @@ import numpy as np
 
 from solverpart.heuristics import parameters as p
 from solverpart.heuristics.outcome import Pool
-from solverpart.heuristics.pacing import luby
 from solverpart.heuristics.packing.elimination import Eliminator
-from solverpart.heuristics.packing.regions import region_of, region_seconds
+from solverpart.heuristics.packing.regions import region_of
 from solverpart.model.arrays import Ints, renumbered
 from solverpart.model.contraction import restrict
 from solverpart.model.instance import Instance
@@ -22,10 +21,15 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
-# All that each repair honours. Any other limit gets annealing alone.
-_BY_BINS = {"max-weight", "several resources", "apart"}
-_BY_NET_SETS = {"max-nets"}
-_BY_TABU = _BY_BINS | {"max-nets"}
+_SECONDS_PER_ATTEMPT, _SECONDS_PER_ENTRY = 3e-4, 1.5e-7  # to cut out a region and check a pack
+_KNOWN_TO_BINS = {"max-weight", "several resources", "apart"}
+
+
+def luby(number: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, ... from 1: lengths for restarts."""
+    while number & (number + 1):
+        number -= (1 << (number.bit_length() - 1)) - 1
+    return (number + 1) // 2
 
 
 @dataclass(eq=False)
@@ -54,20 +58,19 @@ class Operator(Task):
             self.failures += 1
 
 
-def suitable_repairs(instance: Instance) -> Mapping[str, float]:
+def suitable_repairs(instance: Instance) -> dict[str, float]:
     """The repairs that honour the instance's limits, with their shares of the time."""
     features, size = instance.features, instance.size
-    if not features <= _BY_TABU:
+    if features <= {"apart"}:
+        return {"ejection": 1}
+    if features <= _KNOWN_TO_BINS:
+        return dict(p.CONFLICT_SHARES) if "apart" in features else {"tabu": 1}
+    if not features <= _KNOWN_TO_BINS | {"max-nets"}:
         return {"annealing": 1}
-    if features <= _BY_BINS:
-        if "max-weight" not in features:
-            return p.COLOURING_SHARES
-        return p.CONFLICT_SHARES if "apart" in features else p.BIN_PACKING_SHARES
-    if features <= _BY_NET_SETS and size * (size + instance.net_count) < p.NET_SET_CELLS:
-        return p.SMALL_PAGINATION_SHARES if size <= p.SMALL_PAGINATION else p.CIRCUIT_SHARES
-    if size <= p.SMALL_PAGINATION:
-        return p.SMALL_CIRCUIT_SHARES
-    return {name: share for name, share in p.CIRCUIT_SHARES.items() if name != "ejection"}
+    shares = dict(p.SMALL_NET_SHARES if size <= p.SMALL_PACK else p.NET_SHARES)
+    if features != {"max-nets"} or size * (size + instance.net_count) >= p.NET_SET_CELLS:
+        del shares["ejection"]
+    return shares
 
 
 class Packer:
@@ -83,7 +86,6 @@ class Packer:
         self._generator = generator
         self._pool: Pool = deque(maxlen=0) if pool is None else pool
         self._eliminator = Eliminator(instance, budget, generator, self._pool)
-        self._overhead = region_seconds(instance)
 
     def search(self, shares: Mapping[str, float]) -> Steps:
         """Offer ever smaller packs. It ends only at a single block."""
@@ -129,14 +131,16 @@ class Packer:
                 count, rounds = max(self._best.bound, 1), rounds + 1
 
     def _attempt(self, operator: Operator, solution: Ints, count: int) -> Work[Ints]:
-        yield self._overhead
+        instance = self._instance
+        entries = instance.size + len(instance.graph.members) + len(instance.apart) // 10
+        yield _SECONDS_PER_ATTEMPT + entries * _SECONDS_PER_ENTRY
         repair, effort = operator.repair, operator.effort
         if not operator.regional:
             fewer = min(operator.fewer, max(min(count // 4, count - self._best.bound), 1))
             return (yield from self._eliminator.eliminate(repair, solution, fewer, effort))
         blocks = int(self._generator.integers(*p.REGION_BLOCKS))
-        elements = region_of(self._instance, solution, blocks, self._generator)
-        part = restrict(self._instance, elements)
+        elements = region_of(instance, solution, blocks, self._generator)
+        part = restrict(instance, elements)
         eliminator = Eliminator(part, self._budget, self._generator, deque(maxlen=0))
         found = yield from eliminator.eliminate(repair, renumbered(solution[elements]), 1, effort)
         solution[elements] = count + found

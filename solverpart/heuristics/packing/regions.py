@@ -5,14 +5,6 @@ import numpy as np
 from solverpart.model.arrays import Ints, row_numbers, sums_by
 from solverpart.model.instance import Instance
 
-_SECONDS_PER_ENTRY = 1.5e-7
-
-
-def region_seconds(instance: Instance) -> float:
-    """The deterministic time to cut out a region, or to check a solution."""
-    entries = instance.size + len(instance.graph.members) + len(instance.apart) // 10
-    return 3e-4 + entries * _SECONDS_PER_ENTRY
-
 
 def region_of(
     instance: Instance, solution: Ints, block_count: int, generator: np.random.Generator

@@ -1,116 +1,65 @@
-"""Guided ejection search under weight limits and apart pairs (after Nagata and Bräysy, 2009).
+"""Guided ejection search under apart pairs and weight limits (after Nagata and Bräysy, 2009).
 
-Each step inserts one or two of the elements left out, where the penalties of those ejected least
-exceed their own. An element's penalty grows while it is out, so the hard ones come to stay.
+An element that comes into a block ejects those in conflict with it, and at most one more to make
+room. Each step makes the insertion in which the penalties of those ejected least exceed its own.
+An element's penalty grows while it is out, so the hard ones come to stay.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solverpart.heuristics.coarsening.contraction import common_classes, conflict_classes
 from solverpart.heuristics.coarsening.level import Level
 from solverpart.heuristics.counters import Counters, counters
 from solverpart.model.arrays import Flag, Floats, Ints, sums_by
 from solverpart.model.instance import Instance
-from solverpart.runtime.kernel import (
-    inlined,
-    kernel,
-    random_below,
-    random_unit,
-    stopped,
-    subroutine,
-)
+from solverpart.runtime.kernel import inlined, kernel, random_below, random_unit, stopped
 
 SECONDS_PER_WORK = 6e-9
-_MOST_PAIRED = 12  # members of a block that are tried two at a time
-_NEVER = 1e300
 
 
 class Bins(NamedTuple):
-    """The members of a block form a linked list. An element left out has block -1."""
+    """An element left out has block -1, for which each table by block has a last row."""
 
     block_of: Ints
-    first: Ints  # by block
-    following: Ints
     room: Ints  # block x resource
     left_out: Ints
-    kind: Ints  # elements of one kind are alike, so none ejects another
     penalty: Floats
-    growth: Floats  # what a step outside adds to each penalty
+    growth: float  # what a step outside adds to a penalty
     tabu_until: Ints  # the step from which an element may be ejected again
-    conflict_mark: Ints  # the last trial in which an element conflicted with those coming in
-    loss: Floats  # work space, by block
-    lack: Ints  # work space, by resource
-    options: Ints  # work space
-    total: Counters
-    random: Ints
-    weighted: bool
     tenure: int
     trials: int  # elements that each step tries to insert
+    is_weighted: bool
+    # Work space, for the element on trial:
+    conflicts_with: Ints  # by element: the last one on trial that it conflicts with
+    loss: Floats  # by block: the penalties of those that must go
+    lack: Ints  # block x resource: the room that it lacks once its conflicts are gone
+    displaced: Ints  # by block: the member that goes to make that room, or -1
+    total: Counters
+    random: Ints
 
 
 def new_state(instance: Instance, start: Ints, generator: np.random.Generator) -> Bins:
-    tables, size, block_count = instance.tables(1), instance.size, int(start.max()) + 1
-    order = np.argsort(start, kind="stable")
-    outside, inside = np.split(order, [np.count_nonzero(start < 0)])
-    first, following = np.full(block_count, -1), np.full(size, -1)
-    leads = np.diff(start[inside], prepend=-1) != 0
-    first[start[inside[leads]]] = inside[leads]
-    following[inside[:-1]] = np.where(leads[1:], -1, inside[1:])
-    weighted = "max-weight" in instance.features
-    penalty = np.ones(size)
-    if weighted:
-        penalty = (tables.weights / np.maximum(tables.max_weight, 1)).sum(axis=1)
-        penalty = penalty / max(penalty.mean(), 1e-12) + 1e-3
+    tables, size, rows = instance.tables(1), instance.size, int(start.max()) + 2
     total = counters("step", "left_out", "work")
-    total.left_out = len(outside)
+    total.left_out = np.count_nonzero(start < 0)
     return Bins(
         block_of=start.copy(),
-        first=first,
-        following=following,
-        room=tables.max_weight - sums_by(start[inside], tables.weights[inside], block_count),
-        left_out=order,
-        kind=common_classes(conflict_classes(tables.conflict_start), *tables.weights.T),
-        penalty=penalty,
-        growth=penalty * (0.2 if weighted else 10 ** generator.uniform(-3.5, -1)),
+        room=tables.max_weight - sums_by(start, tables.weights, rows),
+        left_out=np.argsort(start, kind="stable"),
+        penalty=np.ones(size),
+        growth=10 ** generator.uniform(-3.5, -1),
         tabu_until=np.zeros(size, dtype=np.int64),
-        conflict_mark=np.zeros(size, dtype=np.int64),
-        loss=np.zeros(block_count + 1),
-        lack=np.zeros(tables.weights.shape[1], dtype=np.int64),
-        options=np.zeros(size, dtype=np.int64),
+        tenure=int(generator.integers(8, 30)),
+        trials=int(generator.integers(2, 4)),
+        is_weighted="max-weight" in instance.features,
+        conflicts_with=np.full(size, -1),
+        loss=np.zeros(rows),
+        lack=np.zeros((rows, tables.weights.shape[1]), dtype=np.int64),
+        displaced=np.full(rows, -1),
         total=total,
         random=generator.integers(1 << 62, size=1),
-        weighted=weighted,
-        tenure=5 if weighted else int(generator.integers(8, 30)),
-        trials=int(generator.integers(2, 4)),
     )
-
-
-@subroutine
-def _put(level: Level, bins: Bins, element: int, block: int) -> None:
-    """Insert an element that is left out; or, with block -1, eject one."""
-    source = bins.block_of[element]
-    bins.block_of[element] = block
-    for resource in range(len(bins.lack)):
-        weight = level.weights[element, resource]
-        bins.room[max(source, block), resource] += weight if block < 0 else -weight
-    if block >= 0:
-        bins.following[element], bins.first[block] = bins.first[block], element
-        place = bins.total.left_out = bins.total.left_out - 1
-        while bins.left_out[place] != element:
-            place -= 1
-        bins.left_out[place] = bins.left_out[bins.total.left_out]
-        return
-    bins.left_out[bins.total.left_out] = element
-    bins.total.left_out += 1
-    before = bins.first[source]
-    if before == element:
-        bins.first[source] = bins.following[element]
-    else:
-        while bins.following[before] != element:
-            before = bins.following[before]
-        bins.following[before] = bins.following[element]
 
 
 @inlined
@@ -120,114 +69,90 @@ def _cost(bins: Bins, element: int) -> float:
 
 
 @inlined
-def _mark_conflicts(level: Level, bins: Bins, element: int, trial: int) -> None:
-    for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
-        other = np.uint64(level.conflicts[place])
-        if bins.conflict_mark[other] != trial:
-            bins.conflict_mark[other] = trial
-            bins.loss[bins.block_of[other]] += _cost(bins, int(other))
-    bins.total.work += level.conflict_start[element + 1] - level.conflict_start[element]
+def _price_blocks(level: Level, bins: Bins, element: int) -> None:
+    """Fill `loss` and `displaced` for this element. The loss is infinite where it cannot go."""
+    for block in range(len(bins.loss)):
+        bins.loss[block] = 0
+    first, end = level.conflict_start[element], level.conflict_start[element + 1]
+    for other in level.conflicts[first:end]:
+        bins.loss[bins.block_of[other]] += _cost(bins, other)
+    bins.total.work += end - first + len(bins.loss) + 5
+    if not bins.is_weighted:
+        return
+    resources = range(level.weights.shape[1])
+    for block in range(len(bins.loss)):
+        bins.displaced[block] = -1
+        for resource in resources:
+            bins.lack[block, resource] = (
+                level.weights[element, resource] - bins.room[block, resource]
+            )
+    for other in level.conflicts[first:end]:
+        bins.conflicts_with[other] = element
+        for resource in resources:
+            bins.lack[bins.block_of[other], resource] -= level.weights[other, resource]
+    for member, block in enumerate(bins.block_of):
+        is_enough, cheapest = bins.conflicts_with[member] != element, bins.displaced[block]
+        for resource in resources:
+            is_enough &= level.weights[member, resource] >= bins.lack[block, resource]
+        if is_enough and (cheapest < 0 or _cost(bins, member) < _cost(bins, cheapest)):
+            bins.displaced[block] = member
+    for block, member in enumerate(bins.displaced):
+        fits = True
+        for resource in resources:
+            fits &= bins.lack[block, resource] <= 0
+        if fits:
+            bins.displaced[block] = -1
+        else:
+            bins.loss[block] += _cost(bins, member) if member >= 0 else np.inf
+    bins.total.work += end - first + len(bins.loss) + len(bins.block_of)
 
 
 @inlined
-def _make_room(
-    level: Level, bins: Bins, block: int, element: int, mate: int, trial: int, bound: float
-) -> tuple[float, int, int]:
-    """Find the cheapest one or two members that must go besides those in conflict."""
-    weights, lack, count = level.weights, bins.lack, 0
-    for resource in range(len(lack)):
-        coming = weights[element, resource] + (weights[mate, resource] if mate >= 0 else 0)
-        lack[resource] = coming - bins.room[block, resource]
-    member = bins.first[block]
-    while member >= 0:
-        if bins.conflict_mark[member] == trial:
-            for resource in range(len(lack)):
-                lack[resource] -= weights[member, resource]
-        elif _cost(bins, member) < bound and bins.kind[member] != bins.kind[element]:
-            bins.options[count] = member
-            count += 1
-        member = bins.following[member]
-        bins.total.work += 2
-    fits = True
-    for resource in range(len(lack)):
-        fits &= lack[resource] <= 0
-    if fits:
-        return 0.0, -1, -1
-    least, chosen, second = _NEVER, -1, -1
-    for place in range(count):
-        one = bins.options[place]
-        for other_place in range(place, max(min(count, _MOST_PAIRED), place + 1)):
-            other, pair = bins.options[other_place], other_place > place
-            cost, enough = _cost(bins, one) + pair * _cost(bins, other), True
-            for resource in range(len(lack)):
-                enough &= weights[one, resource] + pair * weights[other, resource] >= lack[resource]
-            if enough and cost < least:
-                least, chosen, second = cost, one, other
-            bins.total.work += 2
-            if enough and not pair:
-                break
-    return least, chosen, second
+def _move(level: Level, bins: Bins, element: int, block: int) -> None:
+    for resource in range(level.weights.shape[1]):
+        bins.room[bins.block_of[element], resource] += level.weights[element, resource]
+        bins.room[block, resource] -= level.weights[element, resource]
+    bins.block_of[element] = block
+    if block < 0:
+        bins.left_out[bins.total.left_out] = element
+        bins.total.left_out += 1
+
+
+@inlined
+def _insert(level: Level, bins: Bins, place: int, block: int, displaced: int) -> None:
+    """Put the element at that place of `left_out` into the block."""
+    element = bins.left_out[place]
+    bins.total.left_out -= 1
+    bins.left_out[place] = bins.left_out[bins.total.left_out]
+    if displaced >= 0:
+        _move(level, bins, displaced, -1)
+    for other in level.conflicts[level.conflict_start[element] : level.conflict_start[element + 1]]:
+        if bins.block_of[other] == block:
+            _move(level, bins, other, -1)
+    _move(level, bins, element, block)
+    bins.tabu_until[element] = bins.total.step + 2 + random_below(bins.random, bins.tenure)
 
 
 @kernel
 def run(level: Level, bins: Bins, work_limit: int, flag: Flag) -> bool:
     """Go on until no element is left out. Says whether none is."""
-    block_count, total = len(bins.first), bins.total
+    block_count, total = len(bins.loss) - 1, bins.total
     while total.left_out and total.work < work_limit and not stopped(flag):
         total.step += 1
-        least, choice = _NEVER, (-1, -1, -1, -1, -1)
-        offset = random_below(bins.random, total.left_out)
-        for number in range(min(bins.trials, total.left_out) + bins.weighted):
-            trial = total.step * (bins.trials + 2) + number
-            element, mate = bins.left_out[(offset + number) % total.left_out], -1
-            for block in range(block_count):
-                bins.loss[block] = 0
-            _mark_conflicts(level, bins, element, trial)
-            gain = bins.penalty[element]
-            if number == min(bins.trials, total.left_out):
-                mate = bins.left_out[random_below(bins.random, total.left_out)]
-                if mate == element or bins.conflict_mark[mate] == trial:
-                    break
-                _mark_conflicts(level, bins, mate, trial)
-                gain += bins.penalty[mate]
-            block = random_below(bins.random, block_count)
+        least, choice = np.inf, (-1, -1, -1)
+        place = random_below(bins.random, total.left_out)
+        for _ in range(min(bins.trials, total.left_out)):
+            place = (place + 1) % total.left_out
+            element, block = bins.left_out[place], random_below(bins.random, block_count)
+            _price_blocks(level, bins, element)
             for _ in range(block_count):
                 block = block + 1 if block + 1 < block_count else 0
-                cost, one, other = bins.loss[block] - gain, -1, -1
-                if bins.weighted and cost < least:
-                    more, one, other = _make_room(
-                        level, bins, block, element, mate, trial, least - cost
-                    )
-                    cost += more
+                cost = bins.loss[block] - bins.penalty[element]
                 if cost < least:
-                    least, choice = cost, (element, mate, block, one, other)
-            total.work += block_count + 5
-
-        element, mate, block, one, other = choice
-        if element < 0:  # it needs more than two out of the way
-            element, block = bins.left_out[offset], random_below(bins.random, block_count)
-        for ejected in (one, other):
-            if ejected >= 0 and bins.block_of[ejected] >= 0:
-                _put(level, bins, ejected, -1)
-        for coming in (element, mate):
-            if coming >= 0:
-                _insert(level, bins, coming, block)
-        for place in range(total.left_out):
-            element = bins.left_out[place]
-            bins.penalty[element] += bins.growth[element] * (0.5 + random_unit(bins.random))
+                    least, choice = cost, (place, block, bins.displaced[block])
+        if least < np.inf:
+            _insert(level, bins, choice[0], choice[1], choice[2])
+        for element in bins.left_out[: total.left_out]:
+            bins.penalty[element] += bins.growth * (0.5 + random_unit(bins.random))
         total.work += 10 + total.left_out
     return bool(total.left_out == 0)
-
-
-@inlined
-def _insert(level: Level, bins: Bins, element: int, block: int) -> None:
-    for place in range(level.conflict_start[element], level.conflict_start[element + 1]):
-        if bins.block_of[level.conflicts[place]] == block:
-            _put(level, bins, level.conflicts[place], -1)
-    for resource in range(len(bins.lack)):
-        while (
-            bins.room[block, resource] < level.weights[element, resource] and bins.first[block] >= 0
-        ):
-            _put(level, bins, bins.first[block], -1)
-    _put(level, bins, element, block)
-    bins.tabu_until[element] = bins.total.step + 2 + random_below(bins.random, bins.tenure)
