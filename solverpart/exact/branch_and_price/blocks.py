@@ -51,31 +51,20 @@ class Blocks(NamedTuple):
     def where(self, keep: Bools) -> "Blocks":
         return self.take(np.flatnonzero(keep))
 
-    def only_entries(self, keep: Bools) -> "Blocks":
-        """As many blocks, each with just the entries of `members` that are kept."""
-        return Blocks(starts_of(keep)[self.start], self.members[keep])
-
-    def copy_numbers(self) -> Ints:
-        """For each entry, how many equal ones come before it in its block."""
+    def clipped(self, most: Ints) -> "Blocks":
+        """With at most that many copies of each element."""
         first = np.ones(len(self.members) + 1, dtype=np.bool_)
         first[1:-1] = self.members[1:] != self.members[:-1]
         first[self.start] = True
         places = np.arange(len(self.members))
-        return ints(places - np.maximum.accumulate(np.where(first[:-1], places, 0)))
-
-    def clipped(self, most: Ints) -> "Blocks":
-        """With at most that many copies of each element."""
-        copies = self.copy_numbers() if most.max(initial=0) > 1 or self._repeats() else 0
-        return self.only_entries(copies < most[self.members])
+        keep = places - np.maximum.accumulate(places * first[:-1]) < most[self.members]
+        return Blocks(starts_of(keep)[self.start], self.members[keep])
 
     def hashes(self) -> Ints:
         """Equal for blocks of the same elements in any order, and 0 for an empty block."""
         mixed = (self.members + 1) * 6364136223846793005
         marks = starts_of((mixed ^ (mixed >> 29)) * 1442695040888963407)[self.start]
         return marks[1:] - marks[:-1]
-
-    def _repeats(self) -> bool:
-        return bool((self.members[1:] == self.members[:-1]).any())
 
 
 def blocks_from(listed: Sequence[Ints]) -> Blocks:

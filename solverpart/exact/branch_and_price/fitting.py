@@ -1,4 +1,4 @@
-"""The feasibility test for columns: which blocks meet every limit."""
+"""The feasibility test for columns: which blocks meet every limit, counted from scratch."""
 
 import numpy as np
 

@@ -66,7 +66,7 @@ SIFTING_ROUNDS = (6, 2), (20, 1)  # passes over each order, and the orders that 
 
 # Heuristic pricing
 KNAPSACK_USES = 2  # sampled columns that one item may be in
-MOST_COLUMNS = 200  # from one round of local search
+MOST_COLUMNS = 200  # from one round of tabu search
 DAMPING = 0.5  # of a new column's excess over 1, taken off its profits for the rest of the round
 ALL_CANDIDATES_BELOW = 300  # elements; without a pin limit, any of so few may join a block
 LARGE_NET = 64  # the members of a larger net do not become candidates through it
@@ -102,7 +102,7 @@ DIVE_ROUNDS, MOST_DIVE_ROUNDS, KNAPSACK_DIVE_ROUNDS = 12, 96, 2
 INTEGRAL_USAGE = 0.98  # half of the columns used this much are fixed at once
 DIVE_NOISE = 0.3  # on the usage, in all dives but the first
 KEPT_SHARE, FRESH_DIVE_EVERY = 0.6, 4  # the next dive keeps this share of the deepest one's blocks
-ROUNDS_BETWEEN_DIVES = 20  # at the root, until it has converged
+ROUNDS_BETWEEN_DIVES = 20  # or covers: at the root, until it has converged
 
 # Set covering
 COVER_SECONDS_PER_ELEMENT, LONGEST_COVER = 1e-3, 5  # the n-th run is n times as long, up to this

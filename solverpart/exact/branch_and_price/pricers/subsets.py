@@ -1,7 +1,7 @@
 """Exact pricing without a pin limit: branch and bound on the subsets of the items.
 
 One search solves a knapsack, a maximum weight stable set, a set union knapsack, or any mix of them.
-It relies on every subset of a feasible block being feasible.
+The bounds are in `subset_bounds.py`. It relies on every subset of a feasible block being feasible.
 """
 
 import numpy as np

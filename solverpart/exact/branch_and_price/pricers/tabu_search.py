@@ -30,7 +30,7 @@ _STATUS = np.dtype((np.record, [*_PROFITS, ("best_size", int), ("step", int), ("
 
 
 class Search(NamedTuple):
-    """A local search. `penalties` are by unit of excess, in the places of `BlockState.totals`.
+    """A search. `penalties` are by unit of excess, in the places of `BlockState.totals`.
 
     `best` is its best feasible block, and `status` a record with the fields of `_STATUS`.
     """
