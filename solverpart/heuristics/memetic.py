@@ -22,14 +22,21 @@ from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps, Task, Work, next_due
 
-_UNKNOWN_TO_FM = DIRECTED_LIMITS | {"max-nets", "max-pins", "apart", "allowed", "objective max-pins"}
+_UNKNOWN_TO_FM = DIRECTED_LIMITS | {
+    "max-nets",
+    "max-pins",
+    "apart",
+    "allowed",
+    "objective max-pins",
+}
 
 
 def suitable_operators(instance: Instance) -> dict[str, float]:
     """The operators for this split, with their shares of the time."""
     table = p.BISECTION_SHARES if instance.k == 2 else p.MULTIWAY_SHARES
     needs_repair = instance.features & _UNKNOWN_TO_FM
-    return {
+    has_small_blocks = instance.size / (k := instance.k or 1) <= p.SMALL_BLOCK and k >= p.SWAPS_FROM
+    return ({"swaps": p.SWAPS_SHARE} if has_small_blocks else {}) | {
         name: share * (row.boost if needs_repair else 1)
         for name, row in table.items()
         if (share := row.large if instance.size > p.LARGE else row.small)
@@ -44,6 +51,7 @@ class MemeticSearch:
         self._instance, self._budget, self._best, self._k = instance, budget, best, instance.k
         self._generator, self._annealer = generator, MultilevelAnnealer(instance, budget, generator)
         self._population = Population(instance.graph, generator)
+        self._swap_runs = 0
 
     def evolve(self, shares: Mapping[str, float]) -> Steps:
         """Breed without end, by the operators so named. Each incumbent joins the population."""
@@ -51,6 +59,7 @@ class MemeticSearch:
         breeders: dict[str, tuple[Callable[[], Work[Outcome | None]], str]] = {
             "annealing": (self._annealing, "annealing"),
             "annealing-crossover": (self._annealing_crossover, "annealing"),
+            "swaps": (self._swaps, "annealing"),
             "fm": (self._fm, "bisection"),
             "fm-crossover": (self._fm_crossover, "bisection"),
             "recursive": (self._recursive, "bisection"),
@@ -85,7 +94,11 @@ class MemeticSearch:
     def _delay(self, operator: str) -> float:
         """Where a new split takes long, the incumbent is refined first."""
         is_slow = self._instance.size > p.HUGE or self._k > p.MANY_BLOCKS
-        waits = is_slow and self._best.solution is not None and operator not in p.MOST_PARENTS
+        waits = (
+            is_slow
+            and self._best.solution is not None
+            and operator not in (*p.MOST_PARENTS, "swaps")
+        )
         return p.SCRATCH_DELAY if waits else 0.0
 
     def _admit(self, outcome: Outcome, found_by: str) -> bool:
@@ -125,6 +138,13 @@ class MemeticSearch:
     def _annealing_crossover(self) -> Work[Outcome]:
         parents = self._parents("annealing-crossover")
         return self._vcycle(*parents) if parents else self._annealing()
+
+    def _swaps(self) -> Work[Outcome]:
+        if (start := self._best.solution) is None:
+            return self._annealing()
+        self._swap_runs += 1
+        schedule = p.SPLIT_SWAPS._replace(sweeps=p.SPLIT_SWAPS.sweeps * self._swap_runs**2)
+        return self._annealer.polish(start, schedule)
 
     def _fm(self, *parents: Ints) -> Work[Outcome]:
         outcome = yield from self._bisector.vcycle(*parents)

@@ -64,6 +64,7 @@ MULTIWAY_SHARES = {
     "mtkahypar": Shares(0, 0.3),
     "annealing": Shares(0.2, 0, boost=4),
 }
+SWAPS_FROM, SWAPS_SHARE = 8, 2.0  # blocks, if they are small
 # On a huge circuit or with more blocks, the operators that make a new split wait for so long.
 SCRATCH_DELAY, MANY_BLOCKS = 1e-3, 32
 
@@ -128,6 +129,7 @@ SMALL_BLOCK = 32  # elements in the mean
 PACK_SWAPS = COLD._replace(
     sweeps=4000, acceptance=0.3, weight_penalty=30, cluster_moves=0, swap_moves=44
 )
+MENDING = COLD._replace(sweeps=200, acceptance=0.1, cooling=0.5, swap_moves=16, cluster_moves=24)
 SPLIT_SWAPS = PACK_SWAPS._replace(
     sweeps=200,
     acceptance=0.1,

@@ -16,10 +16,10 @@ from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
 from solverpart.exact.branch_and_price.node import Node
 from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
-from solverpart.model.arrays import row_numbers
+from solverpart.exact.branch_and_price.separation import Pair, forced_pair, offending_pair
+from solverpart.model.arrays import ints, row_numbers
+from solverpart.model.instance import DIRECTED_MEASURES
 from solverpart.runtime.portfolio import Work
-
-Pair = tuple[int, int]
 
 
 class Branch(NamedTuple):
@@ -38,14 +38,18 @@ def branch_and_price(root: Prover, target: int) -> Work[list[FarleyBound] | None
     leaves: list[FarleyBound] = []
     pending: list[Branch] = []
     while best.bound < target <= best.cutoff:
-        proven = yield from prover.prove(target)
-        relaxation = prover.relaxation
-        if proven:
+        relaxation, node = prover.relaxation, prover.relaxation.node
+        if pair := forced_pair(node.instance, relaxation.context.feeding):
+            if (node.instance.apart == pair).all(axis=1).any():  # then no block can hold either
+                leaves.append(FarleyBound(node, ints(np.arange(len(node.demand)) == pair[0]), 0))
+            else:
+                pending.append(Branch(node, relaxation.master.warm_start(), pair, True))
+        elif proven := (yield from prover.prove(target)):
             leaves.append(proven)
-        elif relaxation.offer_rounded([]) or not (pair := _choose_pair(relaxation.master)):
+        elif relaxation.offer_rounded([]) or not (pair := _pair_for(relaxation)):
             continue
         else:
-            node, start = relaxation.node, relaxation.master.warm_start()
+            start = relaxation.master.warm_start()
             pending += [Branch(node, start, pair, False), Branch(node, start, pair, True)]
         if not pending:
             return leaves
@@ -72,6 +76,16 @@ def _child(context: Context, branch: Branch) -> Relaxation:
     start = WarmStart(blocks.where(fits), usage[fits], duals)
     pricer = HeuristicPricer(node, context.random, context.flag)
     return Relaxation(context, pricer, node.demand, start)
+
+
+def _pair_for(relaxation: Relaxation) -> Pair | None:
+    master, node = relaxation.master, relaxation.node
+    is_whole = np.abs(master.usage - np.round(master.usage)).max(initial=0) < 1e-3
+    if is_whole and (relaxation.context.feeding or node.instance.features & DIRECTED_MEASURES):
+        cover = master.blocks.where(master.usage > 0.5)
+        if pair := offending_pair(node.instance, cover, relaxation.context.feeding):
+            return pair
+    return _choose_pair(master)
 
 
 def _choose_pair(master: Master) -> Pair | None:

@@ -8,11 +8,16 @@ import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, blocks_from, joined
+from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import WarmStart
 from solverpart.exact.branch_and_price.node import Node
 from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
-from solverpart.model.arrays import Ints
+from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
+from solverpart.heuristics.parameters import MENDING
+from solverpart.model.arrays import Ints, renumbered
+from solverpart.model.constraints.feeding import FeedingLimit
+from solverpart.model.instance import DIRECTED_LIMITS, Instance
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
@@ -30,14 +35,23 @@ class Root:
     """One subsolver's relaxation of the root node, connected to the pool."""
 
     def __init__(
-        self, node: Node, budget: Budget, best: Incumbent, stream: int, pool: ColumnPool
+        self,
+        instance: Instance,
+        node: Node,
+        budget: Budget,
+        best: Incumbent,
+        stream: int,
+        pool: ColumnPool,
     ) -> None:
         def allows(part: str) -> bool:
             """Other subsolvers use this engine too. Leaving out its own must not cripple them."""
             return budget.roster.allows(part) or not budget.roster.allows(part.partition("/")[0])
 
         random = budget.generator(stream)
-        context = Context(best, budget.flag, random, allows, exact_columns=[])
+        feeding = [limit for limit in instance.constraints if isinstance(limit, FeedingLimit)]
+        context = Context(best, budget.flag, random, allows, [], feeding, rejected=[])
+        is_mended = instance.features & DIRECTED_LIMITS and allows("diving/mending")
+        self._annealer = MultilevelAnnealer(instance, budget, random) if is_mended else None
         pricer = HeuristicPricer(node, random, budget.flag)
         self._pool, self._solution = pool, best.solution
         self.relaxation = Relaxation(context, pricer, node.demand, _first_start(node, best))
@@ -50,6 +64,14 @@ class Root:
             if self.relaxation.seconds > due or self.relaxation.context.exact_columns:
                 due = self.relaxation.seconds + p.EXCHANGE_SECONDS
                 self.exchange()
+            if self._annealer and self.relaxation.context.rejected:
+                yield from self._mend(self._annealer, self.relaxation.context.rejected.pop())
+
+    def _mend(self, annealer: MultilevelAnnealer, rejected: Ints) -> Steps:
+        """Anneal a pack that breaks a directed limit in a few places."""
+        best, start = self.relaxation.context.best, renumbered(rejected)
+        if start.max() + 1 < best.cutoff:
+            best.offer((yield from annealer.polish(start, MENDING)).assignment, NAME)
 
     def exchange(self) -> None:
         """Send the columns in use and those from exact pricing, and add all that have come."""

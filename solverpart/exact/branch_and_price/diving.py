@@ -11,7 +11,6 @@ import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import blocks_from
-from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import WarmStart
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints
@@ -41,7 +40,7 @@ def dive(root: Relaxation, fixed: list[Ints], noise: float) -> Work[list[Ints]]:
         held = np.bincount(blocks_from(fixed).members, minlength=len(node.demand))
         demand = np.maximum(node.demand - held, 0)
         if not demand.any():
-            context.best.offer(node.solution(fixed), NAME)
+            context.offer(node.solution(fixed))
             return fixed
         relaxation = Relaxation(context, root.pricer, demand, start)
         master = relaxation.master

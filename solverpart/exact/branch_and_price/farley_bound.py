@@ -40,7 +40,7 @@ class BoundReporter:
     def establish(self, leaves: list[FarleyBound]) -> None:
         """Take the bounds at the leaves of one whole tree, or the one at its root."""
         bound = min(leaf.bound for leaf in leaves)
-        if bound == UNLIMITED and len(leaves) == 1:
+        if bound == UNLIMITED and not leaves[0].node.decisions:
             names = leaves[0].node.instance.names
             lost = names[int(leaves[0].profits.argmax())]
             self._best.refute(NAME, f"no block that holds {lost} meets the limits")

@@ -4,8 +4,9 @@ import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, ints, row_numbers, sums_by
+from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.instance import Instance
-from solverpart.model.net_measures import NETS, PINS, NetMeasure
+from solverpart.model.net_measures import NetMeasure
 
 
 def counts_pins(instance: Instance) -> bool:
@@ -31,9 +32,9 @@ def fitting(instance: Instance, blocks: Blocks) -> Bools:
         holder, other = _adjacent(blocks, Blocks(*instance.conflicts))
         is_held = np.isin(holder * instance.size + other, owners * instance.size + blocks.members)
         fits[holder[is_held]] = False
-    for measure, limit in (NETS, tables.max_nets[0]), (PINS, tables.max_pins[0]):
-        if limit < UNLIMITED:
-            fits &= net_totals(instance.graph, blocks, measure) <= limit
+    for limit in instance.constraints:
+        if isinstance(limit, Capacity) and limit.measure:
+            fits &= net_totals(instance.graph, blocks, limit.measure) <= limit.table[0]
     return fits
 
 
@@ -43,7 +44,12 @@ def net_totals(graph: Hypergraph, blocks: Blocks, measure: NetMeasure) -> Ints:
     touches, held = np.unique(net * blocks.total + holder, return_counts=True)
     net, holder = np.divmod(touches, blocks.total)
     leaves = graph.external[net] | (held < np.diff(graph.net_start)[net])
-    return sums_by(holder, graph.net_weight[net] * measure.counts(leaves), blocks.total)
+    holds_driver = np.zeros_like(leaves)
+    if measure.is_directed:
+        entries = blocks.members * blocks.total + row_numbers(blocks.start)
+        holds_driver = np.isin(graph.driver[net] * blocks.total + holder, entries)
+    counted = graph.net_weight[net] * measure.counts(leaves, holds_driver)
+    return sums_by(holder, counted, blocks.total)
 
 
 def _adjacent(blocks: Blocks, lists: Blocks) -> tuple[Ints, Ints]:

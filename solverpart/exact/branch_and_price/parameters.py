@@ -11,6 +11,7 @@ PARTS = {
     "branch-and-price/proximal-master": "the proximal point method as master, for long columns",
     "branch-and-price/column-exchange": "sharing columns with the subsolver `diving`",
     "diving/dives": "diving with limited discrepancy",
+    "diving/mending": "annealing of the packs from columns that break a directed limit",
     "diving/set-covering": "local search for a cover with one block fewer",
 }
 

@@ -13,7 +13,7 @@ from solverpart.runtime.portfolio import Steps, Subsolver, in_turns, until
 def seek_solutions(root: Root) -> Steps:
     """Improve the incumbent. Both searches often start from the deepest dive's blocks."""
     relaxation, size = root.relaxation, len(root.relaxation.demand)
-    best, _, random, allows, _ = relaxation.context
+    best, _, random, allows, *_ = relaxation.context
     deepest: list[Ints] = []
 
     def update_root() -> Steps:

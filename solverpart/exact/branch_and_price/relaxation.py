@@ -13,6 +13,7 @@ from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
 from solverpart.exact.branch_and_price.masters.simplex import SimplexMaster
 from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.model.arrays import Flag, Ints
+from solverpart.model.constraints.feeding import FeedingLimit
 from solverpart.runtime.incumbent import Incumbent
 
 
@@ -20,6 +21,8 @@ class Context(NamedTuple):
     """What the relaxations of one subsolver share.
 
     `allows` says whether a named part may be used. `exact_columns` wait for the column pool.
+    The `feeding` limits bind no single block, so no node has them. `rejected` holds the latest
+    pack that the checker has turned down, as it may under those, or for overlaps that stay.
     """
 
     best: Incumbent
@@ -27,6 +30,13 @@ class Context(NamedTuple):
     random: np.random.Generator
     allows: Callable[[str], bool]
     exact_columns: list[Ints]
+    feeding: list[FeedingLimit]
+    rejected: list[Ints]
+
+    def offer(self, solution: Ints) -> bool:
+        if not (is_kept := self.best.offer(solution, NAME)):
+            self.rejected[:] = [solution]
+        return is_kept
 
 
 class Relaxation:
@@ -95,4 +105,4 @@ class Relaxation:
             return False
         numbers = np.repeat(np.arange(len(copies)), copies.astype(np.int64))
         cover = [*fixed, *map(master.blocks.block, numbers.tolist())]
-        return self.context.best.offer(self.node.solution(cover), NAME)
+        return self.context.offer(self.node.solution(cover))

@@ -12,7 +12,6 @@ import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks, span
-from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.pricers import tabu_search as tabu
 from solverpart.exact.branch_and_price.pricers.block_state import BlockState, empty_block
 from solverpart.exact.branch_and_price.relaxation import Relaxation
@@ -54,7 +53,7 @@ def search_cover(root: Relaxation, start: list[Ints], seconds: float) -> Steps:
     while seconds > 0 and count < context.best.cutoff:
         if _improve(graph, tables, state, search, cover, columns, holding, context.flag):
             blocks = [row[:size] for row, size in zip(cover.members, cover.sizes, strict=True)]
-            context.best.offer(root.node.solution(blocks), NAME)
+            context.offer(root.node.solution(blocks))
             seconds = 0.0
         seconds -= p.SLICE_SECONDS
         yield p.SLICE_SECONDS

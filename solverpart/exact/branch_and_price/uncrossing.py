@@ -7,7 +7,6 @@ import numpy as np
 from solverpart.exact.branch_and_price.blocks import blocks_from
 from solverpart.exact.branch_and_price.fitting import fitting
 from solverpart.model.arrays import Ints
-from solverpart.model.errors import SoundnessError
 from solverpart.model.instance import Instance
 
 
@@ -15,10 +14,9 @@ def uncross(instance: Instance, cover: Sequence[Ints]) -> Ints:
     """The block of each element, or -1 where the blocks do not reach.
 
     For any A and B, pins(A - B) + pins(B - A) <= pins(A) + pins(B), so one of the differences meets
-    the pin limit, and all other limits pass to subsets. Each such step shrinks a block.
+    the pin limit, and all other limits pass to subsets. Each such step shrinks a block. Under a
+    limit that is not `uncrossable`, both differences may break it, and the result is then invalid.
     """
-    if not all(limit.uncrossable for limit in instance.constraints):
-        raise SoundnessError("a cover gives no partition under these limits")
     block_of = np.full(instance.size, -1, dtype=np.int64)
     for number, block in enumerate(cover):
         while (other := block_of[block].max(initial=-1)) >= 0:

@@ -5,13 +5,14 @@ A net counts whatever its weight. One without a driver feeds nothing.
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from solverpart.model.arrays import Ints, arcs_of, distinct, members_of, renumbered
+from solverpart.model.arrays import Bools, Ints, arcs_of, distinct, members_of, renumbered
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
 from solverpart.model.digraphs import mutual, strong_components, topological_ranks
 from solverpart.model.errors import some_of
@@ -22,8 +23,21 @@ if TYPE_CHECKING:
     from solverpart.model.tally import Tally
 
 
-class _FeedingLimit(Constraint):
+class FeedingLimit(Constraint):
     directed = contracts = survives_deletion = True
+
+    @abstractmethod
+    def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
+        """For each arc between so many blocks, whether it lies on a cycle that is forbidden."""
+
+    def closure(self, instance: Instance, label: Ints) -> Ints:
+        """The classes on a forbidden cycle must share a block, which may close another cycle."""
+        drivers, sinks = arcs_of(instance.graph)
+        while True:
+            count, tails, heads = int(label.max()) + 1, label[drivers], label[sinks]
+            if not (offends := self.on_cycle(count, tails, heads)).any():
+                return label
+            label = renumbered(strong_components(count, tails[offends], heads[offends])[label])
 
     def stated(self, instance: Instance) -> bool:
         return True
@@ -35,7 +49,7 @@ class _FeedingLimit(Constraint):
         return self
 
 
-class OneWay(_FeedingLimit):
+class OneWay(FeedingLimit):
     """No two blocks feed each other."""
 
     name = "one-way"
@@ -56,13 +70,8 @@ class OneWay(_FeedingLimit):
     def block_traits(self, types: Ints) -> None:
         return None
 
-    def closure(self, instance: Instance, label: Ints) -> Ints:
-        """Two classes that feed each other must share a block, which may bring in a third."""
-        drivers, sinks = arcs_of(instance.graph)
-        while (is_mutual := mutual(label[drivers], label[sinks])).any():
-            ends = label[drivers[is_mutual]], label[sinks[is_mutual]]
-            label = renumbered(strong_components(int(label.max()) + 1, *ends)[label])
-        return label
+    def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
+        return mutual(tails, heads)
 
     def add_to(self, model: CompactModel) -> None:
         """A variable for each pair of blocks says which of the two may feed the other."""
@@ -87,7 +96,7 @@ class OneWay(_FeedingLimit):
         return 3 * instance.net_count * block_count + 2 * len(instance.graph.members)
 
 
-class Acyclic(_FeedingLimit):
+class Acyclic(FeedingLimit):
     """A block feeds only later blocks. In a pack it is enough that some order does."""
 
     name = "acyclic"
@@ -110,11 +119,9 @@ class Acyclic(_FeedingLimit):
     def summary(self, instance: Instance) -> str:
         return "blocks feed only later ones"
 
-    def closure(self, instance: Instance, label: Ints) -> Ints:
-        """The elements of a cycle must share a block."""
-        drivers, sinks = arcs_of(instance.graph)
-        count = int(label.max()) + 1
-        return renumbered(strong_components(count, label[drivers], label[sinks])[label])
+    def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
+        component = strong_components(count, tails, heads)
+        return np.asarray((component[tails] == component[heads]) & (tails != heads))
 
     def ordered(self, instance: Instance, assignment: Ints) -> Ints:
         drivers, sinks = arcs_of(instance.graph)

@@ -9,12 +9,12 @@ import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.model.arrays import Floats, Hypergraph, Ints, row_numbers, sums_by
-from solverpart.model.instance import Instance
+from solverpart.model.instance import DIRECTED_MEASURES, Instance
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import inlined, subroutine
 
-# `totals` counts pins, nets and candidates, and from LOADS on the load in each resource.
-PINS, NETS, CANDIDATES, LOADS = range(4)
+# `totals` has these counts, and from LOADS on the load in each resource.
+PINS, NETS, INPUTS, OUTPUTS, CANDIDATES, LOADS = range(6)
 
 
 class BlockState(NamedTuple):
@@ -28,6 +28,7 @@ class BlockState(NamedTuple):
     sign: Ints
     pin_change: Ints
     net_change: Ints
+    output_change: Ints  # empty, unless inputs or outputs are limited
     conflict_profit: Floats
     inside: Ints
     outside: Ints
@@ -41,10 +42,12 @@ def empty_block(instance: Instance, tables: Tables) -> BlockState:
     graph, size = instance.graph, instance.size
     can_be_pin = graph.external | (np.diff(graph.net_start) > 1)
     owners = row_numbers(graph.element_start)
+    outputs = sums_by(graph.driver + 1, graph.net_weight * can_be_pin, size + 1)[1:]
     return BlockState(
         sign=np.ones(size, dtype=np.int64),
         pin_change=sums_by(owners, (graph.net_weight * can_be_pin)[graph.nets], size),
         net_change=sums_by(owners, graph.net_weight[graph.nets], size),
+        output_change=outputs if instance.features & DIRECTED_MEASURES else outputs[:0],
         conflict_profit=np.zeros(size),
         inside=np.zeros(instance.net_count, dtype=np.int64),
         outside=np.zeros(len(instance.allowed), dtype=np.int64),
@@ -76,6 +79,10 @@ def flip(graph: Hypergraph, tables: Tables, state: BlockState, profit: float, el
     sign, pins, nets = state.sign[element], state.pin_change[element], state.net_change[element]
     state.totals[PINS] += pins
     state.totals[NETS] += nets
+    if len(state.output_change):
+        state.totals[OUTPUTS] += state.output_change[element]
+        state.totals[INPUTS] = state.totals[PINS] - state.totals[OUTPUTS]
+        _count_output_changes(graph, state, element, -1)
     for resource in range(tables.weights.shape[1]):
         state.totals[LOADS + resource] += sign * tables.weights[element, resource]
     for allowed_set in range(len(state.outside)):
@@ -103,6 +110,27 @@ def flip(graph: Hypergraph, tables: Tables, state: BlockState, profit: float, el
                 refer(state, member, sign)
     state.sign[element] = -sign
     state.pin_change[element], state.net_change[element] = -pins, -nets
+    if len(state.output_change):
+        _count_output_changes(graph, state, element, 1)
+
+
+@subroutine
+def _count_output_changes(graph: Hypergraph, state: BlockState, element: int, times: int) -> None:
+    """Add what the element's nets contribute to `output_change`, or take it away."""
+    for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
+        driver, weight = graph.driver[net], times * graph.net_weight[net]
+        if driver < 0:
+            continue
+        members = graph.members[graph.net_start[net] : graph.net_start[net + 1]]
+        sign = state.sign[driver]
+        sinks_outside = len(members) - state.inside[net] - (sign > 0)
+        state.output_change[driver] += sign * weight * (graph.external[net] or sinks_outside > 0)
+        if sign < 0 and sinks_outside <= 1 and not graph.external[net]:
+            for (
+                sink
+            ) in members:  # the last to join encloses the net, and the first to leave opens it
+                if sink != driver and (state.sign[sink] > 0) == sinks_outside:
+                    state.output_change[sink] -= state.sign[sink] * weight
 
 
 @inlined

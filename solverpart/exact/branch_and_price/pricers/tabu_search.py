@@ -1,7 +1,7 @@
 """Tabu search with strategic oscillation (Glover), on one block. A move flips one element.
 
-Weights, nets and pins may exceed their limits, at a penalty. An element that joins evicts its
-conflicts, and none joins from outside the allowed sets.
+Weights and the measures of nets may exceed their limits, at a penalty. An element that joins evicts
+its conflicts, and none joins from outside the allowed sets.
 """
 
 import math
@@ -12,8 +12,10 @@ import numpy as np
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.pricers.block_state import (
     CANDIDATES,
+    INPUTS,
     LOADS,
     NETS,
+    OUTPUTS,
     PINS,
     BlockState,
     flip,
@@ -81,7 +83,7 @@ def tabu_search(
     oscillates about the border of the feasible blocks.
     """
     status, totals = search.status, state.totals
-    plain, best_profit, idle = _is_plain(tables), status.best_profit, 0
+    plain, best_profit, idle = _is_plain(tables, state), status.best_profit, 0
     while idle < patience:
         status.step += 1
         status.work += 10 + totals[CANDIDATES]
@@ -123,14 +125,16 @@ def _limit_of(tables: Tables, measure: int) -> int:
         return int(tables.max_weight[0, measure - LOADS])
     if measure == CANDIDATES:
         return UNLIMITED
-    return int(tables.max_pins[0] if measure == PINS else tables.max_nets[0])
+    return int(
+        (tables.max_pins, tables.max_nets, tables.max_inputs, tables.max_outputs)[measure][0]
+    )
 
 
 @inlined
-def _is_plain(tables: Tables) -> bool:
+def _is_plain(tables: Tables, state: BlockState) -> bool:
     """Whether pins and one weight are all that a flip's gain depends on."""
-    has_one_weight = tables.weights.shape[1] == 1
-    return bool(has_one_weight and tables.max_nets[0] == UNLIMITED and len(tables.conflicts) == 0)
+    others = tables.weights.shape[1] - 1 + len(tables.conflicts) + len(state.output_change)
+    return bool(others == 0 and tables.max_nets[0] == UNLIMITED)
 
 
 @inlined
@@ -146,6 +150,12 @@ def _gain_of(tables: Tables, state: BlockState, search: Search, element: int, pl
         gain -= state.conflict_profit[element]
         excess = totals[NETS] - tables.max_nets[0]
         gain -= penalties[NETS] * _added(excess, state.net_change[element], p.SPARE_PINS)
+        if len(state.output_change):
+            outputs, inputs = state.output_change[element], state.pin_change[element]
+            excess = totals[INPUTS] - tables.max_inputs[0]
+            gain -= penalties[INPUTS] * _added(excess, inputs - outputs, p.SPARE_PINS)
+            excess = totals[OUTPUTS] - tables.max_outputs[0]
+            gain -= penalties[OUTPUTS] * _added(excess, outputs, p.SPARE_PINS)
         for resource in range(1, tables.weights.shape[1]):
             excess = totals[LOADS + resource] - tables.max_weight[0, resource]
             change = sign * tables.weights[element, resource]
