@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from solverpart.cover.problem import Cover as Cover
     from solverpart.exact.compact.cpsat.public import cpsat_model as cpsat_model
     from solverpart.experiments.comparing import compare as compare
+    from solverpart.formats.devices import read_devices as read_devices
     from solverpart.formats.frames import from_frame as from_frame
     from solverpart.formats.reading import read as read
     from solverpart.formats.rules import read_rules as read_rules
@@ -43,6 +44,7 @@ _HOMES = {
     "from_matrix": "model.matrices",
     "from_networkx": "model.graphs",
     "read": "formats.reading",
+    "read_devices": "formats.devices",
     "read_rules": "formats.rules",
     "solve": "solving.solve",
     "verify": "solving.checking",

@@ -58,6 +58,14 @@ def test_a_result_of_format_1():
     assert (verdict.json["valid"], verdict.json["objective"]) == (True, 1.5)
 
 
+def test_devices_of_format_1():
+    board = sp.read_devices(STORED / "devices-1.toml")
+    assert (board.names, board.max_hops, board.links) == (("left", "right"), 2, (((0, 1), 80),))
+    left = board.devices[0]
+    assert (left.max_weight, left.net_limits["max_pins"]) == ({"weight": 3}, 95)
+    assert (left.cost, left.count) == (5, 1)
+
+
 def test_a_store_of_format_1():
     store = Store(STORED / "store-1")
     runs = {path.stem: json.loads(path.read_text()) for path in store.folder.glob("*.json")}

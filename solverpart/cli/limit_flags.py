@@ -44,6 +44,9 @@ class LimitFlags:
     ] = False
     one_way: Annotated[bool, _limit(None, "No two blocks feed each other.", "--one-way")] = False
     acyclic: Annotated[bool, _limit(None, "A block feeds only later blocks.", "--acyclic")] = False
+    devices: Annotated[
+        str | None, _limit("FILE.toml", "Named devices with their limits: a board to split over.")
+    ] = None
     then: Annotated[
         str | None,
         _limit("NAME", "Among the best solutions, minimise cut, km1, pins or max-pins."),

@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
+import solverpart  # `read_devices` loads on first use: its schemas are slow to build
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.flags import assignments, listed, per_block, per_resource
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
@@ -19,8 +20,8 @@ def pack_from(source: CircuitFlags, limits: LimitFlags) -> Pack:
 
 
 def split_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> Split:
-    if shape.k is None and not shape.sizes:
-        raise InputError("a split needs -k, or --sizes")
+    if shape.k is None and not shape.sizes and limits.devices is None:
+        raise InputError("a split needs -k, or --sizes, or --devices")
     arguments: dict[str, Any] = _arguments(limits) | {
         "objective": shape.objective or "cut",
         "imbalance": shape.imbalance,
@@ -33,8 +34,11 @@ def split_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> S
 
 
 def partition_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> Partition:
-    """A split if -k or --sizes is given, else a pack."""
-    if shape.k is not None or shape.sizes:
+    """A split if -k or --sizes is given, or --devices with links or a split's flag; else a pack."""
+    is_board = limits.devices is not None and (
+        shape != SplitFlags() or bool(solverpart.read_devices(limits.devices).links)
+    )
+    if shape.k is not None or shape.sizes or is_board:
         return split_from(source, limits, shape)
     for field in fields(shape):
         if getattr(shape, field.name):
@@ -59,6 +63,7 @@ def _arguments(limits: LimitFlags) -> dict[str, Any]:
         "one_way": limits.one_way,
         "acyclic": limits.acyclic,
         "then": limits.then,
+        "devices": None if limits.devices is None else solverpart.read_devices(limits.devices),
     }
 
 

@@ -28,7 +28,7 @@ from solverpart.runtime import clock
 from solverpart.views.progress import Progress
 from solverpart.views.report import report
 
-_INPUT_FLAGS = ("file", "rules", "fix_file")
+_INPUT_FLAGS = ("file", "rules", "devices", "fix_file")
 # Kept back from the time limit, to stop the search and to describe, save and print its result.
 _OUTPUT_SECONDS_AN_ELEMENT = 2e-6
 _search = partial(option, rich_help_panel="Search")

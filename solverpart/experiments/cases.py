@@ -21,8 +21,8 @@ from solverpart.solving.partitions import PartitionDriver
 Problem = Partition | Cover | TProblem
 PROBLEMS = {"pack": Pack, "split": Split, "cover": Cover}
 PLANTED = "planted"  # the origin of an optimum that a generator proves
-_NOT_LIMITS = ("circuit", "rules", "source", "library", "elements", "weights")
-_BALANCES = ("imbalance", "ub_factor", "sizes", "max_weight")
+_NOT_LIMITS = ("circuit", "rules", "devices", "source", "library", "elements", "weights")
+_BALANCES = ("devices", "imbalance", "ub_factor", "sizes", "max_weight")
 
 
 class Known(NamedTuple):

@@ -14,6 +14,7 @@ from solverpart.experiments.known import add_known
 from solverpart.experiments.methods.algorithm import Algorithm, RunLimits
 from solverpart.experiments.methods.builtin import builtin
 from solverpart.experiments.methods.listing import algorithms_of, matching_files
+from solverpart.formats.devices import read_devices
 from solverpart.formats.documents import table_of, toml_in
 from solverpart.formats.reading import read
 from solverpart.formats.rules import read_rules
@@ -39,6 +40,7 @@ class _File(Table, title="an experiment"):
     directed: bool = False
     generate: Many[dict[str, Any]] = []
     rules: Text | None = None
+    devices: Text | None = None
     library: Text | None = None
     limits: dict[str, Any] = {}
     grid: dict[str, Any] = {}
@@ -94,6 +96,10 @@ def read_experiment(path: FilePath, data: FilePath | None = None) -> tuple[Exper
             raise InputError(f"{unfit} does not go with a {kind}")
         if file.rules:
             limits["rules"] = read_rules(folder / file.rules)
+        if file.devices:
+            if kind == "cover":
+                raise InputError("devices does not go with a cover")
+            limits["devices"] = read_devices(folder / file.devices)
         if file.library:
             limits["library"] = folder / file.library
         listed = list(_listed(file.instances, home, kind, grid))

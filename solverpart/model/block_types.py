@@ -8,10 +8,15 @@ from solverpart.model.arrays import UNLIMITED, Ints, ints
 
 
 class BlockTypes(NamedTuple):
-    """Each type's cost, and how many blocks of it there are. Limits have a row for each type."""
+    """Each type's cost, and how many blocks of it there are. Limits have a row for each type.
+
+    `names` are those of a devices file, if there is one. The true costs are `cost / cost_scale`.
+    """
 
     cost: Ints
     supply: Ints
+    names: tuple[str, ...] = ()
+    cost_scale: int = 1
 
     @classmethod
     def for_pack(cls) -> "BlockTypes":

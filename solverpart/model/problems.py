@@ -21,6 +21,7 @@ from solverpart.model.constraints.fix import Fix
 from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
+from solverpart.model.devices import Devices, devices_given
 from solverpart.model.errors import InputError, counted, some_of, warn
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.limits import (
@@ -69,29 +70,34 @@ class Partition:
         then: str | None,
         weights: list[Constraint],
         relations: list[Relation],
+        devices: Devices | None,
         **limits: Any,
     ) -> None:
         """`limits` has the value of each keyword of `_NET_LIMITS` and `_SWITCHES`."""
         netlist = netlist_of(circuit)
         self.circuit, self.k, self.objective = circuit, k, objective
+        self.devices = devices
         self.then = None if then is None else _objective_named(then, "second objective")
         if self.then == objective:
             raise InputError(f"the second objective, {then}, is the same as the first")
         for keyword in _SWITCHES:
             if not isinstance(limits[keyword], bool):
                 raise InputError(f"{keyword} must be true or false, not {limits[keyword]!r}")
+        types = BlockTypes.for_pack() if k is None else BlockTypes.for_split(k)
+        tables = {key: block_limits(limits[key], k, netlist.net_scale, key) for key in _NET_LIMITS}
+        if devices:
+            types = devices.as_catalogue() if k is None else devices.as_board()
+            for keyword, table in tables.items():
+                tables[keyword] = np.minimum(table, devices.net_limit(keyword, netlist.net_scale))
         self._instance = Instance(
             names=netlist.elements,
             graph=netlist.graph,
             weights=np.column_stack([values for values, _ in netlist.weights.values()]),
-            types=BlockTypes.for_pack() if k is None else BlockTypes.for_split(k),
+            types=types,
             objective=objective,
             constraints=(
                 *weights,
-                *(
-                    kind(block_limits(limits[keyword], k, netlist.net_scale, keyword))
-                    for keyword, kind in _NET_LIMITS.items()
-                ),
+                *(kind(tables[keyword]) for keyword, kind in _NET_LIMITS.items()),
                 *(kind() for keyword, kind in _SWITCHES.items() if limits[keyword]),
                 Apart.of(of_kind(relations, "apart"), netlist.conflicts),
                 Together.of(of_kind(relations, "together")),
@@ -156,7 +162,10 @@ class Pack(Partition):
         acyclic: bool = False,
         then: str | None = None,
         rules: Rules | None = None,
+        devices: Devices | None = None,
     ) -> None:
+        if devices_given(devices):
+            raise InputError("a pack cannot take devices: use split, for a board")
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(circuit, apart, together, allowed, {})
         netlist = netlist_of(circuit)
@@ -169,6 +178,7 @@ class Pack(Partition):
             then,
             weights,
             relations,
+            devices,
             max_nets=max_nets,
             max_pins=max_pins,
             max_inputs=max_inputs,
@@ -190,6 +200,9 @@ class Split(Partition):
     The limits are those of `Pack`, and each may also be a list with one value a block. Without
     `ub_factor`, `max_weight` or `sizes`, `imbalance` defaults to 0.03. All that are given hold
     at once. `fix` maps elements to blocks, which count from 0, or has a block or -1 for each.
+
+    `devices`, from `read_devices`, is a board: its devices are the blocks, each with its own
+    limits, and there is no default imbalance.
     """
 
     def __init__(
@@ -216,15 +229,18 @@ class Split(Partition):
         acyclic: bool = False,
         then: str | None = None,
         rules: Rules | None = None,
+        devices: Devices | None = None,
     ) -> None:
+        if devices_given(devices) and devices and devices.links:
+            raise InputError("a split cannot honour the links of a board")
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(
             circuit, apart, together, allowed, {} if fix is None else fix
         )
         netlist = netlist_of(circuit)
-        k = _block_count(k, sizes)
+        k = _block_count(k, sizes, devices)
         goal = _objective_named(objective, "objective")
-        if all(given is None for given in (imbalance, ub_factor, sizes, max_weight)):
+        if all(given is None for given in (imbalance, ub_factor, sizes, max_weight, devices)):
             max_weight = _own_capacity(netlist)
             imbalance = DEFAULT_IMBALANCE if max_weight is None else None
 
@@ -232,6 +248,8 @@ class Split(Partition):
         most = weight_limits(max_weight, netlist, k, "max_weight")
         least = weight_limits(min_weight, netlist, k, "min_weight", math.ceil, absent=0)
         ranges: list[tuple[Ints | int, Ints]] = []
+        if devices:
+            ranges.append((0, devices.max_weight(netlist)))
         if imbalance is not None:
             ranges.append((0, balance_caps(totals, k, imbalance)))
         if ub_factor is not None:
@@ -249,6 +267,7 @@ class Split(Partition):
             then,
             weights,
             relations,
+            devices,
             max_nets=max_nets,
             max_pins=max_pins,
             max_inputs=max_inputs,
@@ -307,12 +326,16 @@ def _own_capacity(netlist: Netlist) -> dict[str, Number] | None:
     return netlist.capacities or None
 
 
-def _block_count(k: int | None, sizes: PerResource | None) -> int:
+def _block_count(k: int | None, sizes: PerResource | None, devices: Devices | None) -> int:
+    if devices:
+        if k not in (None, len(devices.devices)):
+            raise InputError(f"k is {k}, but the board has {counted(len(devices.names), 'device')}")
+        k = len(devices.devices)
     listed = next(iter(sizes.values()), None) if isinstance(sizes, Mapping) else sizes
     if k is None and isinstance(listed, list | tuple | np.ndarray):
         k = len(listed)
     if k is None:
-        raise InputError("a split needs k, or a list of sizes")
+        raise InputError("a split needs k, or a list of sizes, or devices")
     if whole(k, "k", least=1) > MAX_BLOCKS:
         raise InputError(f"k is {k}, above the most allowed, {MAX_BLOCKS}")
     return int(k)

@@ -87,6 +87,8 @@ class PartitionDriver(Driver):
             return {"blocks": [], "details": details}
         solution = self.instance.listed(solution)
         tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
+        if names := instance.types.names:
+            details["devices"] = [names[kind] for kind in tally.types]
         return {
             "blocks": self._named(solution),
             "block_stats": tally.by_block(),
