@@ -20,14 +20,13 @@ class BlockSearch:
     """
 
     def __init__(self, instance: Instance, recording: bool = False) -> None:
-        instance = instance.relaxed_to(instance.features - FEEDING_LIMITS)  # not about one block
         graph, features = instance.graph, instance.features
         self._instance, self._recording = instance, recording
         self._cost = block_cost(instance)
         self._weights = instance.weights[:, instance.limited]
         self._caps = np.minimum(instance.max_weight[0, instance.limited], self._weights.sum(axis=0))
         measures = features & {"max-nets", "max-pins", *DIRECTED_MEASURES}
-        has_rules = bool(features & {"apart", "allowed"}) or len(measures) > 1
+        has_rules = bool(features & {"apart", "allowed", *FEEDING_LIMITS}) or len(measures) > 1
         self._rules = SideRules(
             graph, instance.tables(2), first=IN, end=IN + 1 if has_rules else IN
         )

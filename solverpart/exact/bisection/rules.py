@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from solverpart.exact.bisection.selection import IN, OUT
 from solverpart.model.arrays import Hypergraph, Ints
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import subroutine
@@ -50,7 +51,25 @@ def obeys(rules: SideRules, block_of: Ints) -> bool:
                     break
         if misfits and misfits == tables.forbidden.shape[1]:
             return False
-    return not (_may_not_feed(rules, block_of, 1) and _feeds(graph, block_of, 1))
+    if rules.first == IN and (tables.one_way or tables.acyclic):
+        for element in range(len(block_of)):
+            if block_of[element] == OUT and _is_detour(graph, block_of, element):
+                return False
+    return not (_may_not_feed(rules, block_of, IN) and _feeds(graph, block_of, IN))
+
+
+@subroutine
+def _is_detour(graph: Hypergraph, side: Ints, element: int) -> bool:
+    """Whether the set feeds the element and is fed by it. In no other block could it then be."""
+    is_fed = feeds = False
+    for net in graph.nets[graph.element_start[element] : graph.element_start[element + 1]]:
+        driver = graph.driver[net]
+        is_fed |= driver >= 0 and side[driver] == IN
+        for connection in range(
+            graph.net_start[net], graph.net_start[net + 1] * (driver == element)
+        ):
+            feeds |= side[graph.members[connection]] == IN
+    return is_fed and feeds
 
 
 @subroutine
@@ -66,8 +85,11 @@ def _feeds(graph: Hypergraph, side: Ints, source: int) -> bool:
 
 @subroutine
 def _may_not_feed(rules: SideRules, side: Ints, source: int) -> bool:
+    """Whether a side of a bisection may not feed the other. Outside a set lie many blocks."""
+    if rules.first == IN:
+        return False
     if rules.tables.acyclic:
-        return source == 1
+        return source == IN
     return rules.tables.one_way and _feeds(rules.graph, side, 1 - source)
 
 
@@ -75,6 +97,11 @@ def _may_not_feed(rules: SideRules, side: Ints, source: int) -> bool:
 def propagate_rules(rules: SideRules, side: Ints, side_depth: Ints, depth: int) -> bool:
     """Place the free elements that a rule leaves no choice. Returns whether there were any."""
     graph, tables, changed = rules.graph, rules.tables, False
+    for element in range(
+        len(side) if rules.first == IN and (tables.one_way or tables.acyclic) else 0
+    ):
+        if side[element] < 0 and _is_detour(graph, side, element):
+            side[element], side_depth[element], changed = IN, depth, True
     for source in range(2):
         goes_on = _may_not_feed(rules, side, source)
         while goes_on:  # that side holds the sinks of its drivers, and the other their drivers

@@ -18,7 +18,7 @@ from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.exact.branch_and_price.separation import Pair, forced_pair, offending_pair
 from solverpart.model.arrays import ints, row_numbers
-from solverpart.model.instance import DIRECTED_MEASURES
+from solverpart.model.instance import DIRECTED_LIMITS
 from solverpart.runtime.portfolio import Work
 
 
@@ -39,7 +39,7 @@ def branch_and_price(root: Prover, target: int) -> Work[list[FarleyBound] | None
     pending: list[Branch] = []
     while best.bound < target <= best.cutoff:
         relaxation, node = prover.relaxation, prover.relaxation.node
-        if pair := forced_pair(node.instance, relaxation.context.feeding):
+        if pair := forced_pair(node.instance):
             if (node.instance.apart == pair).all(axis=1).any():  # then no block can hold either
                 leaves.append(FarleyBound(node, ints(np.arange(len(node.demand)) == pair[0]), 0))
             else:
@@ -81,9 +81,9 @@ def _child(context: Context, branch: Branch) -> Relaxation:
 def _pair_for(relaxation: Relaxation) -> Pair | None:
     master, node = relaxation.master, relaxation.node
     is_whole = np.abs(master.usage - np.round(master.usage)).max(initial=0) < 1e-3
-    if is_whole and (relaxation.context.feeding or node.instance.features & DIRECTED_MEASURES):
+    if is_whole and node.instance.features & DIRECTED_LIMITS:
         cover = master.blocks.where(master.usage > 0.5)
-        if pair := offending_pair(node.instance, cover, relaxation.context.feeding):
+        if pair := offending_pair(node.instance, cover):
             return pair
     return _choose_pair(master)
 

@@ -16,8 +16,7 @@ from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.parameters import MENDING
 from solverpart.model.arrays import Ints, renumbered
-from solverpart.model.constraints.feeding import FeedingLimit
-from solverpart.model.instance import DIRECTED_LIMITS, Instance
+from solverpart.model.instance import DIRECTED_LIMITS
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.portfolio import Steps
@@ -36,7 +35,6 @@ class Root:
 
     def __init__(
         self,
-        instance: Instance,
         node: Node,
         budget: Budget,
         best: Incumbent,
@@ -48,8 +46,8 @@ class Root:
             return budget.roster.allows(part) or not budget.roster.allows(part.partition("/")[0])
 
         random = budget.generator(stream)
-        feeding = [limit for limit in instance.constraints if isinstance(limit, FeedingLimit)]
-        context = Context(best, budget.flag, random, allows, [], feeding, rejected=[])
+        instance = node.instance
+        context = Context(best, budget.flag, random, allows, exact_columns=[], rejected=[])
         is_mended = instance.features & DIRECTED_LIMITS and allows("diving/mending")
         self._annealer = MultilevelAnnealer(instance, budget, random) if is_mended else None
         pricer = HeuristicPricer(node, random, budget.flag)

@@ -3,7 +3,17 @@
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.model.arrays import UNLIMITED, Bools, Hypergraph, Ints, ints, row_numbers, sums_by
+from solverpart.model.arrays import (
+    UNLIMITED,
+    Bools,
+    Hypergraph,
+    Ints,
+    arcs_of,
+    grouped,
+    ints,
+    row_numbers,
+    sums_by,
+)
 from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.instance import Instance
 from solverpart.model.net_measures import NetMeasure
@@ -35,7 +45,20 @@ def fitting(instance: Instance, blocks: Blocks) -> Bools:
     for limit in instance.constraints:
         if isinstance(limit, Capacity) and limit.measure:
             fits &= net_totals(instance.graph, blocks, limit.measure) <= limit.table[0]
+    if tables.one_way or tables.acyclic:
+        fits[_with_detours(instance.graph, blocks)] = False
     return fits
+
+
+def _with_detours(graph: Hypergraph, blocks: Blocks) -> Ints:
+    """The blocks that feed an element outside which feeds them: so would its own block."""
+    size, (drivers, sinks) = len(graph.element_start) - 1, arcs_of(graph)
+    fed, feeding = (
+        np.dot([size, 1], _adjacent(blocks, Blocks(*grouped(tails, heads, size))))
+        for tails, heads in ((drivers, sinks), (sinks, drivers))
+    )
+    inside = row_numbers(blocks.start) * size + blocks.members
+    return ints(np.setdiff1d(np.intersect1d(fed, feeding), inside) // size)
 
 
 def net_totals(graph: Hypergraph, blocks: Blocks, measure: NetMeasure) -> Ints:

@@ -28,7 +28,7 @@ from solverpart.model.arrays import (
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import Apart
 from solverpart.model.contraction import contract, representatives, restrict
-from solverpart.model.instance import FEEDING_LIMITS, Instance
+from solverpart.model.instance import Instance
 
 
 class Decision(NamedTuple):
@@ -139,7 +139,6 @@ def root_node(instance: Instance) -> Node:
 
     Only the simplex master handles a demand above 1, so the types must be few enough for it.
     """
-    instance = instance.relaxed_to(instance.features - FEEDING_LIMITS)
     type_of = np.arange(instance.size)
     if not instance.net_count and "max-weight" in instance.features:
         conflicts = Blocks(*instance.conflicts)

@@ -13,7 +13,6 @@ from solverpart.exact.branch_and_price.masters.proximal import ProximalMaster
 from solverpart.exact.branch_and_price.masters.simplex import SimplexMaster
 from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
 from solverpart.model.arrays import Flag, Ints
-from solverpart.model.constraints.feeding import FeedingLimit
 from solverpart.runtime.incumbent import Incumbent
 
 
@@ -21,8 +20,7 @@ class Context(NamedTuple):
     """What the relaxations of one subsolver share.
 
     `allows` says whether a named part may be used. `exact_columns` wait for the column pool.
-    The `feeding` limits bind no single block, so no node has them. `rejected` holds the latest
-    pack that the checker has turned down, as it may under those, or for overlaps that stay.
+    `rejected` holds the latest pack that the checker has turned down, as under a directed limit.
     """
 
     best: Incumbent
@@ -30,7 +28,6 @@ class Context(NamedTuple):
     random: np.random.Generator
     allows: Callable[[str], bool]
     exact_columns: list[Ints]
-    feeding: list[FeedingLimit]
     rejected: list[Ints]
 
     def offer(self, solution: Ints) -> bool:

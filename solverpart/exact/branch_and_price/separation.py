@@ -1,10 +1,8 @@
 """Pairs to branch on when the LP's solution is whole, and yet gives no valid pack.
 
-Under a limit on inputs or outputs, blocks that overlap may not uncross. And the LP knows nothing of
-which blocks feed which. Ryan and Foster's rule deals with both, given the right pair.
+Under a limit on inputs or outputs, blocks that overlap may not uncross. And the LP does not know
+which two columns feed each other. Ryan and Foster's rule settles both, given the right pair.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,9 +14,9 @@ from solverpart.model.instance import Instance
 Pair = tuple[int, int]
 
 
-def forced_pair(instance: Instance, limits: Sequence[FeedingLimit]) -> Pair | None:
+def forced_pair(instance: Instance) -> Pair | None:
     """Two elements that the limits allow only in the same block, if there are any."""
-    for limit in limits:
+    for limit in _feeding_limits(instance):
         label = limit.closure(instance, np.arange(instance.size))
         if label.max() + 1 < instance.size:
             first, second = np.flatnonzero(label == np.bincount(label).argmax())[:2].tolist()
@@ -26,9 +24,7 @@ def forced_pair(instance: Instance, limits: Sequence[FeedingLimit]) -> Pair | No
     return None
 
 
-def offending_pair(
-    instance: Instance, cover: Blocks, limits: Sequence[FeedingLimit]
-) -> Pair | None:
+def offending_pair(instance: Instance, cover: Blocks) -> Pair | None:
     """Two elements of one block, which decide an overlap or a forbidden cycle of blocks.
 
     For an overlap, one is shared and the other is not: either branch loses one of the two blocks.
@@ -43,7 +39,7 @@ def offending_pair(
         one, other = map(cover.block, owners[cover.members == shared][:2].tolist())
         return shared, int(np.setxor1d(one, other)[0])
     block_of, (drivers, sinks) = owners[np.argsort(cover.members)], arcs_of(instance.graph)
-    for limit in limits:
+    for limit in _feeding_limits(instance):
         offends = limit.on_cycle(cover.total, block_of[drivers], block_of[sinks])
         ends = distinct(np.append(drivers[offends], sinks[offends]))
         if len(ends):
@@ -52,3 +48,7 @@ def offending_pair(
             ].tolist()
             return first, second
     return None
+
+
+def _feeding_limits(instance: Instance) -> list[FeedingLimit]:
+    return [limit for limit in instance.constraints if isinstance(limit, FeedingLimit)]

@@ -104,6 +104,8 @@ def _improve(
             if cover.times[member] == 1:
                 profits[member] = cover.weights[member]
             profit += profits[member]
+        if tables.one_way or tables.acyclic:
+            _name_owners(cover, number, search.owner)
         tabu.begin(tables, search)
         column = _best_column(columns, holding, profits, random, element) if from_column else -1
         start = block if column < 0 else columns.members[span(columns, column)]
@@ -117,6 +119,14 @@ def _improve(
         if status.best_profit > profit + 1e-12:
             _replace(cover, number, search.best[: status.best_size])
     return False
+
+
+@inlined
+def _name_owners(cover: Cover, number: int, owner: Ints) -> None:
+    """Tell the search which elements share one of the other blocks, so as not to feed it back."""
+    for element, times in enumerate(cover.times):
+        is_owned = times == 1 and cover.holder[element] != number
+        owner[element] = len(owner) + cover.holder[element] if is_owned else element
 
 
 @inlined

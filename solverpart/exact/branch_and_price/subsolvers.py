@@ -48,7 +48,7 @@ def dual_and_primal(
 
     def subsolver(number: int, work: Callable[[Root], Steps]) -> Steps:
         columns = ColumnPool(assignments, incoming=queues[number], outgoing=queues[1 - number])
-        root = Root(instance, top, budget, best, _FIRST_STREAM + number, columns)
+        root = Root(top, budget, best, _FIRST_STREAM + number, columns)
         yield from root.with_exchanges(work(root))
 
     return subsolver(0, lambda root: _raise_bound(root, bounds)), subsolver(1, seek_solutions)

@@ -28,13 +28,16 @@ from solverpart.runtime.kernel import inlined, random_below, random_unit, subrou
 SECONDS_PER_WORK = 1.5e-8
 _ALL_TENURES = 100  # steps, after which nothing is tabu
 _PROFITS = [("profit", float), ("best_profit", float)]
-_STATUS = np.dtype((np.record, [*_PROFITS, ("best_size", int), ("step", int), ("work", int)]))
+_STATUS = np.dtype(
+    (np.record, [*_PROFITS, ("best_size", int), ("step", int), ("checks", int), ("work", int)])
+)
 
 
 class Search(NamedTuple):
     """A search. `penalties` are by unit of excess, in the places of `BlockState.totals`.
 
     `best` is its best feasible block, and `status` a record with the fields of `_STATUS`.
+    Elements with the same `owner`, a number below twice theirs, are known to share another block.
     """
 
     profits: Floats
@@ -42,6 +45,8 @@ class Search(NamedTuple):
     best: Ints
     scratch: Ints
     tabu_until: Ints
+    owner: Ints
+    marks: Ints
     random: Ints
     status: Any
 
@@ -51,7 +56,8 @@ def new_search(state: BlockState, random: np.random.Generator) -> Search:
     best, scratch, tabu_until = np.zeros((3, size), dtype=np.int64)
     profits, penalties = np.zeros(size), np.zeros(len(state.totals))
     generator, status = ints(random.integers(1 << 62, size=1)), np.zeros(1, _STATUS)[0]
-    return Search(profits, penalties, best, scratch, tabu_until, generator, status)
+    owner, marks = np.arange(size), np.zeros(2 * size + 1, dtype=np.int64)
+    return Search(profits, penalties, best, scratch, tabu_until, owner, marks, generator, status)
 
 
 @inlined
@@ -189,7 +195,30 @@ def _move(
         for measure in range(len(state.totals)):
             if state.totals[measure] > _limit_of(tables, measure):
                 return
+        if (tables.one_way or tables.acyclic) and _has_detour(graph, state, search):
+            return
         status.best_profit, status.best_size = status.profit, _write_block(state, search.best)
+
+
+@subroutine
+def _has_detour(graph: Hypergraph, state: BlockState, search: Search) -> bool:
+    """Whether the block feeds, and is fed by, elements outside it that have the same `owner`."""
+    search.status.checks += 1
+    for is_feeding in range(2):  # the first pass marks the owners that feed it
+        for element in state.candidates[: state.totals[CANDIDATES]]:
+            end = graph.element_start[element + 1] if state.sign[element] < 0 else 0
+            for net in graph.nets[graph.element_start[element] : end]:
+                driver = graph.driver[net]
+                if not is_feeding and driver >= 0 and state.sign[driver] > 0:
+                    search.marks[search.owner[driver]] = search.status.checks
+                last = graph.net_start[net + 1] if is_feeding and driver == element else 0
+                for sink in graph.members[graph.net_start[net] : last]:
+                    if (
+                        state.sign[sink] > 0
+                        and search.marks[search.owner[sink]] == search.status.checks
+                    ):
+                        return True
+    return False
 
 
 @subroutine
