@@ -1,5 +1,6 @@
 """The driver for covers: matching, F0 and R0, reductions, and the method on each component."""
 
+from collections import Counter
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -60,6 +61,8 @@ class CoverDriver(Driver):
             names = some_of(map(self._named, instance.uncoverable.tolist()))
             best.refute("presolve", f"no structure covers {names}")
             return
+        if self.problem._entries and not gaps:
+            self._warn_of_unmatched(instance)
         if settings.options.get("f0", True):
             best.prove(share_bound(instance), "counting")
         if settings.options.get("r0", True) or instance.mode == "disjoint":
@@ -110,6 +113,21 @@ class CoverDriver(Driver):
             warn(f"the start is not used, as no structure holds just these: {names}")
         elif not best.offer(solution, "start"):
             warn(f"the start is not used, as it is no solution in {self.problem.mode} mode")
+
+    def _warn_of_unmatched(self, instance: CoverInstance) -> None:
+        """Where whole types are in no occurrence, the library is more likely at fault than full."""
+        types = self._netlist.types
+        left, counts = Counter(types[v] for v in instance.uncoverable.tolist()), Counter(types)
+        if missing := [f"{kind} ({n})" for kind, n in left.most_common() if n == counts[kind]]:
+            cause = (
+                "no block occurs with these types"
+                if instance.width
+                else "no block occurs at all, with the types"
+            )
+            advice = "[types] in library.toml tells what a spelling means"
+            if any(entry.least > 1 for entry in self.problem._entries):
+                advice = f"--min-utilisation allows blocks that are used in part, and {advice}"
+            warn(f"{cause}: {some_of(missing)}; {advice}")
 
     def _named(self, element: int) -> str:
         name, types = self._netlist.elements[element], self._netlist.types

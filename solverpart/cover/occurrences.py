@@ -10,6 +10,9 @@ import numpy as np
 from solverpart.cover.heuristics.packaging import packaged
 from solverpart.cover.instance import evaluate_cover
 from solverpart.cover.library.catalogue import Catalogue, Column, Entry, Kind, catalogue_of
+from solverpart.cover.library.matching import completed
+from solverpart.cover.library.pins import pin_records
+from solverpart.cover.library.wiring import Wiring
 from solverpart.cover.problem import Cover
 from solverpart.model.arrays import Ints
 from solverpart.model.quantities import unscaled
@@ -19,16 +22,20 @@ _MOST_TRIES = 10_000  # of the ways to split one block among the slots of a pack
 
 
 class Package(NamedTuple):
-    """A block in use. `slots` maps its elements that are used to the circuit's."""
+    """A block in use. `slots` maps its elements that are used to the circuit's.
+
+    `nets` does so for its nets, or gives the constant at which one must be.
+    """
 
     entry: Entry
     slots: dict[int, int]
+    nets: dict[int, int]
 
 
 class Occurrences:
     def __init__(self, problem: Cover, give_up: Callable[[], bool]) -> None:
-        circuit = problem.circuit
-        self._names, self._scale = circuit.elements, problem._cost_scale
+        circuit = self._circuit = problem._wiring
+        self._names, self._scale = problem.circuit.elements, problem._cost_scale
         self._catalogue = catalogue_of(circuit, problem._entries, problem._max_occurrences, give_up)
         self.instance = self._catalogue.instance(self._names, problem.mode, problem._weights)
         self.gaps = self._catalogue.gaps
@@ -42,7 +49,7 @@ class Occurrences:
         columns, width = catalogue.columns, len(catalogue.columns)
         holders: dict[int, list[int]] = {}
         for number, column in enumerate(columns):
-            for element in column.image:
+            for element in column.elements:
                 holders.setdefault(element, []).append(number)
         fillings = list(map(Counter, catalogue.fillings))
 
@@ -50,7 +57,7 @@ class Occurrences:
             if not left:
                 yield []
             for number in holders.get(min(left), []) if left and slots else []:
-                kind, _, image = columns[number]
+                kind, image = columns[number].kind, columns[number].elements
                 if kind.entry == entry and (room if overlap else left).issuperset(image):
                     for rest in splits(entry, room, left - set(image), slots - 1):
                         yield [number, *rest]
@@ -82,22 +89,27 @@ class Occurrences:
             thrifty = packaged(instance, solution)
             if evaluate_cover(instance, thrifty) == evaluate_cover(instance, solution):
                 solution = thrifty
-        packages = _packages(self._catalogue, solution)
+        packages = [
+            _placed(self._catalogue.entries[columns[0].kind.entry], columns, self._circuit)
+            for columns in _contents(self._catalogue, solution)
+        ]
         listed = [
             {
                 "block": entry.block.name,
                 "cost": unscaled(entry.cost, scale),
                 "utilisation": len(slots) / entry.block.size,
                 "slots": {entry.block.circuit.elements[own]: names[v] for own, v in slots.items()},
+                **({"footprint": entry.block.footprint} if entry.block.footprint else {}),
+                "pins": pin_records(entry.block, entry.wiring, nets, self._circuit),
             }
-            for entry, slots in packages
+            for entry, slots, nets in packages
         ]
-        blocks = [[names[v] for v in sorted(set(slots.values()))] for _, slots in packages]
-        chosen = [entry.block.name for entry, _ in packages]
+        blocks = [[names[v] for v in sorted(set(slots.values()))] for _, slots, _ in packages]
+        chosen = [package.entry.block.name for package in packages]
         return blocks, {"chosen": chosen, "packages": listed, "bill": _bill(packages, scale)}
 
 
-def _packages(catalogue: Catalogue, solution: Ints) -> list[Package]:
+def _contents(catalogue: Catalogue, solution: Ints) -> list[list[Column]]:
     """Fill the packages. In cover mode, spare slots get second copies of other occurrences."""
     width, stock = len(catalogue.columns), _by_kind(catalogue.columns)
     waiting = _by_kind([catalogue.columns[column] for column in np.flatnonzero(solution[:width])])
@@ -115,8 +127,7 @@ def _packages(catalogue: Catalogue, solution: Ints) -> list[Package]:
                 held = list(islice(queues.get(kind, iter(())), slots))
                 copies = (one for one in stock[kind] if all(one is not other for other in held))
                 contents[-1] += [*held, *islice(copies, slots - len(held))]
-    contents.sort(key=lambda columns: columns[0].kind.entry)
-    return [_placed(catalogue.entries[columns[0].kind.entry], columns) for columns in contents]
+    return sorted(contents, key=lambda columns: columns[0].kind.entry)
 
 
 def _by_kind(columns: Sequence[Column]) -> dict[Kind, list[Column]]:
@@ -126,12 +137,15 @@ def _by_kind(columns: Sequence[Column]) -> dict[Kind, list[Column]]:
     return groups
 
 
-def _placed(entry: Entry, columns: list[Column]) -> Package:
-    free, slots = [iter(part.copies) for part in entry.parts], {}
+def _placed(entry: Entry, columns: list[Column], circuit: Wiring) -> Package:
+    free = [iter(part.copies) for part in entry.parts]
+    found: dict[int, int] = {}
     for kind, structure, image in columns:
         copy = next(free[kind.part])
-        slots.update({copy[own]: v for own, v in zip(structure.elements, image, strict=True)})
-    return Package(entry, dict(sorted(slots.items())))
+        pairs = zip(structure.nodes, completed(structure.wiring, circuit, image), strict=True)
+        found |= {copy[own]: node for own, node in [*pairs, *structure.ties.items()]}
+    nets = {own: node for own, node in found.items() if own >= entry.wiring.size}
+    return Package(entry, {own: found[own] for own in sorted(found.keys() - nets.keys())}, nets)
 
 
 def _bill(packages: list[Package], cost_scale: int) -> list[dict[str, Any]]:

@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from solverpart.cover.instance import MODES
 from solverpart.cover.library.blocks import Block, require_gates
 from solverpart.cover.library.catalogue import Entry
+from solverpart.cover.library.pins import require_pins
 from solverpart.cover.library.substructures import parts_of
+from solverpart.cover.library.wiring import Wiring, wiring_of
 from solverpart.model.arrays import Ints
 from solverpart.model.circuit import Circuit, netlist_of
-from solverpart.model.errors import InputError, suggestion
+from solverpart.model.errors import InputError, some_of, suggestion, warn
 from solverpart.model.quantities import Number, exact, require_total, scale_exactly, unscaled, whole
 
 if TYPE_CHECKING:
@@ -78,7 +80,15 @@ class Cover:
             require_gates(source, "a circuit to cover with a library")
             self.circuit = source
             blocks = _blocks(library, costs)
-            self._entries, self._cost_scale = _entries(blocks, self.min_utilisation, source)
+            circuits = [source, *(block.circuit for block in blocks)]
+            by_ports = all(netlist_of(circuit).design for circuit in circuits)
+            self._entries, self._cost_scale = _entries(
+                blocks, self.min_utilisation, source, by_ports
+            )
+            wiring = wiring_of(source, blocks[0].types, by_ports)
+            self._wiring = wiring.clocked([range(wiring.size)])
+            if not by_ports:
+                _warn_of_unknown_ports(self._wiring, self._entries)
         if self.mode == "disjoint" and len(netlist_of(self.circuit).weights) > 1:
             raise InputError("disjoint mode needs one weight an element, but there are several")
 
@@ -116,16 +126,33 @@ def _blocks(library: Library, costs: Costs | None) -> list[Block]:
     ]
 
 
-def _entries(blocks: list[Block], share: Fraction, circuit: Circuit) -> tuple[list[Entry], int]:
+def _entries(
+    blocks: list[Block], share: Fraction, circuit: Circuit, by_ports: bool
+) -> tuple[list[Entry], int]:
     costs, scale = scale_exactly(
         [block.cost for block in blocks], lambda n: f"the cost of {blocks[n].name}"
     )
     dearest = costs.max(keepdims=True)
     require_total(dearest, scale, "the costs of a block for each element", len(circuit.elements))
-    return [
-        Entry(block, parts_of(block), cost, max(1, math.ceil(share * block.size)))
+    entries = [
+        Entry(block, *parts_of(block, by_ports), cost, max(1, math.ceil(share * block.size)))
         for block, cost in zip(blocks, costs.tolist(), strict=True)
-    ], scale
+    ]
+    for entry in entries:
+        require_pins(entry.block, entry.wiring)
+    return entries, scale
+
+
+def _warn_of_unknown_ports(circuit: Wiring, entries: list[Entry]) -> None:
+    offered = {gate.function for entry in entries for gate in entry.wiring.gates}
+    doubtful = dict.fromkeys(
+        gate.type
+        for gate in circuit.gates
+        if gate.function in offered and not gate.table and not gate.ports and len(gate.inputs) > 1
+    )
+    if doubtful:
+        cause = "the circuit or a block has no ports, so any inputs may trade places on the types"
+        warn(f"{cause}: {some_of(doubtful)}")
 
 
 def _by_name(costs: Costs | None, names: list[str], noun: str) -> dict[str, Number]:

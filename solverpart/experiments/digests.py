@@ -88,6 +88,8 @@ def _parts(value: Any) -> Any:
         return (_netlist_as_released(value),)
     if isinstance(value, Block):
         return ({name: part for name, part in vars(value).items() if name != "origin"},)
+    if isinstance(value, Wiring):
+        return value.gates, value.hidden
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, partial):
@@ -106,8 +108,7 @@ def _parts(value: Any) -> Any:
         return _class_parts(value) if isinstance(value, type) else _function_parts(value)
     if is_users(type(value).__module__) and hasattr(value, "__dict__"):
         return type(value), vars(value)
-    pickled = _wiring_as_released(value) if isinstance(value, Wiring) else cloudpickle.dumps(value)
-    return (hashlib.sha256(pickled).hexdigest(),)
+    return (hashlib.sha256(cloudpickle.dumps(value)).hexdigest(),)
 
 
 def _netlist_as_released(circuit: Circuit) -> dict[str, Any]:
@@ -118,16 +119,6 @@ def _netlist_as_released(circuit: Circuit) -> dict[str, Any]:
     released["drivers"] = drivers if is_directed(netlist.graph) else None
     names = "elements net_names graph weights net_scale drivers types footprints paths capacity"
     return {name: released[name] for name in [*names.split(), "conflicts", "name"]}
-
-
-def _wiring_as_released(wiring: Wiring) -> bytes:
-    """The pickle that release 0.1.0 put into a cover's key, when the class had another module."""
-    now, then = Wiring.__module__.encode(), b"solverpart.structure.library.wiring"
-    pickled: bytes = cloudpickle.dumps(wiring)
-    # Bytes 3 to 10 hold the length of the first frame, and a name follows its own length.
-    frame = int.from_bytes(pickled[3:11], "little") + len(then) - len(now)
-    rest = pickled[11:].replace(bytes([len(now)]) + now, bytes([len(then)]) + then, 1)
-    return pickled[:3] + frame.to_bytes(8, "little") + rest
 
 
 def _module_parts(name: str) -> tuple[str, str]:

@@ -78,6 +78,13 @@ def write_solution(result: Result, path: FilePath, elements: Sequence[str] | Non
     rows = ((name, str(number)) for number, block in enumerate(result.blocks) for name in block)
     if suffix == ".json":
         text = json_text(result.to_dict())
+    elif suffix == ".csv" and "packages" in result.details:
+        slots = (
+            (element, str(number), package["block"], slot)
+            for number, package in enumerate(result.details["packages"])
+            for slot, element in package["slots"].items()
+        )
+        text = delimited.table_text([("element", "block", "type", "slot"), *slots])
     elif suffix == ".csv":
         text = delimited.table_text([("element", "block"), *rows])
     else:

@@ -14,6 +14,7 @@ from solverpart.model.files import FilePath, replacing
 from solverpart.model.problems import Partition
 from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
+from solverpart.views.packages import draw_packages
 from solverpart.views.report import headline, then_in_words
 from solverpart.views.usage import Usage, usages
 
@@ -60,6 +61,10 @@ def _draw(result: Result, figure: Figure) -> Figure:
     if circuit:
         grid.set_width_ratios([3, 2])
         draw_blocks(figure.add_subplot(grid[:, 0]), circuit, result.blocks, result.cut_nets)
+    if packages := result.details.get("packages"):
+        grid.set_width_ratios([1, 1])
+        draw_packages(figure.add_subplot(grid[:, -1]), packages, result.details["bill"])
+        return figure
     for row, measure in enumerate(measures):
         axes = figure.add_subplot(grid[row, -1])
         _draw_usage(axes, measure)

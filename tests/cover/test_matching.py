@@ -17,9 +17,9 @@ from tests.cover.gates import circuit_of, random_gates
 
 
 def as_digraph(wiring):
-    graph = nx.DiGraph(zip(wiring.tail.tolist(), wiring.head.tolist(), strict=True))
+    graph = nx.DiGraph(zip(*(ends.tolist() for ends in wiring.arcs), strict=True))
     for node in graph:
-        kind = wiring.types[node] if node < wiring.size else None
+        kind = wiring.kinds[node] if node < wiring.size else None
         graph.add_node(node, kind=kind, hidden=wiring.hidden[node], degree=graph.degree[node])
     return graph
 
@@ -47,7 +47,7 @@ def test_matching_agrees_with_networkx_and_the_filter_loses_nothing(seed):
     for mapping in matcher.subgraph_isomorphisms_iter():
         assert all(able[own][node] for node, own in mapping.items())
         expected.add(tuple(sorted(mapping, key=mapping.get)[: pattern.size]))
-    found = list(occurrences(pattern, circuit))
+    found = [image[: pattern.size] for image in occurrences(pattern, circuit)]
     assert set(found) <= expected
     assert set(map(frozenset, found)) == set(map(frozenset, expected))
     if not pattern.hidden.any():  # then two images of one set differ by a symmetry
@@ -100,9 +100,9 @@ def test_the_papers_routes(circuit, routes):
 )
 def test_substructures_are_the_unions_of_routes(least, indivisible, sizes):
     block = Block("4a", FIGURE_4A, "4a", indivisible=frozenset(indivisible))
-    found, complete = substructures(parts_of(block)[0].wiring, block, least)
+    found, complete = substructures(parts_of(block)[1][0].wiring, block, least)
     assert complete
-    assert sorted(len(one.elements) for one in found) == sizes
+    assert sorted(one.wiring.size for one in found) == sizes
 
 
 def test_a_gate_that_leads_nowhere_is_refused():

@@ -14,7 +14,7 @@ from solverpart.experiments.methods.algorithm import Answer
 from solverpart.experiments.records import Record, recounted
 from solverpart.experiments.store import Store
 from tests.cli.running import launch, run
-from tests.data import INSTANCES, ROOT
+from tests.data import ROOT
 from tests.experiments.examples import calls, chain, deal, experiment_file, is_gone, wait_until
 
 
@@ -78,7 +78,7 @@ def test_a_function_is_known_by_all_that_it_uses():
 
 @pytest.mark.filterwarnings("ignore::solverpart.InputWarning")
 def test_problems_keep_the_keys_that_release_0_1_0_gave_them():
-    chain, alu = sp.read(ROOT / "tests/stored/circuit-1.json"), sp.read(INSTANCES / "alu.bench")
+    chain = sp.read(ROOT / "tests/stored/circuit-1.json")
     problems = {
         "3ebc9707dc120f2b0e217c2af5bfdef7": sp.Split(chain, k=2),
         "bdf14bbe21b1dcc5f296fa0354da2221": sp.Split(
@@ -95,7 +95,6 @@ def test_problems_keep_the_keys_that_release_0_1_0_gave_them():
         "1f7855e839710463492d9662d01ac443": sp.Cover(
             {"ab": ["a", "b"], "a": ["a"]}, costs=[1.5, 1]
         ),
-        "7415ac055db3b87d00fd0c4f28064fb6": sp.Cover(alu, INSTANCES / "library"),
     }
     assert [Case("", problem).key for problem in problems.values()] == list(problems)
     assert Case("", sp.Split(chain, k=2, connected=True)).key not in problems
@@ -190,3 +189,14 @@ def test_a_run_comes_back_as_it_was_but_not_from_a_later_format(tmp_path):
     (tmp_path / "b.json").write_text('{"format": 2}')
     with pytest.raises(sp.InputError, match="upgrade solverpart"):
         store.get("b")
+
+
+def test_the_key_of_a_cover_has_the_ports_and_outlasts_a_run(folder):
+    def cover(inputs):
+        (folder / "a.bench").write_text(
+            f"INPUT(a)\nINPUT(b)\nOUTPUT(y)\nx = F(a, b)\ny = F({inputs})"
+        )
+        return sp.Cover(circuit := sp.read(folder / "a.bench"), {"all": circuit})
+
+    sp.solve(solved := cover("a, x"), "greedy")
+    assert Case("", solved).key == Case("", cover("a, x")).key != Case("", cover("x, a")).key

@@ -1,6 +1,7 @@
 """The standard blocks that a circuit can be covered with."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress
 
@@ -15,7 +16,8 @@ class Block:
 
     `capacity` is how many elements its housing could hold. Routes through an element of an
     `indivisible` type are used all or none. Up to `spare_inputs` inputs of each part may go
-    unused. `origin` names the block in messages.
+    unused. `origin` names the block in messages. `pins` has the contact or supply on each pin of
+    its housing, by number, and `types` what its library takes other spellings of gates to mean.
     """
 
     name: str
@@ -25,6 +27,9 @@ class Block:
     capacity: int | None = None
     indivisible: frozenset[str] = frozenset()
     spare_inputs: int = 0
+    pins: Mapping[str, str] = field(default_factory=dict)
+    footprint: str = ""
+    types: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require_gates(self.circuit, "a library block", self.origin)

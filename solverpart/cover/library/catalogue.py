@@ -20,17 +20,17 @@ from solverpart.cover.library.substructures import (
     Substructure,
     substructures,
 )
-from solverpart.cover.library.wiring import wiring_of
+from solverpart.cover.library.wiring import Wiring
 from solverpart.model.arrays import Ints, flatten, ints, renumbered
-from solverpart.model.circuit import Circuit
 
 MAX_FILLINGS = 2000  # of one block
 
 
 class Entry(NamedTuple):
-    """A block with its parts, its scaled cost, and the fewest elements that must be used."""
+    """A block with its wiring and parts, its scaled cost, and the fewest elements to be used."""
 
     block: Block
+    wiring: Wiring
     parts: list[Part]
     cost: int
     least: int
@@ -53,6 +53,10 @@ class Column(NamedTuple):
     structure: Substructure
     image: Image
 
+    @property
+    def elements(self) -> Image:
+        return self.image[: self.kind.elements]
+
 
 @dataclass
 class Catalogue:
@@ -72,7 +76,9 @@ class Catalogue:
         kind = ints([kinds.get(column.kind, -1) for column in self.columns])
         cost = ints([self.entries[column.kind.entry].cost for column in self.columns])
         cost[kind >= 0] = 0  # its package pays
-        matrix = matrix_of(len(weights), *flatten([column.image for column in self.columns]), cost)
+        matrix = matrix_of(
+            len(weights), *flatten([column.elements for column in self.columns]), cost
+        )
         prices = ints([self.entries[next(iter(filling)).entry].cost for filling in self.fillings])
         structure = renumbered(ints([id(column.structure) for column in self.columns]))
         packages = Packages(kind, prices, counts)
@@ -80,26 +86,26 @@ class Catalogue:
 
 
 def catalogue_of(
-    circuit: Circuit, entries: Sequence[Entry], most: int, give_up: Callable[[], bool]
+    wiring: Wiring, entries: Sequence[Entry], most: int, give_up: Callable[[], bool]
 ) -> Catalogue:
     """Match every structure, the small ones first.
 
     Beyond `most` occurrences, each adds only a disjoint set of its own, so that a list that is cut
     short still reaches all over the circuit.
     """
-    catalogue, wiring = Catalogue(entries), wiring_of(circuit)
+    catalogue = Catalogue(entries)
     found: dict[Kind, dict[frozenset[int], Column]] = {}
     room = most
     for kind, structure in sorted(_structures(catalogue), key=lambda pair: pair[0].elements):
         columns, name = found.setdefault(kind, {}), entries[kind.entry].block.name
         for image in occurrences(structure.wiring, wiring, give_up) if room >= 0 else ():
-            if (elements := frozenset(image)) not in columns:
+            if (elements := frozenset(image[: kind.elements])) not in columns:
                 if (room := room - 1) < 0:
                     catalogue.gaps.append(f"block {name} takes the occurrences over {most:,}")
                     break
                 columns[elements] = Column(kind, structure, image)
         for image in occurrences(structure.wiring, wiring, give_up, True) if room < 0 else ():
-            columns.setdefault(frozenset(image), Column(kind, structure, image))
+            columns.setdefault(frozenset(image[: kind.elements]), Column(kind, structure, image))
         if give_up():
             catalogue.gaps.append(f"the time for matching ran out at block {name}")
             break
@@ -117,7 +123,7 @@ def catalogue_of(
 
 
 def _structures(catalogue: Catalogue) -> Iterator[tuple[Kind, Substructure]]:
-    for number, (block, parts, _, least) in enumerate(catalogue.entries):
+    for number, (block, _, parts, _, least) in enumerate(catalogue.entries):
         unused = block.size - least  # at most
         for index, part in enumerate(parts):
             listed, complete = substructures(part.wiring, block, part.wiring.size - unused)

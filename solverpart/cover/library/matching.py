@@ -1,8 +1,9 @@
 """Subgraph isomorphism by backtracking over filtered candidates (Ullmann, 1976).
 
 Symmetries of the pattern are broken by order constraints (Grochow and Kellis, 2007). An occurrence
-maps elements and nets one to one. It keeps types and directions; an element has no nets beyond
-those of the pattern; and a hidden net has no readers beyond those, nor is it external.
+maps elements and nets one to one. It keeps the kinds of gates, and their ports up to each gate's
+symmetries; an element has no nets beyond those of the pattern; and a hidden net has no readers
+beyond those, nor is it external.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,7 +14,8 @@ from solverpart.cover.library.routes import route_filter
 from solverpart.cover.library.wiring import Wiring
 from solverpart.model.arrays import Bools
 
-Image = tuple[int, ...]  # the circuit's element for each of the pattern's
+# The circuit's node for each of the pattern's; until `completed`, -1 for a contact of one element.
+Image = tuple[int, ...]
 
 
 def occurrences(
@@ -33,6 +35,14 @@ def occurrences(
         yield from _search(pattern, circuit, order, domains, below, give_up, disjoint)
 
 
+def completed(pattern: Wiring, circuit: Wiring, image: Image) -> Image:
+    nodes = list(image)
+    for gate, element in zip(pattern.gates, image, strict=False):
+        for net, found in next(gate.bindings(circuit.gates[element], image)).items():
+            nodes[net] = found
+    return tuple(nodes)
+
+
 def isomorphism(one: Wiring, other: Wiring) -> Image | None:
     if _invariant(one) != _invariant(other):
         return None
@@ -41,7 +51,7 @@ def isomorphism(one: Wiring, other: Wiring) -> Image | None:
 
 
 def _invariant(wiring: Wiring) -> tuple[object, ...]:
-    return sorted(wiring.types), wiring.node_count, len(wiring.tail), int(wiring.hidden.sum())
+    return sorted(wiring.kinds), wiring.node_count, len(wiring.arcs[0]), int(wiring.hidden.sum())
 
 
 def _search_order(pattern: Wiring, domains: list[Bools]) -> list[int]:
@@ -102,7 +112,14 @@ def _search(
         + [(v, before, after) for v in pattern.successors[node] if rank.get(v, depth) < depth]
         for depth, node in enumerate(order)
     ]
+    ready: list[list[int]] = [[] for _ in order]  # the elements whose ports can then be checked
+    for v, gate in enumerate(pattern.gates):
+        if gate.orders is not None:
+            ready[max(rank.get(node, 0) for node in (v, *pattern.neighbours(v)))].append(v)
     image, used = [-1] * pattern.node_count, set()
+
+    def has_ports_right(v: int) -> bool:
+        return next(pattern.gates[v].bindings(circuit.gates[image[v]], image), None) is not None
 
     def choices(depth: int, roots: Iterator[int] | None = None) -> Iterator[int]:
         node, tied = order[depth], links[depth]
@@ -119,9 +136,10 @@ def _search(
                 for v, outward, inward in tied
             ):
                 image[node] = choice
-                used.add(choice)
-                yield choice
-                used.remove(choice)
+                if all(map(has_ports_right, ready[depth])):
+                    used.add(choice)
+                    yield choice
+                    used.remove(choice)
 
     roots = iter(np.flatnonzero(domains[order[0]]).tolist())
     levels, steps = [choices(0, roots)], 0
@@ -134,7 +152,7 @@ def _search(
             # With all degrees equal, this says that the contacts left out are all different.
             nets = {net for v in image[: pattern.size] for net in circuit.neighbours(v)}
             if len(nets) == pattern.node_count - pattern.size:
-                yield tuple(image[: pattern.size])
+                yield tuple(image)
                 if disjoint:  # back to the root, with the elements left in use
                     used.difference_update(image[pattern.size :])
                     levels = [choices(0, roots)]

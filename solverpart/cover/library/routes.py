@@ -49,8 +49,8 @@ def route_filter(pattern: Wiring, circuit: Wiring) -> list[Bools]:
         if not domains[node].any():
             return [domains[node]] * pattern.node_count
         for others, near, far in [
-            (pattern.successors[node], circuit.tail, circuit.head),
-            (pattern.predecessors[node], circuit.head, circuit.tail),
+            (pattern.successors[node], *circuit.arcs),
+            (pattern.predecessors[node], *circuit.arcs[::-1]),
         ]:
             continued = np.zeros(circuit.node_count, dtype=np.bool_)
             continued[far[domains[node][near]]] = True
@@ -66,7 +66,7 @@ def _alike(pattern: Wiring, node: int, circuit: Wiring) -> Bools:
     alike: Bools = (into == its_into[node]) & (out_of == its_out_of[node])
     if node < pattern.size:
         alike[circuit.size :] = False
-        alike[alike] = circuit.types[alike[: circuit.size]] == pattern.types[node]
+        alike[alike] = circuit.kinds[alike[: circuit.size]] == pattern.kinds[node]
     elif pattern.hidden[node]:
         alike &= circuit.hidden
     else:
