@@ -40,7 +40,8 @@ class CircuitFlags:
         bool, _circuit(None, "Keep a design's constants and plain wires as elements.", "--literal")
     ] = False
     rules: Annotated[
-        str | None, _circuit("FILE.toml", "Weights, groups and fixed elements by selector.")
+        str | None,
+        _circuit("FILE.toml", "Weights and groups by selector; ice40 names a built-in file."),
     ] = None
     ignore_net: Annotated[
         list[str] | None, _circuit("GLOB", "Drop nets such as power and clocks; repeatable.")

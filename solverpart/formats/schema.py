@@ -55,7 +55,8 @@ class Table(BaseModel, strict=True):
     @model_validator(mode="before")
     @classmethod
     def _with_known_keys(cls, value: object) -> object:
-        return table_of(value, HERE, cls.model_fields)
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        return table_of(value, HERE, keys)
 
 
 def validated(shape: type[T], value: object, *place: str | int, toml: Source | None = None) -> T:

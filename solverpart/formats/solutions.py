@@ -11,9 +11,10 @@ from solverpart.formats.delimited import columns_by_role
 from solverpart.formats.documents import json_text
 from solverpart.formats.text import COMMENT, Source, load, quoted
 from solverpart.model.arrays import members_of
-from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.circuit import Circuit, circuit_of, netlist_of
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath, write_atomically
+from solverpart.model.netlist import Netlist
 from solverpart.model.problems import MAX_BLOCKS
 from solverpart.model.result import RESULT_FORMAT, Result
 
@@ -99,28 +100,36 @@ def write_blocks(path: FilePath, objective: float | None, blocks: list[list[str]
     write_atomically(path, json_text(solution))
 
 
-def routes(result: Result) -> Iterator[tuple[str, int | None, list[int]]]:
-    """Each cut net, the block of its driver if it has one, and its other blocks."""
-    netlist, cut = netlist_of(result.problem.circuit), set(result.cut_nets)
+def routes(
+    result: Result, netlist: Netlist | None = None
+) -> Iterator[tuple[str, int | None, list[int]]]:
+    """Each cut net, the block of its driver if it has one, and its other blocks.
+
+    By default the nets are those of the problem.
+    """
+    cut = set(netlist.net_names if netlist else result.cut_nets)
+    netlist = netlist or netlist_of(result.problem.circuit)
     where = {name: number for number, block in enumerate(result.blocks) for name in block}
     for net, name in enumerate(netlist.net_names):
         if name in cut:
             driver, members = netlist.graph.driver[net], members_of(netlist.graph, net).tolist()
             home = where[netlist.elements[driver]] if driver >= 0 else None
-            yield (
-                name,
-                home,
-                sorted(b for b in {where[netlist.elements[v]] for v in members} if b != home),
-            )
+            if len(blocks := {where[netlist.elements[v]] for v in members}) > 1:
+                yield name, home, sorted(block for block in blocks if block != home)
 
 
 def write_cut_nets(result: Result, path: FilePath) -> None:
+    """Nets on dedicated pins come last, with the weight 0."""
     circuit = result.problem.circuit
-    rows = [["net", "weight", "blocks", *["driver", "from", "to"] * bool(circuit.drivers)]]
-    for net, home, others in routes(result):
+    crossing, drivers = list(routes(result)), dict(circuit.drivers)
+    if dedicated := netlist_of(circuit).dedicated:
+        crossing += routes(result, dedicated)
+        drivers |= circuit_of(dedicated).drivers
+    rows = [["net", "weight", "blocks", *["driver", "from", "to"] * bool(drivers)]]
+    for net, home, others in crossing:
         blocks = others if home is None else sorted([home, *others])
-        row = [net, str(circuit.net_weights[net]), " ".join(map(str, blocks))]
-        row += [circuit.drivers.get(net, ""), "" if home is None else str(home)]
+        row = [net, str(circuit.net_weights.get(net, 0)), " ".join(map(str, blocks))]
+        row += [drivers.get(net, ""), "" if home is None else str(home)]
         rows.append([*row, " ".join(map(str, others))][: len(rows[0])])
     write_atomically(path, delimited.table_text(rows))
 

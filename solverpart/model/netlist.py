@@ -28,7 +28,8 @@ class Netlist:
     `conflicts` (rows of two elements) are limits that came with the file, which was in `format`.
     `nodes` has the user's own object for each element that was not given as text, by its name.
     `design` has the cells and ports behind the elements, and `literal` reads the file again as
-    `--literal` does.
+    `--literal` does. `dedicated` has the same elements, with the nets that rules took out of the
+    count as they have pins of their own.
     """
 
     elements: tuple[str, ...]
@@ -47,6 +48,7 @@ class Netlist:
     format: str = ""
     design: Design | None = None
     literal: "Callable[[], Netlist] | None" = None
+    dedicated: "Netlist | None" = None
 
     def __post_init__(self) -> None:
         if not self.elements:

@@ -17,19 +17,29 @@ ATTRIBUTES = ("name", "type", "footprint", "path", "property")
 
 @dataclass(frozen=True)
 class Selector:
-    """The elements that match some glob of every attribute given. `origin` is for messages."""
+    """The elements that match some glob of every attribute given. `origin` is for messages.
+
+    One that is `optional` may match nothing without a warning.
+    """
 
     globs: Mapping[str, Sequence[str]]
     origin: str
+    optional: bool = False
+
+    @property
+    def complainant(self) -> str | None:
+        """The origin for warnings about what it fails to match, if it gives any."""
+        return None if self.optional else self.origin
 
     def select(self, netlist: Netlist) -> Bools:
         size, matches = len(netlist.elements), []
         for attribute in filter(self.globs.__contains__, ATTRIBUTES):
             texts, owners = _texts(netlist, attribute)
             if not any(texts):
-                warn(f"{self.origin} matches nothing: no element here has a {attribute}")
+                if not self.optional:
+                    warn(f"{self.origin} matches nothing: no element here has a {attribute}")
                 return np.zeros(size, dtype=np.bool_)
-            hits = matching(self.globs[attribute], texts, attribute, self.origin)
+            hits = matching(self.globs[attribute], texts, attribute, self.complainant)
             matches.append(np.bincount(owners[hits], minlength=size) > 0)
         if "path" in self.globs and netlist.design and netlist.design.unplaced:
             warn(
@@ -37,7 +47,7 @@ class Selector:
                 f"places of {counted(netlist.design.unplaced, 'cell')}: synthesise with -noflatten"
             )
         chosen: Bools = np.logical_and.reduce(matches)
-        if not chosen.any() and all(match.any() for match in matches):
+        if not (chosen.any() or self.optional) and all(match.any() for match in matches):
             warn(f"{self.origin} matches nothing: no element has that {' and '.join(self.globs)}")
         return chosen
 
@@ -58,13 +68,13 @@ def _texts(netlist: Netlist, attribute: str) -> tuple[list[str], Ints]:
     return texts, ints(owners)
 
 
-def matching(globs: Sequence[str], texts: Sequence[str], what: str, origin: str) -> Bools:
-    """Which texts match one of the globs. A glob that matches none gets a warning."""
+def matching(globs: Sequence[str], texts: Sequence[str], what: str, origin: str | None) -> Bools:
+    """Which texts match one of the globs. With an origin, a glob that matches none warns."""
     different = dict.fromkeys(texts)
     found: set[str] = set()
     for glob in globs:
         hits = _hits(glob, different)
-        if not hits:
+        if origin and not hits:
             warn(f"{origin}: {glob!r} matches no {what}{_near_miss(glob, list(different))}")
         found.update(hits)
     return np.fromiter((text in found for text in texts), dtype=np.bool_, count=len(texts))

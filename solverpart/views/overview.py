@@ -9,6 +9,7 @@ import numpy as np
 from solverpart.model.arrays import is_directed
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import some_of
+from solverpart.model.hierarchy import module_of
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import exact, unscaled
 from solverpart.views.text import paragraph, table
@@ -121,8 +122,7 @@ def _branches(paths: Iterable[str]) -> dict[str, int]:
     counts: Counter[tuple[int, str]] = Counter()
     for path in paths:
         mark = "/" if path.startswith("/") else "."
-        levels = path.partition("$")[0].split(mark, _DEEPEST)[:-1]  # Yosys's own names hold dots
-        for depth in range(len(levels)):
-            counts[depth, mark.join([*levels[: depth + 1], "*"])] += 1
+        modules = dict.fromkeys(module_of(path, depth + 1) for depth in range(_DEEPEST))
+        counts.update((depth, f"{one}{mark}*") for depth, one in enumerate(filter(None, modules)))
     ordered = sorted(counts.items(), key=lambda item: (item[0][0], -item[1]))
-    return {glob: count for (_, glob), count in ordered if count > 1 and glob != "/*"}
+    return {glob: count for (_, glob), count in ordered if count > 1}

@@ -6,6 +6,7 @@ from typing import Any
 
 from solverpart.formats.solutions import routes
 from solverpart.model.checker import Check, assignment_of
+from solverpart.model.circuit import netlist_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result, gap_between
@@ -32,6 +33,8 @@ def report(result: Result, with_elements: bool = True) -> str:
         if result.cut_nets:
             names = some_of(_cut_nets(result), _MOST_CUT_NETS)
             facts.append(f"{counted(len(result.cut_nets), 'cut net')}: {names}")
+        if dedicated := netlist_of(problem.circuit).dedicated:
+            facts.append(f"on dedicated pins, and not counted: {some_of(dedicated.net_names)}")
     facts += filter(None, [then_in_words(result)])
     if miss := result.details.get("nearest_miss"):
         broken = miss["violations"]

@@ -34,8 +34,10 @@ def usages(problem: Partition, stats: list[dict[str, Any]]) -> list[Usage]:
 
     weights = [row["weights"] for row in stats]
     resources = zip(instance.resources, instance.max_weight.T, instance.scales, strict=True)
+    by_resource = [usage(name, weights, most, scale) for name, most, scale in resources]
     return [
-        *(usage(name, weights, most, scale) for name, most, scale in resources),
+        # Rules for a family of devices name resources that a design may not use.
+        *([one for one in by_resource if one.limited or any(one.used)] or by_resource),
         usage("nets", stats, instance.max_nets, instance.net_scale),
         usage("pins", stats, instance.max_pins, instance.net_scale),
         *(

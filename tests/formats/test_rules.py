@@ -90,7 +90,7 @@ def test_a_rule_that_misses_gets_a_warning(rules, warning):
         ("\n[[apart]\n", "line 2: this is not valid TOML"),
         ('[[apart]]\nname = ["g",', "line 2: this is not valid TOML"),
         ("a = " + "[" * 5000, "nested too deeply"),
-        ("format = 2", "needs a later release"),
+        ("format = 3", "needs a later release"),
         ("ignore_net = 'clk'", "did you mean 'ignore_nets'"),
         ("[[apart]]\nname = '*'\nignore_nets = 'clk'", "move it above the first table"),
         ("[[apart]]\nname = '*'\n\n[[apart]]\nnames = '*'", "line 4: unknown key 'names'"),

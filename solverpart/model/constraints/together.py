@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
-from solverpart.model.arrays import Bools, Ints, distinct
+import numpy as np
+
+from solverpart.model.arrays import Bools, Ints, distinct, starts_of
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.groups import GroupLimit, group_in_words, names_of
 from solverpart.model.errors import counted, some_of
@@ -35,10 +38,18 @@ class Together(GroupLimit):
         return bool(self.groups)
 
     def violations(self, tally: Tally) -> Iterator[Violation]:
-        for group in self.groups:
-            if len(spread := distinct(tally.assignment[group.elements])) > 1:
-                names, blocks = names_of(tally.instance, group.elements), some_of(map(str, spread))
-                yield Violation(f"{names} must be together, but lie in blocks {blocks}")
+        start, members = self._flat
+        blocks = tally.assignment[members]
+        is_spread = np.minimum.reduceat(blocks, start) < np.maximum.reduceat(blocks, start)
+        for group in (self.groups[number] for number in np.flatnonzero(is_spread)):
+            spread = some_of(map(str, distinct(tally.assignment[group.elements])))
+            names = names_of(tally.instance, group.elements)
+            yield Violation(f"{names} must be together, but lie in blocks {spread}")
+
+    @cached_property
+    def _flat(self) -> tuple[Ints, Ints]:
+        """Where each group starts, and all their elements: rules can make thousands of groups."""
+        return starts_of([len(group.elements) for group in self.groups])[:-1], self.named_elements
 
     def summary(self, instance: Instance) -> str:
         return counted(len(self.groups), "together group")
