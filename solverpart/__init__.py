@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from solverpart.exact.compact.cpsat.public import cpsat_model as cpsat_model
     from solverpart.experiments.comparing import compare as compare
     from solverpart.formats.devices import read_devices as read_devices
+    from solverpart.formats.emitting.folder import emit as emit
     from solverpart.formats.frames import from_frame as from_frame
     from solverpart.formats.reading import read as read
     from solverpart.formats.rules import read_rules as read_rules
@@ -40,6 +41,7 @@ _HOMES = {
     "check": "solving.checking",
     "compare": "experiments.comparing",
     "cpsat_model": "exact.compact.cpsat.public",
+    "emit": "formats.emitting.folder",
     "from_frame": "formats.frames",
     "from_matrix": "model.matrices",
     "from_networkx": "model.graphs",

@@ -28,7 +28,7 @@ def test_walk_throughs(folder, page, design):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/proving.md", "docs/python.md"]
+    "page", ["README.md", "docs/tutorial.md", "docs/proving.md", "docs/emit.md", "docs/python.md"]
 )
 def test_examples(folder, page):
     shutil.copytree(INSTANCES, folder / "instances")

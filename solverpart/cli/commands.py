@@ -21,6 +21,7 @@ from solverpart.cli.flags import option, with_groups_expanded
 COMMANDS = {
     "Solve": {"pack": "solve", "split": "solve", "cover": "solve"},
     "Check": {"check": "check", "verify": "check"},
+    "Build": {"emit": "emit"},
     "Look and convert": {
         "info": "describe",
         "groups": "describe",

@@ -1,6 +1,6 @@
 """Collecting a netlist from a file that names its elements and nets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from solverpart.model.arrays import distinct, hypergraph, ints
 from solverpart.model.design import NO_ELEMENT, Design
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
-from solverpart.model.quantities import Number, scale_exactly
+from solverpart.model.quantities import Number, Scaled, scale_exactly
 
 LABELS = ("type", "footprint", "path")
 _NOBODY = -1
@@ -65,13 +65,14 @@ class Builder:
         weights = {}
         for resource, column in given.items():
             default = int(resource == DEFAULT_RESOURCE and len(given) == 1)
-            weights[resource] = scale_exactly(
-                [column.get(v, default) for v in range(size)],
+            weights[resource] = _scaled(
+                column,
+                size,
+                default,
                 lambda v: f"the weight of element {elements[v]}",
             )
-        net_weight, net_scale = scale_exactly(
-            [self.net_weights.get(e, 1) for e in range(len(nets))],
-            lambda e: f"the weight of net {nets[e]}",
+        net_weight, net_scale = _scaled(
+            self.net_weights, len(nets), 1, lambda e: f"the weight of net {nets[e]}"
         )
         external = [e in self.external for e in range(len(nets))]
         connections = ints(self._connected_nets), ints(self._connected_elements)
@@ -95,6 +96,14 @@ class Builder:
             conflicts=np.column_stack(np.divmod(conflicts, size)),
             name=self.name,
         )
+
+
+def _scaled(
+    given: Mapping[int, object], count: int, default: int, describe: Callable[[int], str]
+) -> Scaled:
+    if not given:
+        return Scaled(np.full(count, default, dtype=np.int64), 1)
+    return scale_exactly([given.get(number, default) for number in range(count)], describe)
 
 
 class Element(NamedTuple):

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -101,8 +102,8 @@ def number_in(cell: str, mark: str | None) -> str:
 
 def table_text(rows: Iterable[Iterable[str]]) -> str:
     """CSV in which no cell is a formula, and from which `table` reads every cell as it was."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_guarded, row) for row in rows)
+    text, guarded = io.StringIO(), lru_cache(1024)(_guarded)  # most columns have few values
+    csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in rows)
     return text.getvalue()
 
 

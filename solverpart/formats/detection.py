@@ -17,6 +17,8 @@ _HEAD = 2**18  # characters that are searched for a format's signs
 _SIGNS = {
     "mtx": r"\A\s*%%?MatrixMarket\s",
     "kicad": r"\A\s*+(?:#.*\s*+)*+\(\s*(?:export|kicad_)|<export[\s>]",
+    "edif": r"\A\s*\(\s*edif\s",
+    "aiger": r"\A\s*aag(?:[ \t]+\d+){5}",
     "blif": r"^[ \t]*\.(?:model|inputs|names)\s",
     "bench": r"^[ \t]*(?:(?:INPUT|OUTPUT)[ \t]*\(|[^\s=#]++[ \t]*=[ \t]*\w+[ \t]*\([^;\n]*$)",
     "col": r"^[ \t]*p[ \t]+(?:edges?|col)[ \t]+\d",

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from solverpart.formats import sizes
@@ -18,6 +19,7 @@ from solverpart.model.netlist import Netlist
 PULL = "(pull1, pull0) "  # the strength of a tri0 or tri1 net
 _CONSTANT_CELLS = {"gnd": ZERO, "zero": ZERO, "_const0_": ZERO}
 _CONSTANT_CELLS |= {"vcc": ONE, "one": ONE, "_const1_": ONE}
+_FLATTENED = re.compile(r"\$flatten\\[^$]*")
 _POWER = re.compile(r"(?i)v(dd|ss|cc|pwr|gnd|pb|nb|pw|nw)\w*|gnd")
 
 
@@ -91,12 +93,14 @@ class Module:
         for index, (cell, line, module, path, element) in enumerate(self.members):
             if path is not None:
                 continue
-            if home := re.match(r"\$flatten\\[^$]*", cell.name):
+            if home := _FLATTENED.match(cell.name):
                 path = re.sub(r"(^\$flatten|(?<=\.))\\", "", home[0])
                 path += cell.name[home.end() :].replace(".", "_")
             elif not cell.named or cell.name[:1] == "$" or f"_{cell.type}_" in cell.name:
                 path = cell.name.replace(".", "_")
                 self.unplaced += is_flattened
+            else:
+                continue
             self.members[index] = Member(cell, line, module, path, element)
 
 
@@ -142,7 +146,8 @@ def _warn_of_loose_ends(source: Source, design: Design) -> None:
         is_idle = True
         for port, wires in cell.connections.items():
             (excused if cell.guessed or port in cell.outputs else read).update(wires)
-            is_idle = is_idle and (max(wires, default=OPEN) < 0 or bool(_POWER.fullmatch(port)))
+            if is_idle and max(wires, default=OPEN) >= 0:
+                is_idle = bool(_POWER.fullmatch(port))
         if is_idle and not cell.type.startswith("$mem"):
             idle.append(cell.type)
     if loose := [design.wires[wire] for wire in sorted(read - excused) if wire >= 0]:
@@ -210,7 +215,7 @@ class _Flat:
         names: list[str] = []
         wire_name, element_name = Namer(), Namer()
 
-        def wire(signal: int, base: int) -> int:
+        def wire(base: int, signal: int) -> int:
             if signal < 0:
                 return signal
             root = self._root(base + signal)
@@ -222,7 +227,10 @@ class _Flat:
         cells, element_of = [], []
         elements: list[Element] = []
         shared: dict[tuple[str, int], int] = {}
+        local, current = cache(partial(wire, 0)), 0
         for (cell, _, _, path, element), (_, prefix, base) in self.leaves:
+            if base != current:
+                local, current = cache(partial(wire, base)), base
             number = len(elements)
             if element is None:
                 number = NO_ELEMENT
@@ -235,17 +243,15 @@ class _Flat:
             if prefix and "MEMID" in cell.parameters:
                 memory = _in_scope(prefix, str(cell.parameters["MEMID"]))
                 cell = cell._replace(parameters={**cell.parameters, "MEMID": memory})
-            connections = {
-                port: [wire(signal, base) for signal in on] for port, on in cell.connections.items()
-            }
+            connections = {port: [*map(local, on)] for port, on in cell.connections.items()}
             own = prefix + cell.name if element != "" else own
             cells.append(Cell(own, cell.type, connections, *cell[3:]))
             element_of.append(number)
         ports = [
-            port._replace(wires=[wire(signal, 0) for signal in port.wires])
+            port._replace(wires=[wire(0, signal) for signal in port.wires])
             for port in self.top.module.ports.values()
         ]
-        pulled = [(wire(root, 0), *rest) for root, *rest in pulls]
+        pulled = [(wire(0, root), *rest) for root, *rest in pulls]
         for pull, number in _pull_cells(pulled, cells, element_of):
             cells.append(pull)
             element_of.append(number)

@@ -55,7 +55,7 @@ def read(
     try:
         source = replace(load(path, sheet=top), directed=directed)
         source = replace(source, literal=literal, join_wires=join_wires)
-        with _collector_paused():
+        with collector_paused():
             chosen = chosen or detect(source, name)
             netlist = _parsed(source, chosen, None if source.is_sheet else top)
     except InputError as error:
@@ -90,13 +90,13 @@ def reading_that_fits(circuit: Circuit, fits: Callable[[Circuit], bool], what: s
 
 
 def _literally(source: Source, format: str, top: str | None, title: str) -> Netlist:
-    with _collector_paused():
+    with collector_paused():
         netlist = _parsed(replace(source, literal=True, quiet=True), format, top)
     return replace(netlist, name=netlist.name or title, format=format)
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Readers make millions of objects and few cycles: the search for cycles is wasted time."""
     was_enabled = gc.isenabled()
     gc.disable()

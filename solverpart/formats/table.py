@@ -31,6 +31,8 @@ TABLE = {
     "yosys": Format((), "yosys.parse", nested=True),
     "blif": Format((".blif", ".eblif"), "blif.parse", nested=True),
     "verilog": Format((".v", ".sv", ".vg", ".gv"), "verilog.parse", nested=True),
+    "edif": Format((".edif", ".edf", ".edn"), "edif.parse", nested=True),
+    "aiger": Format((".aig", ".aag"), "aiger.parse"),
     "hif": Format((".hif", ".hif.json"), "hif.parse", "hif.render"),
     "bpp": Format((".bpp",), "binpacking.parse_bpp", "binpacking.render_bpp", nested=True),
     "bppc": Format((".bppc",), "binpacking.parse_bppc", "binpacking.render_bppc"),

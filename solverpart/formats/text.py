@@ -76,6 +76,10 @@ def load(path: FilePath, *, allow_empty: bool = False, sheet: str | None = None)
     name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
     with Source(name, "").blamed():
         data = unpacked(_content(path))
+        if re.match(rb"aig( \d+){5}", data):
+            from solverpart.formats.aiger import as_text  # which builds on this module
+
+            data = as_text(data)
         source = _sheet(data, name, sheet) if is_workbook(data) else _decoded(data, name)
     if not allow_empty and (not source.text or source.text.isspace()):
         raise source.error("the file is empty")

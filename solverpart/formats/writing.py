@@ -45,6 +45,10 @@ def write(circuit: Circuit, path: FilePath, format: str | None = None) -> None:
         sys.stdout.write(text)
     else:
         write_atomically(path, packed(text.encode(), Path(path)))
+    warn_of_losses(netlist, format)
+
+
+def warn_of_losses(netlist: Netlist, format: str) -> None:
     if lost := list(_lost(netlist, format)):
         warn(f"{format} cannot hold, and so leaves out: {'; '.join(lost)}")
     for change in _changes(netlist, format):

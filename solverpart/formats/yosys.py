@@ -1,5 +1,7 @@
 """Netlists that Yosys writes with `write_json`. Each bit of a bus is a net."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -82,10 +84,11 @@ def _module(source: Source, title: str, records: dict[str, _Module]) -> Module:
     # A bit has many names: the designer's come before generated ones, and outer before inner.
     for name in sorted(record.netnames, key=lambda name: (name[:1] == "$", name.count("."))):
         _signals(module, name, validated(_Wire, record.netnames[name], where, "netnames", name))
+    signal = cache(partial(_signal, module))
     for name, written in record.cells.items():
         cell = validated(_Cell, written, where, "cells", name)
         if cell.type not in _NO_HARDWARE:
-            module.members.append(_member(source, module, name, cell, records.get(cell.type)))
+            module.members.append(_member(source, signal, name, cell, records.get(cell.type)))
     if not source.literal:
         module.mend_yosys_paths(record.netnames)
     module.memories = {n if n[:1] == "$" else f"\\{n}": one for n, one in record.memories.items()}
@@ -100,17 +103,18 @@ def _module(source: Source, title: str, records: dict[str, _Module]) -> Module:
 
 
 def _member(
-    source: Source, module: Module, name: str, cell: _Cell, inner: _Module | None
+    source: Source, signal: Callable[[_Bit], int], name: str, cell: _Cell, inner: _Module | None
 ) -> Member:
-    connections = {
-        port: [_signal(module, bit) for bit in bits] for port, bits in cell.connections.items()
-    }
+    connections = {port: [*map(signal, bits)] for port, bits in cell.connections.items()}
     directions = cell.port_directions
     if inner and "$1" in connections:  # by position, and Yosys has not looked at the module yet
         by_place = {f"${place}": port for place, port in enumerate(inner.ports, 1)}
         connections = {by_place.get(port, port): on for port, on in connections.items()}
         directions = {}
-    outputs = tuple(port for port, way in directions.items() if way != "input")
+    outputs = [port for port, way in directions.items() if way != "input"]
+    inouts = (
+        [p for p in outputs if directions[p] == "inout"] if "inout" in directions.values() else ()
+    )
     kept = Cell(
         name,
         cell.type,
@@ -118,7 +122,7 @@ def _member(
         outputs,
         parameters=cell.parameters,
         attributes=cell.attributes,
-        inouts=tuple(port for port in outputs if directions[port] == "inout"),
+        inouts=inouts,
         guessed=not directions,
     )
     path = None
@@ -138,8 +142,11 @@ def _places(wire: _Wire) -> range:
 
 
 def _signals(module: Module, name: str, wire: _Wire) -> list[int]:
-    names = [f"{name}[{place}]" for place in _places(wire)] or [name]
-    signals = [_signal(module, bit, name) for bit, name in zip(wire.bits, names, strict=False)]
+    if len(wire.bits) == 1 and not wire.offset:
+        signals = [_signal(module, wire.bits[0], name)]
+    else:
+        bits = zip(wire.bits, _places(wire), strict=True)
+        signals = [_signal(module, bit, f"{name}[{place}]") for bit, place in bits]
     if (first := wire.attributes.get("init")) is not None:
         digits = f"{first:0{len(signals)}b}" if isinstance(first, int) else str(first)
         values = zip(signals, reversed(digits), strict=False)
@@ -150,5 +157,4 @@ def _signals(module: Module, name: str, wire: _Wire) -> list[int]:
 def _signal(module: Module, bit: _Bit, name: str = "") -> int:
     if isinstance(bit, str):
         return BITS[bit.lower()]
-    known = module.signals.get(bit)
-    return module.signal(name or f"${bit}", key=bit) if known is None else known
+    return module.signal(name or f"${bit}", key=bit)

@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -49,3 +50,35 @@ def made_folder(path: FilePath) -> Path:
         cause = "it is a file" if os.path.isfile(folder) else error.strerror
         raise InputError(f"cannot make this folder: {cause}", path) from None
     return folder
+
+
+def write_folder(
+    path: FilePath, files: Iterable[tuple[str, str]], stale: Iterable[Path] = ()
+) -> list[Path]:
+    """Write each (name, text) into a folder, all or none, and remove the `stale` files.
+
+    A new folder appears whole. Into one that exists, the files move once all are written.
+    """
+    folder = Path(os.path.realpath(path))
+    if os.path.isfile(folder):
+        raise InputError("cannot make this folder: it is a file", path)
+    home = next(parent for parent in [folder, *folder.parents] if os.path.isdir(parent))
+    draft, names = home / f".{secrets.token_hex(6)}.tmp", []
+    try:
+        draft.mkdir()
+        for name, text in files:
+            (draft / name).write_text(text, encoding="utf-8", newline="")
+            names.append(name)
+        if home == folder:
+            for file in stale:
+                file.unlink()
+            for name in names:
+                (draft / name).replace(folder / name)
+        else:
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            draft.rename(folder)
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror or error}", path) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return [Path(path, name) for name in names]

@@ -101,6 +101,21 @@ module chip (d, y);
   half v ({1'b1, mid}, y);
 endmodule
 """,
+    "a.aag": "aag 5 2 1 2 2\n2\n4\n6 11 1\n8\n7\n8 2 5\n10 8 6\ni0 a\nl0 state\no1 low\nc\nnote\n",
+    "a.edif": """(edif demo (edifVersion 2 0 0)
+ (external LIB (cell LUT2 (view v (interface (port (array (rename I "I[1:0]") 2) (direction INPUT))
+   (port O (direction OUTPUT))))))
+ (library work (cell (rename c "chip") (view v
+  (interface (port (array (rename d "d[0:1]") 2) (direction INPUT)) (port y (direction OUTPUT)))
+  (contents
+   (instance (rename u "u[0]\\") (viewRef v (cellRef lut2 (libraryRef lib)))
+    (property INIT (string "4'h8")) (property LOC (string "X%34%")))
+   (instance &2 (viewRef v (cellRef LUT2 (libraryRef LIB))) (property INIT (integer 6)))
+   (net d0 (joined (portRef (member d 0)) (portRef (member I 1) (instanceRef U))))
+   (net t (joined (portRef O (instanceRef u)) (portRef (member I 0) (instanceRef &2))))
+   (net n (joined (portRef O (instanceRef &2)) (portRef Y)))))))
+ (design demo (cellRef c (libraryRef work))))
+""",
     "a.net": """(export (version D)
   (components
     (comp (ref U1) (value 01) (footprint Package:SO-8) (libsource (lib x) (part NE555))

@@ -5,6 +5,8 @@ import copy
 import pytest
 
 from solverpart import InputError
+from solverpart.model.circuit import netlist_of
+from solverpart.model.design import OPEN
 from tests.formats.examples import EXAMPLES, YOSYS, facts, heard, opened
 
 
@@ -114,6 +116,25 @@ def test_a_cut_off_blif_file_gets_warnings(tmp_path):
     assert "cut off" in unended and undriven.endswith("nothing drives: t")
 
 
+def test_edif(tmp_path):
+    circuit = opened(tmp_path, "a.edif")
+    assert circuit.nets == {"d[0]": ("u[0]\\",), "t": ("u[0]\\", "2"), "y": ("2",)}
+    assert (circuit.name, circuit.drivers) == ("chip", {"t": "u[0]\\", "y": "2"})
+    cell = netlist_of(circuit).design.cells[0]
+    assert cell.connections["I"] == [0, OPEN]
+    assert (cell.parameters, cell.attributes) == ({"INIT": "4'h8"}, {"LOC": '"X\\042"'})
+
+
+def test_aiger_as_text_and_binary(tmp_path):
+    found = facts(opened(tmp_path, "a.aag"))
+    assert found["elements"] == ("state", "n4", "n5")
+    assert found["types"] == ("LATCH", "LUT2:2", "LUT2:8")
+    assert found["drivers"] == {"state": "state", "o0": "n4", "n5": "n5"}
+    assert found["external"] == {"a", "i1", "o0", "state"}
+    binary = b"aig 5 2 1 2 2\n11 1\n8\n7\n\x03\x03\x02\x02i0 a\nl0 state\no1 low\nc\n\0\xff"
+    assert opened(tmp_path, "unnamed", binary).nets == found["nets"]
+
+
 def nested_models(depth, copies):
     calls = (f".model m{i}\n" + f".subckt m{i + 1}\n" * copies + ".end\n" for i in range(depth))
     return "".join(calls) + f".model m{depth}\n.blackbox\n.end\n"
@@ -125,6 +146,13 @@ def nested_models(depth, copies):
         ("a.bench", "y = NOT(a)\ny = NOT(b)", "line 2: y is already defined on line 1"),
         ("a.bench", "INPUT(a)\ny = AND(a, ", "line 2: expected"),
         ("a.bench", "INPUT(a)\na = NOT(b)", "line 2: .*line 1 makes it an INPUT"),
+        ("a.aag", "aag 2 1 0 1 1\n2\n4\n4 2 6", "line 4: literal 6 is never defined"),
+        ("a.aag", "aag 2 1 0 1 1\n2\n4\n2 2 2", "line 4: literal 2 cannot be defined"),
+        ("a.aig", "aig 2 1 0 1 1\n4\n\x02", "cut off"),
+        ("a.aig", "aig 99999999 99999999 0 0 0\n", "inputs are more than"),
+        ("a.edif", EXAMPLES["a.edif"][:-3], "line 13: a bracket is never closed"),
+        ("a.edif", EXAMPLES["a.edif"].replace("Ref Y", "Ref z"), "line 12: chip has no port z"),
+        ("a.edif", EXAMPLES["a.edif"].replace("I 1", "I 2"), "line 10: .* up to 1"),
         ("a.bench", "INPUT(a)", "no gate"),
         ("a.net", EXAMPLES["a.net"][:-4], "line 8: a bracket is never closed"),
         ("a.net", EXAMPLES["a.net"] + ")", "line 9: a closing bracket"),

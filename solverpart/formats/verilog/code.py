@@ -5,6 +5,7 @@ from typing import Any
 
 import pyslang
 
+from solverpart.formats.emitting.translation import quoted
 from solverpart.formats.verilog.wires import Wires
 from solverpart.model.design import BITS, Cell
 
@@ -59,9 +60,7 @@ def process(wires: Wires, block: Any) -> Cell:
 def literal(value: Any, is_text: bool = False) -> str:
     """A constant's value in Verilog."""
     if is_text or isinstance(value.value, str):
-        text = value.convertToStr().value.encode()
-        escaped = (chr(c) if 32 <= c < 127 and c not in b'"\\' else f"\\{c:03o}" for c in text)
-        return f'"{"".join(escaped)}"'
+        return quoted(value.convertToStr().value)
     if not isinstance(number := value.value, _slang.SVInt):
         return str(value)
     if number.isSigned and number.bitWidth == 32 and not value.hasUnknown():

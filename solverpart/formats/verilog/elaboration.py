@@ -36,7 +36,11 @@ def netlist_in(source: Source, top: str | None) -> Netlist:
     defined = [d.name for d in compilation.getDefinitions() if d.kind.name == "Definition"]
     roots = {instance.name: instance for instance in compilation.getRoot().topInstances}
     modules = Modules(source, tree.sourceManager)
-    wired = [name for name, instance in roots.items() if modules.is_structural(instance)]
+    wired = [
+        name
+        for name, instance in roots.items()
+        if len(roots) == 1 or modules.is_structural(instance)
+    ]
     wired = wired or [name for name, instance in roots.items() if modules.is_generated(instance)]
     name = chosen(top, wired or roots or defined, defined, "module")
     if list(roots) != [name]:

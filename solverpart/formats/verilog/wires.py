@@ -40,8 +40,10 @@ class Wires:
     def of(self, expression: Any) -> list[int] | None:
         """None if the expression computes something, and is not wiring alone."""
         kind = expression.kind.name
-        if kind == "NamedValue" and (symbol := expression.symbol).kind.name in _WIRES:
-            return self.declare(symbol)
+        if kind == "NamedValue":
+            symbol = expression.symbol
+            if (known := self._signals.get(symbol)) or symbol.kind.name in _WIRES:
+                return known or self.declare(symbol)
         if kind == "HierarchicalValue":
             raise InputError("a reference into another module is not structural: use a port")
         if kind == "EmptyArgument":
