@@ -129,6 +129,12 @@ SMALL_BLOCK = 32  # elements in the mean
 PACK_SWAPS = COLD._replace(
     sweeps=4000, acceptance=0.3, weight_penalty=30, cluster_moves=0, swap_moves=44
 )
+# For a second objective: it ends cold enough to see that, beside the first at this weight.
+TIE_BREAKING, FIRST_OBJECTIVE_WEIGHT = (
+    REPAIR._replace(sweeps=200, acceptance=0.001, cooling=0.01),
+    32,
+)
+# For a pack from column generation that breaks a directed limit in a few places.
 MENDING = COLD._replace(sweeps=200, acceptance=0.1, cooling=0.5, swap_moves=16, cluster_moves=24)
 SPLIT_SWAPS = PACK_SWAPS._replace(
     sweeps=200,

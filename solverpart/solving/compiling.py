@@ -58,7 +58,8 @@ def _nets(size: int, reach: int) -> list[list[int]]:
 
 
 def _circuit(size: int = 60, reach: int = 8) -> "sp.Circuit":
-    return sp.Circuit(_nets(size, reach), external=["1"])
+    nets = dict(enumerate(_nets(size, reach)))
+    return sp.Circuit(nets, external=[0], drivers={net: on[0] for net, on in nets.items()})
 
 
 def _solve(problem: Any, method: str = "auto", **options: Any) -> None:
@@ -112,6 +113,9 @@ EXAMPLES: dict[str, Callable[[], None]] = {
     "pin pricing": lambda: _pack_under_pins("branch-and-price", r0=False),
     "diving": lambda: _pack_under_pins("diving,branch-and-price"),
     "packing": lambda: _pack_under_nets("packing"),
+    "direction": lambda: _solve(
+        sp.Pack(_circuit(), max_weight=8, max_inputs=9, one_way=True), only="packing"
+    ),
     "bin packing": _pack_numbers,
     "fragments": _list_fragments,
     "spreading": lambda: _solve(sp.Split(_circuit(2000), 3), only="spreading", r0=False),

@@ -20,10 +20,11 @@ from solverpart.model.constraints.nets import MaxPins
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
-from solverpart.presolve.reductions import reduce_to
+from solverpart.presolve.reductions import presolve, reduce_to
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Search
 from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.portfolio import run_steps
 from solverpart.solving.plans import parameters as p
 
 Solver = Callable[[Instance, Budget, Incumbent], None]
@@ -120,6 +121,16 @@ class SecondObjective:
         second.offer(self._instance.listed(solution), "start")
         second.observers += [pass_on, budget.roster.credit]
         second.prove(self._bound, "counting")
+        is_large = problem.size > p.TINY_ELEMENTS
+        if (
+            is_large
+            and problem.constraint(ObjectiveLimit)
+            and (reduced := presolve(problem, budget, second))
+        ):
+            from solverpart.heuristics.annealing import tie_breaking  # loads Numba
+
+            first = self._instance.objective
+            run_steps(tie_breaking.steps(reduced[0], first, budget, reduced[1]), budget)
         search(problem, budget, second)
 
     def _second_problem(self, value: int) -> Instance:

@@ -6,7 +6,7 @@ import pytest
 import solverpart as sp
 from solverpart.proofs import covers, packs
 from solverpart.proofs.selections.steps import DEAD, ELEMENT, FLOW, MIRROR, QUOTA, RING
-from tests.oracle import random_case
+from tests.oracle import DIRECTED, random_case
 from tests.proofs.forging import certified, encoded, flaw, forge, mutated, parts
 from tests.proofs.matrices import random_cover
 
@@ -21,7 +21,7 @@ CREDITED += [FLOW, 0, 0, 0, 0, 1, 0, 1, 1, 0, 0]
 def solvable(kind, seed):
     if kind == "cover":
         return random_cover(seed)
-    case = random_case(seed, kind, ks=(2,))
+    case = random_case(seed, kind, ks=(2,), directed=DIRECTED[:2] * (seed % 2))
     return case.problem, case.optimum
 
 
@@ -42,14 +42,15 @@ def test_no_proof_passes_for_a_bound_above_the_optimum(kind, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["split", "pack"])
-def test_a_proof_does_not_carry_over_to_looser_limits(kind, tmp_path):
+@pytest.mark.parametrize("directed", [(), DIRECTED[:2]], ids=["undirected", "directed"])
+def test_a_proof_does_not_carry_over_to_looser_limits(kind, directed, tmp_path):
     path, tried = tmp_path / "proof", 0
     for seed in range(300, 340):
-        case = random_case(seed, kind, ks=(2,))
+        case = random_case(seed, kind, ks=(2,), directed=directed)
         certified(case.problem, path, options={"r0": False})
         header, steps = parts(path)
         for name in set(case.limits) & set(header["limits"]):
-            looser = random_case(seed, kind, ks=(2,))
+            looser = random_case(seed, kind, ks=(2,), directed=directed)
             del looser.limits[name]
             if looser.optimum is not None and looser.optimum < header["bound"]:
                 limits = {key: value for key, value in header["limits"].items() if key != name}
@@ -57,6 +58,18 @@ def test_a_proof_does_not_carry_over_to_looser_limits(kind, tmp_path):
                 assert flaw(case.problem.circuit, path), (seed, name)
                 tried += 1
     assert tried > 8
+
+
+@pytest.mark.parametrize(
+    "limit", [{"one_way": True}, {"acyclic": True}, {"max_inputs": 0}, {"max_outputs": 0}]
+)
+def test_the_solution_is_recounted_under_each_directed_limit(limit, tmp_path):
+    nets = {"ab": "ab", "bc": "bc", "cd": "cd", "da": "da"}
+    circuit = sp.Circuit({n: list(on) for n, on in nets.items()}, drivers={n: n[0] for n in nets})
+    certified(sp.Split(circuit, 2), path := tmp_path / "proof")
+    header, steps = parts(path)
+    forge(path, header | {"limits": header["limits"] | limit, "bound": 0}, b"")
+    assert "of the solution" in flaw(circuit, path)
 
 
 @pytest.fixture

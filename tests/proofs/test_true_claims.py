@@ -9,7 +9,7 @@ from solverpart.model.problems import instance_of
 from solverpart.proofs.packs import PAIR
 from solverpart.proofs.verifying import verify
 from tests.data import INSTANCES, public
-from tests.oracle import assert_sound, random_case
+from tests.oracle import DIRECTED, assert_sound, random_case
 from tests.proofs.forging import certified, parts
 from tests.proofs.matrices import random_cover
 
@@ -26,6 +26,37 @@ def test_every_mix_of_limits_is_certified(kind, tmp_path):
         stated, posed = verify(case.problem.circuit, path).problem, case.problem
         assert instance_of(stated).features == instance_of(posed).features
         assert stated.limits.max_weight == posed.limits.max_weight
+
+
+@pytest.mark.parametrize("kind", ["split", "pack"])
+@pytest.mark.parametrize("limits", [["max_inputs"], ["max_outputs"], DIRECTED[:2]], ids=" ".join)
+def test_limits_on_inputs_and_outputs_are_certified(kind, limits, tmp_path):
+    for seed in range(30):
+        case = random_case(seed, kind, ks=(2,), directed=limits)
+        result = certified(case.problem, tmp_path / "proof", options={"r0": seed % 4 == 1})
+        assert_sound(case, result)
+        assert result.status == ("infeasible" if case.optimum is None else "optimal"), seed
+
+
+@pytest.mark.parametrize("kind", ["split", "pack"])
+@pytest.mark.parametrize("limit", ["one_way", "acyclic"])
+def test_a_limit_on_feeding_is_certified_by_the_bound_without_it(kind, limit, tmp_path):
+    gaps = set()
+    for seed in range(40):
+        case = random_case(seed, kind, ks=(2,), directed=[limit])
+        result = certified(case.problem, tmp_path / "proof", options={"r0": seed % 2 == 1})
+        assert_sound(case, result)
+        assert result.objective == case.optimum, seed
+        if case.optimum is not None:
+            assert result.bound == case.without(limit).optimum, seed
+            gaps.add(result.objective > result.bound)
+    assert False in gaps and (kind == "pack" or True in gaps)
+
+
+def test_a_second_objective_leaves_the_certificate_of_the_first(tmp_path):
+    problem = sp.Pack(sp.Circuit([[0, 2], [1, 3], [4, 0], [5, 1]]), max_weight=3, then="cut")
+    result = certified(problem, tmp_path / "proof")
+    assert (result.bound, result.details["then"]["objective"]) == (2, 0)
 
 
 def test_covers_are_certified(tmp_path):
