@@ -3,9 +3,11 @@ import shutil
 
 import pytest
 
+import solverpart as sp
 from solverpart.formats.rules import read_rules
 from tests.data import INSTANCES, ROOT
 from tests.manual import assert_examples_hold, fenced
+from tests.tools import tool
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("models/*.md")]
 
@@ -16,15 +18,33 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize(
-    ("page", "design"), [("docs/board.md", "greenhouse"), ("docs/fpga.md", "dimmer")]
-)
+@pytest.mark.parametrize(("page", "design"), [("docs/board.md", "greenhouse")])
 def test_walk_throughs(folder, page, design):
     for path in INSTANCES.glob(f"{design}.*"):
         shutil.copy(path, folder)
     assert fenced(page, "toml") == [(folder / f"{design}.toml").read_text()]
     assert len(fenced(page, "console")) >= 4
     assert_examples_hold(page, folder)
+
+
+def test_every_fpga_of_the_walk_through_places(folder):
+    shutil.copy(INSTANCES / "organ.v", folder)
+    synthesis, routing = fenced("docs/fpga.md", "sh")
+    for program in ("yosys", "nextpnr-ice40"):
+        tool(program, "--version", folder=folder)
+    assert tool("sh", "-ec", synthesis, folder=folder).returncode == 0
+    assert_examples_hold("docs/fpga.md", folder)
+    # Where it finds no place, nextpnr may search for ever.
+    done = tool("sh", "-ec", f"ulimit -t 60; {routing}", folder=folder)
+    assert done.returncode == 0, done.stderr
+    used = [int(count) for count in re.findall(r"ICESTORM_LC: *(\d+)/ *384", done.stderr)]
+    assert len(used) == len(list(folder.glob("chips/*.asc"))) == 2 and sum(used) > 384
+
+    def wiring(path):
+        nets = sp.read(path).nets.values()
+        return sorted(sorted(re.sub(r"^block\d\.", "", name) for name in on) for on in nets)
+
+    assert wiring("chips/top.json") == wiring("organ.json")
 
 
 @pytest.mark.parametrize(

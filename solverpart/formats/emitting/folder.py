@@ -226,11 +226,9 @@ def _element_rows(netlist: Netlist, layout: Layout) -> Iterator[Sequence[str]]:
     columns = {label: texts for label, texts in columns.items() if texts}
     yield "element", "block", "copy", *columns
     for block, (homes, copies) in enumerate(zip(layout.homes, layout.copies, strict=True)):
-        for element, is_copy in sorted(
-            [*((v, "no") for v in homes), *((v, "yes") for v in copies)]
-        ):
+        for element, is_copy in sorted([*((v, "0") for v in homes), *((v, "1") for v in copies)]):
             labels = (texts[element] for texts in columns.values())
-            yield netlist.elements[element], block_name(block), is_copy, *labels
+            yield netlist.elements[element], str(block), is_copy, *labels
 
 
 def _block_facts(
