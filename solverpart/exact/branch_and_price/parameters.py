@@ -106,6 +106,7 @@ KEPT_SHARE, FRESH_DIVE_EVERY = 0.6, 4  # the next dive keeps this share of the d
 ROUNDS_BETWEEN_DIVES = 20  # or covers: at the root, until it has converged
 
 # Set covering
+COVER_SHARE = 4.0  # against the 1 of the dives: it alone closes gaps where the LP is nearly tight
 COVER_SECONDS_PER_ELEMENT, LONGEST_COVER = 1e-3, 5  # the n-th run is n times as long, up to this
 MOST_COVER_ENTRIES = 20_000_000  # blocks times elements
 BASE_WEIGHT = 0.2  # of the mean dual, added to each element's first weight

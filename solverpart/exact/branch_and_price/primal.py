@@ -1,4 +1,4 @@
-"""The primal heuristics of column generation: set covering and diving, with equal shares."""
+"""The primal heuristics of column generation: set covering and diving, in turns."""
 
 from itertools import count
 
@@ -42,7 +42,10 @@ def seek_solutions(root: Root) -> Steps:
 
     while relaxation.is_heading_in:
         yield relaxation.improve()
-    searches = [Subsolver("diving/set-covering", covers()), Subsolver("diving/dives", dives())]
+    searches = [
+        Subsolver("diving/set-covering", covers(), p.COVER_SHARE),
+        Subsolver("diving/dives", dives()),
+    ]
     if relaxation.pricer.is_knapsack or relaxation.demand.max() > 1:  # dives do better there
         del searches[0]
     if allowed := [search for search in searches if allows(search.name)]:
