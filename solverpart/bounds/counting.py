@@ -7,12 +7,14 @@ import numpy as np
 from solverpart.bounds.cliques import searched_clique
 from solverpart.bounds.stars import star_bound
 from solverpart.model.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
-from solverpart.model.instance import Instance
+from solverpart.model.errors import some_of
+from solverpart.model.instance import BOARD_FEATURES, Instance
 from solverpart.model.quantities import unscaled
 
 
 def counting_bound(instance: Instance) -> tuple[int, str | None]:
     """A lower bound on the objective. One above the ceiling comes with the reason."""
+    assert not instance.features & BOARD_FEATURES, "this bound knows neither links nor copies"
     if reason := next(_shortages(instance), None):
         return instance.ceiling + 1, reason
     if instance.k is None:
@@ -103,7 +105,8 @@ def short_totals(instance: Instance) -> str | None:
         if total > (room := sum(limits.tolist()) * (1 if instance.k else UNLIMITED))
     ]
     more = [f"and {len(short) - 4} more"] * (len(short) > 4)
-    return "; ".join(short[:4] + more) or None
+    devices = f" on {some_of(instance.types.names)}" * bool(instance.k and instance.types.names)
+    return "; ".join(short[:4] + more) + devices if short else None
 
 
 def _shortages(instance: Instance) -> Iterator[str]:

@@ -34,7 +34,7 @@ def check(
 ) -> int:
     """Recount anyone's partition, and name each limit that it breaks.
 
-    It is a split if -k or --sizes is given, and otherwise a pack.
+    It is a split if -k, --sizes or a board is given, and otherwise a pack.
     """
     problem = partition_from(source.fitted_to(solution), limits, shape)
     blocks = read_solution(solution, problem.circuit.elements)

@@ -47,6 +47,9 @@ class LimitFlags:
     devices: Annotated[
         str | None, _limit("FILE.toml", "Named devices with their limits: a board to split over.")
     ] = None
+    replicate: Annotated[
+        bool, _limit(None, "Allow copies of elements in other blocks.", "--replicate")
+    ] = False
     then: Annotated[
         str | None,
         _limit("NAME", "Among the best solutions, minimise cut, km1, pins or max-pins."),
@@ -57,7 +60,7 @@ class LimitFlags:
 class SplitFlags:
     k: Annotated[int | None, _split("N", "The number of blocks.", "-k")] = None
     objective: Annotated[
-        str | None, _split("NAME", "What to minimise: cut (default), km1, pins or max-pins.")
+        str | None, _split("NAME", "What to minimise: cut (default), km1, pins, max-pins or hops.")
     ] = None
     imbalance: Annotated[
         str | None,
@@ -77,7 +80,8 @@ class SplitFlags:
         list[str] | None, _split("[RESOURCE=]N", "Least weight in a block. Default 0.")
     ] = None
     fix: Annotated[
-        list[str] | None, _split("NAME=BLOCK", "Put an element in a block, from 0; repeatable.")
+        list[str] | None,
+        _split("NAME=BLOCK", "Put an element in a block, from 0, or on a device; repeatable."),
     ] = None
     fix_file: Annotated[
         str | None, _split("FILE", "Fixed elements as for hMETIS: a block a line, or -1.")

@@ -9,6 +9,7 @@ from solverpart.cli.flags import assignments, listed, per_block, per_resource
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.formats.solutions import read_fixed
 from solverpart.model.circuit import Circuit
+from solverpart.model.devices import Devices, device_number
 from solverpart.model.errors import InputError
 from solverpart.model.problems import Pack, Partition, Split
 
@@ -30,7 +31,9 @@ def split_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> S
         "min_weight": per_resource(shape.min_weight, "--min-weight"),
     }
     circuit, rules = source.fitted_to(shape.fix_file, _lists_all).read_with_rules()
-    return Split(circuit, shape.k, fix=_fixed(shape, circuit), rules=rules, **arguments)
+    return Split(
+        circuit, shape.k, fix=_fixed(shape, circuit, arguments["devices"]), rules=rules, **arguments
+    )
 
 
 def partition_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) -> Partition:
@@ -62,6 +65,7 @@ def _arguments(limits: LimitFlags) -> dict[str, Any]:
         "connected": limits.connected,
         "one_way": limits.one_way,
         "acyclic": limits.acyclic,
+        "replicate": limits.replicate,
         "then": limits.then,
         "devices": None if limits.devices is None else solverpart.read_devices(limits.devices),
     }
@@ -75,9 +79,11 @@ def _lists_all(fix_file: str, circuit: Circuit, _: object) -> bool:
     return True
 
 
-def _fixed(shape: SplitFlags, circuit: Circuit) -> dict[str, int]:
+def _fixed(shape: SplitFlags, circuit: Circuit, devices: Devices | None) -> dict[str, int]:
     fixed = {} if shape.fix_file is None else read_fixed(shape.fix_file, circuit.elements)
     for name, text in assignments(shape.fix, "--fix", "NAME=BLOCK").items():
+        if devices and (text in devices.names or not text.isdecimal()):
+            text = str(device_number(text, devices.names))
         if not (text.isdecimal() and len(text) < 10):
             raise InputError(f"--fix {name} takes a block's number, from 0, not {text!r}")
         if fixed.setdefault(name, int(text)) != int(text):

@@ -20,6 +20,7 @@ from solverpart.formats.solutions import (
     write_solution,
 )
 from solverpart.model.checker import assignment_of
+from solverpart.model.copies import copies_in
 from solverpart.model.errors import InputError, warn
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import exact
@@ -69,7 +70,9 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
     elements = circuit.elements if circuit else None
     solution, files, pictures = None, [], []
     if flags.output is not None:
-        order = elements if isinstance(problem, Partition) else None
+        order = (
+            elements if isinstance(problem, Partition) and not problem.limits.replicate else None
+        )
         is_json = solution_suffix(flags.output, order) == ".json"
         solution = Output("-o", flags.output, partial(write_solution, elements=order), is_json)
         files.append(solution)
@@ -104,7 +107,7 @@ def _start(problem: object, path: str, elements: tuple[str, ...] | None) -> list
         return blocks
     if flaws := assignment_of(instance_of(problem), blocks)[1]:
         raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}", path)
-    return blocks if problem.k else list(filter(None, blocks))
+    return blocks if problem.k or copies_in(blocks) else list(filter(None, blocks))
 
 
 def _search_for(

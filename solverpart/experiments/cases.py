@@ -102,7 +102,11 @@ def limits_in_effect(problem: Problem) -> dict[str, Any]:
         return {"mode": problem.mode}
     if isinstance(problem, TProblem):
         return {}
-    shape = {} if problem.k is None else {"k": problem.k, "objective": problem.objective}
+    shape: dict[str, Any] = (
+        {} if problem.k is None else {"k": problem.k, "objective": problem.objective}
+    )
+    if problem.k and problem.devices and problem.devices.links:
+        shape["links"] = [link.ends for link in problem.devices.links]
     return shape | problem.limits.to_dict() | ({"then": problem.then} if problem.then else {})
 
 

@@ -47,7 +47,7 @@ def recounted(problem: Problem, answer: Answer) -> Record:
     status, cause, objective = answer.status or "unknown", answer.cause, None
     statistics = dict(answer.statistics)
     if answer.blocks is not None:
-        verdict = check(problem, own_blocks(problem, answer.blocks))
+        verdict = check(problem, own_blocks(problem, answer.blocks), copies=answer.copies or None)
         if verdict.valid:
             objective = verdict.objective
             statistics |= {} if verdict.then is None else {"then": verdict.then}

@@ -91,4 +91,4 @@ def _details(run: Run, answer: Answer) -> dict[str, Any]:
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "output": answer.output,
         "blocks": answer.blocks,
-    }
+    } | ({"copies": answer.copies} if answer.copies else {})

@@ -10,6 +10,7 @@ from solverpart.formats.records import element_records, limit_records, net_recor
 from solverpart.formats.schema import Many, Name, Record, checked, expecting, validated, version
 from solverpart.formats.text import Source
 from solverpart.model.circuit import numbers_of
+from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
 from solverpart.model.quantities import scale_exactly, unscaled, whole
@@ -192,6 +193,7 @@ class _Result(Record, title="a result"):
     format: Annotated[int, version(RESULT_FORMAT)] = RESULT_FORMAT
     status: object = None
     blocks: list[list[Annotated[str | int, expecting("a name or a whole number")]]]
+    copies: list[list[Annotated[str | int, expecting("a name or a whole number")]]] = []
 
 
 def blocks_in(source: Source) -> list[list[str]]:
@@ -200,4 +202,7 @@ def blocks_in(source: Source) -> list[list[str]]:
     result = validated(_Result, {"blocks": document} if isinstance(document, list) else document)
     if result.status in ("infeasible", "unknown"):
         raise source.error(f"the result holds no solution: its status is {result.status}")
-    return [list(map(str, block)) for block in result.blocks]
+    blocks, copies = (
+        [list(map(str, one)) for one in lists] for lists in (result.blocks, result.copies)
+    )
+    return WithCopies(blocks, copies) if copies else blocks

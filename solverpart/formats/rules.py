@@ -10,6 +10,7 @@ from solverpart.formats.documents import lines_with, toml_in
 from solverpart.formats.schema import (
     HERE,
     Many,
+    Name,
     Table,
     Text,
     checked,
@@ -48,7 +49,7 @@ _KEYS_OF_FORMAT_1 = {
     "allowed",
     "fix",
 }
-_GROUP_KINDS: tuple[Kind, ...] = ("together", "apart", "allowed", "fix")
+_GROUP_KINDS: tuple[Kind, ...] = ("together", "apart", "allowed", "fix", "single")
 
 
 def _numbers(table: object, where: str, least: int = 0) -> dict[str, Number]:
@@ -84,7 +85,16 @@ class _Group(Table):
 
 
 class _Fix(_Group):
-    block: Annotated[int, checked(whole)]
+    block: Annotated[int, checked(whole)] = -1
+    device: Name | None = None
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if self.block < 0 and self.device is None:
+            raise InputError(f"{HERE}.block is missing")
+        if self.block >= 0 and self.device is not None:
+            raise InputError(f"{HERE} takes a block or a device, not both")
+        return self
 
 
 _Amounts = Annotated[dict[str, Number], checked(_numbers, least=1)]
@@ -157,6 +167,7 @@ class _File(Table, title="a rules file"):
     apart: Many[_Group] = []
     allowed: Many[_Group] = []
     fix: Many[_Fix] = []
+    single: Many[_Group] = []
     modules: Many[_Modules] = []
     along: Many[_Along] = []
     pairs: Many[_Pairs] = []
@@ -245,7 +256,9 @@ def _own_rules(source: Source, file: _File, folder: Path) -> Rules:
             for table, at in each("weights")
         ),
         groups=tuple(
-            GroupRule(kind, selector(table, at), table.block if kind == "fix" else -1)
+            GroupRule(
+                kind, selector(table, at), *((table.block, table.device) if kind == "fix" else ())
+            )
             for kind in _GROUP_KINDS
             for table, at in each(kind)
         ),

@@ -12,6 +12,7 @@ from solverpart.formats.documents import json_text
 from solverpart.formats.text import COMMENT, Source, load, quoted
 from solverpart.model.arrays import members_of
 from solverpart.model.circuit import Circuit, circuit_of, netlist_of
+from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.netlist import Netlist
@@ -26,7 +27,7 @@ _JSON_OPENING = re.compile(r"(?:\s|//.*|/\*[\s\S]*?\*/)*+(?:\{|\[\s*[\[\]])")
 
 
 def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[str]]:
-    """The blocks, as the file has them. Its content tells its format.
+    """The blocks, as the file has them. Its content tells its format. `copies_in` has any copies.
 
     `elements` gives the order for a partition file, which holds no names.
     """
@@ -36,14 +37,19 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
             from solverpart.formats.native import blocks_in  # pydantic is slow to import
 
             return blocks_in(source)
-        placements = _csv_placements(source, may_be_blank="" in (elements or ()))
+        placements, copies = _csv_placements(source, may_be_blank="" in (elements or ()))
         if placements is None:
             if elements is None:
                 raise InputError("expected a JSON result, or a CSV of element,block")
             placements = _listed_placements(source, elements)
-        count = max((block for _, block in placements), default=-1) + 1
+        count = max((block for _, block in placements + copies), default=-1) + 1
         if count > max(MAX_BLOCKS, len(placements) + 1):
             raise InputError(f"block {count - 1} is out of range: blocks count from 0")
+    blocks = _blocks(placements, count)
+    return WithCopies(blocks, _blocks(copies, count)) if copies else blocks
+
+
+def _blocks(placements: list[Placement], count: int) -> list[list[str]]:
     blocks: list[list[str]] = [[] for _ in range(count)]
     for name, block in placements:
         if block >= 0:
@@ -86,6 +92,10 @@ def write_solution(result: Result, path: FilePath, elements: Sequence[str] | Non
             for slot, element in package["slots"].items()
         )
         text = delimited.table_text([("element", "block", "type", "slot"), *slots])
+    elif suffix == ".csv" and result.copies:
+        copies = ((name, str(b), "1") for b, block in enumerate(result.copies) for name in block)
+        homes = ((*row, "0") for row in rows)
+        text = delimited.table_text([("element", "block", "copy"), *homes, *copies])
     elif suffix == ".csv":
         text = delimited.table_text([("element", "block"), *rows])
     else:
@@ -110,12 +120,18 @@ def routes(
     cut = set(netlist.net_names if netlist else result.cut_nets)
     netlist = netlist or netlist_of(result.problem.circuit)
     where = {name: number for number, block in enumerate(result.blocks) for name in block}
+    holders = {name: {home} for name, home in where.items()}
+    for number, copies in enumerate(result.copies):
+        for name in copies:
+            holders[name].add(number)
     for net, name in enumerate(netlist.net_names):
         if name in cut:
             driver, members = netlist.graph.driver[net], members_of(netlist.graph, net).tolist()
             home = where[netlist.elements[driver]] if driver >= 0 else None
-            if len(blocks := {where[netlist.elements[v]] for v in members}) > 1:
-                yield name, home, sorted(block for block in blocks if block != home)
+            blocks = set().union(*(holders[netlist.elements[v]] for v in members))
+            blocks -= holders[netlist.elements[driver]] if driver >= 0 else set()
+            if len(blocks) > (driver < 0):
+                yield name, home, sorted(blocks)
 
 
 def write_cut_nets(result: Result, path: FilePath) -> None:
@@ -134,21 +150,34 @@ def write_cut_nets(result: Result, path: FilePath) -> None:
     write_atomically(path, delimited.table_text(rows))
 
 
-def _csv_placements(source: Source, may_be_blank: bool) -> list[Placement] | None:
-    """None if the file is no table."""
+def _csv_placements(
+    source: Source, may_be_blank: bool
+) -> tuple[list[Placement] | None, list[Placement]]:
+    """The homes, or None if the file is no table, and the rows that a column marks as copies."""
+    copied: set[int] = set()
     table = delimited.table(source, lambda header: len(columns_by_role(header, _HEADINGS)) == 2)
     if table is not None:
         element, block = columns_by_role(table.header, _HEADINGS).values()
         rows = [(line, [*cells, *[""] * len(table.header)]) for line, cells in table.rows]
         pairs = [(line, cells[element], cells[block]) for line, cells in rows]
+        for column in columns_by_role(table.header, {"copy": "copy"}).values():
+            copied = {line for line, cells in rows if _is_copy(cells[column], source, line)}
     elif (bare := _rows_without_header(source)) is not None:
         pairs = bare
     else:
-        return None
+        return None, []
     for line, name, _ in pairs:
         if not name and not may_be_blank:
             raise source.error("the row names no element", line)
-    return [(name, _block_in(block, source, line)) for line, name, block in pairs]
+    placed = [(line in copied, (name, _block_in(b, source, line))) for line, name, b in pairs]
+    homes = [one for is_copy, one in placed if not is_copy]
+    return homes, [one for is_copy, one in placed if is_copy]
+
+
+def _is_copy(word: str, source: Source, line: int) -> bool:
+    if word.lower() not in ("", "0", "1", "false", "true"):
+        raise source.error(f"expected 0 or 1 in the column copy, but found {quoted(word)}", line)
+    return word.lower() in ("1", "true")
 
 
 def _rows_without_header(source: Source) -> list[tuple[int, str, str]] | None:

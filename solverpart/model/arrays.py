@@ -130,6 +130,14 @@ def only_nets(graph: Hypergraph, keep: Bools) -> Hypergraph:
     )
 
 
+def with_drivers_alone(graph: Hypergraph) -> Hypergraph:
+    """The same nets, but those with a driver have lost their sinks."""
+    net_of = row_numbers(graph.net_start)
+    kept = (graph.driver[net_of] < 0) | (graph.driver[net_of] == graph.members)
+    size, ends = len(graph.element_start) - 1, (net_of[kept], graph.members[kept])
+    return hypergraph(size, *ends, graph.net_weight, graph.external, graph.driver)
+
+
 def blocks_of(assignment: Ints, count: int | None = None) -> list[Ints]:
     """The elements of each block, from the block of each element."""
     sizes = np.bincount(assignment, minlength=count or 0)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from solverpart.model.arrays import Ints
+from solverpart.model.arrays import Ints, distinct, ints
 from solverpart.model.circuit import names_in
 from solverpart.model.constraints.base import Violation
+from solverpart.model.copies import copies_in, copies_of, with_copies
 from solverpart.model.errors import some_of
 from solverpart.model.instance import Instance
 from solverpart.model.problems import Partition, instance_of
@@ -54,7 +55,16 @@ def evaluate(instance: Instance, assignment: Ints) -> int | None:
 
 
 def is_assignment(instance: Instance, assignment: Ints) -> bool:
-    """Whether it puts each element into a block that exists."""
+    """Whether it puts each element into a block that exists, and any copies into other such."""
+    if instance.copiable is not None and assignment.ndim == 1 and len(assignment) > instance.size:
+        homes, (elements, blocks) = (
+            assignment[: instance.size],
+            copies_of(assignment, instance.size),
+        )
+        exist = np.isin(blocks, homes if instance.k is None else np.arange(instance.k)).all()
+        differ = len(distinct(assignment[instance.size :])) == len(elements)
+        is_sound = bool(exist and differ and (homes[elements] != blocks).all())
+        return is_sound and is_assignment(instance, homes)
     if assignment.shape != (instance.size,) or assignment.min() < 0:
         return False
     return instance.k is None or int(assignment.max()) < instance.k
@@ -71,7 +81,30 @@ def assignment_of(instance: Instance, blocks: Iterable[Iterable[Any]]) -> tuple[
     assignment = np.full(instance.size, -1, dtype=np.int64)
     for number, block in enumerate(listed):
         assignment[[index[name] for name in block if name in index]] = number
-    return assignment, partition_flaws(index, listed, instance.k)
+    flaws = partition_flaws(index, listed, instance.k)
+    copies = [names_in(block, "a block's copies") for block in copies_in(blocks)]
+    if not any(copies) or (flaws := flaws or _copy_flaws(instance, index, listed, copies)):
+        return assignment, flaws
+    pairs = ints([(index[name], number) for number, names in enumerate(copies) for name in names])
+    return with_copies(assignment, *pairs.T), []
+
+
+def _copy_flaws(
+    instance: Instance, elements: Collection[str], blocks: list[list[str]], copies: list[list[str]]
+) -> list[str]:
+    if instance.copiable is None:
+        return ["there are copies, but replication is not allowed; see --replicate"]
+    flaws = []
+    for number, names in enumerate(copies):
+        own = blocks[number] if number < len(blocks) else []
+        if names and (number >= instance.k if instance.k else not own):
+            lack = "does not exist" if instance.k else "no element of its own"
+            flaws.append(f"block {number} has copies, but {lack}")
+        if unknown := [name for name in names if name not in elements]:
+            flaws.append(f"copies of unknown elements: {some_of(unknown)}")
+        if twice := [name for name, times in Counter(own + names).items() if times > 1]:
+            flaws.append(f"elements that are twice in block {number}: {some_of(twice)}")
+    return flaws
 
 
 def partition_flaws(
@@ -91,5 +124,11 @@ def partition_flaws(
 
 
 def violations(tally: Tally) -> Iterator[Violation]:
-    for limit in tally.instance.constraints:
+    instance = tally.instance
+    if instance.copiable is not None:
+        elements, blocks = copies_of(tally.solution, instance.size)
+        for copy in np.flatnonzero(~instance.copiable[elements]):
+            name = instance.names[elements[copy]]
+            yield Violation(f"{name} must stay single, but has a copy in block {blocks[copy]}")
+    for limit in instance.constraints:
         yield from limit.violations(tally)

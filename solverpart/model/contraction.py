@@ -16,7 +16,7 @@ from solverpart.model.arrays import (
     row_numbers,
     sums_by,
 )
-from solverpart.model.instance import Instance
+from solverpart.model.instance import BOARD_FEATURES, Instance
 from solverpart.model.net_measures import PINS
 
 
@@ -51,7 +51,7 @@ def contract(instance: Instance, label: Ints) -> Instance:
     their numbers.
     """
     count, graph = int(label.max()) + 1, instance.graph
-    net_of = row_numbers(graph.net_start)
+    net_of, copiable = row_numbers(graph.net_start), instance.copiable
     return replace(
         instance,
         names=tuple(instance.names[v] for v in representatives(label).tolist()),
@@ -65,6 +65,7 @@ def contract(instance: Instance, label: Ints) -> Instance:
         ),
         weights=sums_by(label, instance.weights, count),
         constraints=tuple(limit.contracted(label) for limit in instance.constraints),
+        copiable=None if copiable is None else sums_by(label, ints(~copiable), count) == 0,
     )
 
 
@@ -72,7 +73,7 @@ def with_lean_nets(instance: Instance) -> Instance:
     """The same problem on fewer nets. If a limit sees more of them than a measure, all stay."""
     graph = instance.graph
     seen = [limit.measure for limit in instance.constraints if limit.uses_nets]
-    if None in seen:
+    if None in seen or instance.features & BOARD_FEATURES:
         return instance
     measures = [*filter(None, seen), *[PINS] * (instance.objective in ("pins", "max-pins"))]
     can_be_cut = np.diff(graph.net_start) > 1

@@ -8,6 +8,7 @@ import numpy as np
 
 from solverpart.model.arrays import UNLIMITED, Ints, ints
 from solverpart.model.block_types import BlockTypes
+from solverpart.model.board import Board
 from solverpart.model.errors import InputError, some_of, suggestion, warn
 from solverpart.model.limits import block_limits, weight_limits
 from solverpart.model.netlist import Netlist
@@ -58,6 +59,16 @@ class Devices:
             if device.count not in (None, 1):
                 warn(f"{device.origin} is one block of the board: its count is for a pack")
         return BlockTypes.for_split(len(self.devices))._replace(names=self.names)
+
+    def board(self) -> Board | None:
+        """None if the file does not say how its devices are joined."""
+        if not self.links and len(self.devices) > 1:
+            return None
+        return Board.of(len(self.devices), [link.ends for link in self.links])
+
+    def wires(self, scale: int) -> Ints:
+        wires = [link.wires for link in self.links]
+        return block_limits(wires, len(wires), scale, "wires") if wires else ints([])
 
     def max_weight(self, netlist: Netlist) -> Ints:
         """A table of device by resource."""

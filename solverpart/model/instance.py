@@ -16,19 +16,23 @@ from solverpart.model.arrays import (
     grouped,
     ints,
     renumbered,
+    with_drivers_alone,
 )
 from solverpart.model.block_types import BlockTypes
+from solverpart.model.board import Board
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
 from solverpart.model.constraints.base import Constraint
 from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.constraints.fix import Fix
+from solverpart.model.constraints.links import LINK_LIMITS
 from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
+from solverpart.model.copies import with_blocks_numbered
 from solverpart.model.tables import Tables
 
-Objective = Literal["blocks", "cut", "km1", "pins", "max-pins"]
+Objective = Literal["blocks", "cut", "km1", "pins", "max-pins", "hops"]
 Kind = TypeVar("Kind", bound=Constraint)
 
 # The limits that `Tables` holds, and so the most that a kernel can know. They are written out by
@@ -40,6 +44,12 @@ DIRECTED_MEASURES = frozenset({"max-inputs", "max-outputs"})
 FEEDING_LIMITS = frozenset({"one-way", "acyclic"})
 DIRECTED_LIMITS = DIRECTED_MEASURES | FEEDING_LIMITS
 KERNEL_LIMITS = UNDIRECTED_LIMITS | DIRECTED_LIMITS
+# What only `solving/boards.py` and the compact model know.
+BOARD_FEATURES = LINK_LIMITS | {"objective hops", "replicate"}
+# The limits that a solution still meets without its copies. The second do so if driven nets are cut
+# down to their drivers.
+_MET_BY_HOMES = frozenset({"max-weight", "max-nets", "apart", "together", "allowed", "fix"})
+_PIN_LIMITS = DIRECTED_MEASURES | {"max-pins"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +58,9 @@ class Instance:
 
     `constraints` holds the limits in effect. Code that serves any limit asks those objects. An
     engine that lists a limit as supported may read it as a plain array, such as `max_pins`.
+
+    With replication, `copiable` tells which elements may have copies, and a solution lists them
+    too (`model/copies.py`). That is no limit: dropping it would not relax the problem.
     """
 
     names: tuple[str, ...]
@@ -59,6 +72,8 @@ class Instance:
     resources: tuple[str, ...]
     scales: tuple[int, ...]  # of each resource, for messages
     net_scale: int
+    board: Board | None = None
+    copiable: Bools | None = None
 
     def __post_init__(self) -> None:
         in_effect = tuple(one for one in self.constraints if one.is_in_effect)
@@ -81,13 +96,22 @@ class Instance:
     def net_count(self) -> int:
         return len(self.graph.net_weight)
 
+    @property
+    def ways(self) -> Board:
+        """The board, for code that runs only if there is one."""
+        assert self.board is not None
+        return self.board
+
     @cached_property
     def ceiling(self) -> int:
         """No solution has a greater objective, so a bound above it proves infeasibility."""
         if self.k is None:
             return self.size * int(self.types.cost.max())
         spread = np.minimum(np.diff(self.graph.net_start), self.k)
-        counted = {"km1": spread - 1, "pins": spread}.get(self.objective, 1)
+        if self.copiable is not None:
+            spread[:] = self.k
+        hops = (spread - 1) * (self.board.distance.max() if self.board else 0)
+        counted = {"km1": spread - 1, "pins": spread, "hops": hops}.get(self.objective, 1)
         return int((self.graph.net_weight * counted).sum())
 
     @cached_property
@@ -95,6 +119,7 @@ class Instance:
         """All that a method must support to take this instance."""
         others = {
             "several resources": len(self.limited) > 1,
+            "replicate": self.copiable is not None,
             "block costs": (self.types.cost != 1).any(),
             f"objective {self.objective}": self.k is not None,
         }
@@ -114,6 +139,21 @@ class Instance:
         kept = tuple(one for one in self.constraints if one.name in names)
         return self if len(kept) == len(self.constraints) else replace(self, constraints=kept)
 
+    def as_partition(self) -> Self:
+        """A relaxation with neither links nor copies: the homes of any solution are one of it,
+        at no greater cost. Each receiver is at least one hop away, so km1 stands for hops."""
+        if not self.features & BOARD_FEATURES:
+            return self
+        objective = "km1" if self.objective == "hops" else self.objective
+        plain = replace(self, objective=objective, board=None, copiable=None)
+        if self.copiable is None:
+            return plain.relaxed_to(KERNEL_LIMITS)
+        if self.k is None and "max-nets" in self.features:
+            return plain.relaxed_to(_MET_BY_HOMES)
+        # Copies can save a driven net all its pins, but never a net without a driver.
+        plain = replace(plain, graph=with_drivers_alone(self.graph))
+        return plain.relaxed_to(_MET_BY_HOMES | _PIN_LIMITS)
+
     def as_split(self, k: int, objective: Objective) -> Self:
         """A pack's limits on each of k blocks, of which some may stay empty."""
         limits = tuple(
@@ -126,6 +166,10 @@ class Instance:
         """A pack's blocks numbered without gaps: by first element, unless their order matters."""
         if self.k is not None:
             return solution
+        if len(solution) > self.size:
+            homes, number = solution[: self.size], np.arange(solution[: self.size].max() + 1)
+            number[homes] = self.listed(homes)
+            return self.ordered(with_blocks_numbered(solution, self.size, number))
         if self.interchangeable:
             return renumbered(solution)
         return self.ordered(distinct(solution).searchsorted(solution))
@@ -138,6 +182,8 @@ class Instance:
 
     def block_classes(self, count: int) -> Ints:
         """A label for each of so many blocks. Those with one label may swap their elements."""
+        if self.objective == "hops":
+            return np.arange(count)
         types = self.types.of(count)
         traits = (one.block_traits(types) for one in self.constraints)
         table = np.column_stack([self.types.cost[types], *(t for t in traits if t is not None)])

@@ -40,9 +40,13 @@ class Limits:
     max_outputs: Any = None
     one_way: bool = False
     acyclic: bool = False
+    max_hops: int | None = None
+    wires: Any = None  # by link
+    replicate: bool = False
+    single: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """Those that are present, as arguments for `Pack` or `Split`."""
+        """Those that are present, as arguments for `Pack` or `Split` (but for those of links)."""
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return {
             name: value
@@ -123,9 +127,12 @@ def shown_limit(limit: Ints, scale: int, absent: int = UNLIMITED) -> Any:
     return values[0] if len(set(values)) == 1 else values
 
 
-def limit_in_words(measure: str, side: str, shown: Any) -> str:
+def limit_in_words(measure: str, side: str, shown: Any, devices: Sequence[str] = ()) -> str:
     """Such as "pins at most 12", from what `shown_limit` gives."""
     if not isinstance(shown, tuple):
         return f"{measure} {side} {shown}"
+    if devices:
+        pairs = zip(shown, devices, strict=True)
+        return f"{measure} {side} {some_of(f'{n} on {name}' for n, name in pairs if n is not None)}"
     values = some_of(("any" if value is None else str(value) for value in shown), 12)
     return f"{measure} {side} {values} by block"

@@ -1,16 +1,17 @@
 """The two partition problems, as users pose them."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solverpart.model.arrays import UNLIMITED, Ints, is_directed
+from solverpart.model.arrays import UNLIMITED, Bools, Ints, is_directed
 from solverpart.model.block_types import BlockTypes
-from solverpart.model.circuit import Circuit, netlist_of
+from solverpart.model.board import Board
+from solverpart.model.circuit import Circuit, element_numbers, netlist_of
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import Apart
 from solverpart.model.constraints.base import Constraint
@@ -18,6 +19,7 @@ from solverpart.model.constraints.capacity import Capacity
 from solverpart.model.constraints.connected import Connected
 from solverpart.model.constraints.feeding import Acyclic, OneWay
 from solverpart.model.constraints.fix import Fix
+from solverpart.model.constraints.links import MaxHops, Wires
 from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
@@ -45,7 +47,7 @@ from solverpart.model.rules import Rules, relations_by_rule, with_rules
 
 DEFAULT_IMBALANCE = "0.03"
 MAX_BLOCKS = 100_000
-SPLIT_OBJECTIVES: tuple[Objective, ...] = ("cut", "km1", "pins", "max-pins")
+SPLIT_OBJECTIVES: tuple[Objective, ...] = ("cut", "km1", "pins", "max-pins", "hops")
 _NET_LIMITS: dict[str, type[Capacity]] = {
     "max_nets": MaxNets,
     "max_pins": MaxPins,
@@ -73,14 +75,14 @@ class Partition:
         devices: Devices | None,
         **limits: Any,
     ) -> None:
-        """`limits` has the value of each keyword of `_NET_LIMITS` and `_SWITCHES`."""
+        """`limits` has each keyword of `_NET_LIMITS`, of `_SWITCHES` and of replication."""
         netlist = netlist_of(circuit)
         self.circuit, self.k, self.objective = circuit, k, objective
         self.devices = devices
         self.then = None if then is None else _objective_named(then, "second objective")
         if self.then == objective:
             raise InputError(f"the second objective, {then}, is the same as the first")
-        for keyword in _SWITCHES:
+        for keyword in [*_SWITCHES, "replicate"]:
             if not isinstance(limits[keyword], bool):
                 raise InputError(f"{keyword} must be true or false, not {limits[keyword]!r}")
         types = BlockTypes.for_pack() if k is None else BlockTypes.for_split(k)
@@ -89,6 +91,10 @@ class Partition:
             types = devices.as_catalogue() if k is None else devices.as_board()
             for keyword, table in tables.items():
                 tables[keyword] = np.minimum(table, devices.net_limit(keyword, netlist.net_scale))
+        board = devices.board() if devices and k else None
+        if board is None and "hops" in (objective, then):
+            raise InputError("the objective hops needs a split over devices with [[links]]")
+        relations.append(Relation("single", element_numbers(circuit, limits["single"], "single")))
         self._instance = Instance(
             names=netlist.elements,
             graph=netlist.graph,
@@ -102,13 +108,18 @@ class Partition:
                 Apart.of(of_kind(relations, "apart"), netlist.conflicts),
                 Together.of(of_kind(relations, "together")),
                 Allowed.of(of_kind(relations, "allowed"), len(netlist.elements)),
-                Fix.of(of_kind(relations, "fix"), netlist.elements, k),
+                Fix.of(of_kind(relations, "fix"), netlist.elements, k, types.names),
+                *(_link_limits(devices, board, netlist) if devices and board else []),
             ),
             resources=tuple(netlist.weights),
             scales=tuple(scale for _, scale in netlist.weights.values()),
             net_scale=netlist.net_scale,
+            board=board,
+            copiable=_copiable(netlist, relations) if limits["replicate"] else None,
         )
-        if directed := [limit.name for limit in self._instance.constraints if limit.directed]:
+        if limits["replicate"]:
+            _require_drivers(netlist, "replicate")
+        elif directed := [limit.name for limit in self._instance.constraints if limit.directed]:
             _require_drivers(netlist, directed[0])
         counts_pins = self._instance.features & {"max-pins", "max-inputs", "max-outputs"}
         if counts_pins and not netlist.graph.external.any():
@@ -117,9 +128,11 @@ class Partition:
     @cached_property
     def limits(self) -> Limits:
         instance = self._instance
-        return Limits(
-            **{one.name.replace("-", "_"): one.stated(instance) for one in instance.constraints}
-        )
+        stated = {one.name.replace("-", "_"): one.stated(instance) for one in instance.constraints}
+        if instance.copiable is not None:
+            single = np.flatnonzero(~instance.copiable & (instance.fixed < 0))
+            stated |= {"replicate": True, "single": tuple(instance.names[v] for v in single)}
+        return Limits(**stated)
 
     def __repr__(self) -> str:
         shape = "" if self.k is None else f" in {self.k} blocks, least {self.objective}"
@@ -143,6 +156,9 @@ class Pack(Partition):
     Four limits need drivers. A block's outputs are the pins that it drives, and its inputs the
     others. With `one_way` no two blocks feed each other, and with `acyclic` each feeds only later
     ones. `then` is an objective of `Split`, to be minimised among the best solutions.
+
+    With `replicate`, an element may have copies in other blocks, unless it is among `single`. A
+    copy weighs the same, reads all of its inputs, and drives only the sinks in its own block.
     """
 
     def __init__(
@@ -163,6 +179,8 @@ class Pack(Partition):
         then: str | None = None,
         rules: Rules | None = None,
         devices: Devices | None = None,
+        replicate: bool = False,
+        single: Iterable[Any] = (),
     ) -> None:
         if devices_given(devices):
             raise InputError("a pack cannot take devices: use split, for a board")
@@ -186,6 +204,8 @@ class Pack(Partition):
             connected=connected,
             one_way=one_way,
             acyclic=acyclic,
+            replicate=replicate,
+            single=single,
         )
 
 
@@ -202,7 +222,8 @@ class Split(Partition):
     at once. `fix` maps elements to blocks, which count from 0, or has a block or -1 for each.
 
     `devices`, from `read_devices`, is a board: its devices are the blocks, each with its own
-    limits, and there is no default imbalance.
+    limits, and there is no default imbalance. `fix` may name them, and with links the objective
+    may be "hops".
     """
 
     def __init__(
@@ -223,16 +244,17 @@ class Split(Partition):
         apart: Groups = (),
         together: Groups = (),
         allowed: Groups = (),
-        fix: Mapping[Any, int] | ArrayLike | None = None,
+        fix: Mapping[Any, int | str] | ArrayLike | None = None,
         connected: bool = False,
         one_way: bool = False,
         acyclic: bool = False,
         then: str | None = None,
         rules: Rules | None = None,
         devices: Devices | None = None,
+        replicate: bool = False,
+        single: Iterable[Any] = (),
     ) -> None:
-        if devices_given(devices) and devices and devices.links:
-            raise InputError("a split cannot honour the links of a board")
+        devices = devices_given(devices)
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(
             circuit, apart, together, allowed, {} if fix is None else fix
@@ -275,11 +297,29 @@ class Split(Partition):
             connected=connected,
             one_way=one_way,
             acyclic=acyclic,
+            replicate=replicate,
+            single=single,
         )
 
 
 def instance_of(problem: Partition) -> Instance:
     return problem._instance
+
+
+def _link_limits(devices: Devices, board: Board, netlist: Netlist) -> list[Constraint]:
+    """A limit on hops that no way exceeds is left out."""
+    limits: list[Constraint] = [Wires(devices.wires(netlist.net_scale))]
+    if devices.max_hops is not None and devices.max_hops < board.distance.max():
+        limits.append(MaxHops(devices.max_hops))
+    return limits
+
+
+def _copiable(netlist: Netlist, relations: list[Relation]) -> Bools:
+    """Rules hold for copies too, so a fixed element has none."""
+    copiable = np.ones(len(netlist.elements), dtype=np.bool_)
+    for relation in of_kind(relations, "single") + of_kind(relations, "fix"):
+        copiable[relation.elements] = False
+    return copiable
 
 
 def _objective_named(name: object, role: str) -> Objective:

@@ -71,6 +71,13 @@ class Program:
         if TRUE not in literals:
             self.clauses.append([literal for literal in literals if literal != FALSE] or [FALSE])
 
+    def implied(self, name: str, causes: list[list[int]]) -> int:
+        """A new variable that is true if all the literals of some cause are."""
+        effect = self.variable(name, any(all(map(self.starts_true, one)) for one in causes))
+        for cause in causes:
+            self.any_of(effect, *(~literal for literal in cause))
+        return effect
+
     def at_most_one(self, literals: Iterable[int]) -> None:
         self.tick()
         if len(live := [literal for literal in literals if literal != FALSE]) > 1:

@@ -13,16 +13,20 @@ from solverpart.model.limits import Groups
 from solverpart.model.quantities import whole
 from solverpart.model.vectors import block_number, in_order
 
-Kind = Literal["apart", "together", "allowed", "fix"]
+Kind = Literal["apart", "together", "allowed", "fix", "single"]
 
 
 class Relation(NamedTuple):
-    """One limit on some elements. Only "fix" has a `block`; `origin` names a rule in a file."""
+    """One limit on some elements. Only "fix" has a `block`; `origin` names a rule in a file.
+
+    A `device` names the block instead, until the problem looks it up.
+    """
 
     kind: Kind
     elements: Ints
     block: int = -1
     origin: str = ""
+    device: str | None = None
 
 
 def relations_by_name(
@@ -30,7 +34,7 @@ def relations_by_name(
     apart: Groups,
     together: Groups,
     allowed: Groups,
-    fix: Mapping[Any, int] | ArrayLike,
+    fix: Mapping[Any, int | str] | ArrayLike,
 ) -> list[Relation]:
     relations = [Relation("apart", _apart_group(circuit, group)) for group in apart]
     kinds: dict[Kind, Groups] = {"together": together, "allowed": allowed}
@@ -44,9 +48,14 @@ def relations_by_name(
             )
         pairs = zip(circuit.elements, map(block_number, labels, circuit.elements), strict=False)
         fix = {name: block for name, block in pairs if block >= 0}
-    blocks = [whole(block, f"the block of {name}") for name, block in fix.items()]
     fixed = element_numbers(circuit, fix, "fix")
-    return relations + [Relation("fix", fixed[at : at + 1], b) for at, b in enumerate(blocks)]
+    for at, (name, block) in enumerate(fix.items()):
+        if isinstance(block, str):
+            relations.append(Relation("fix", fixed[at : at + 1], device=block))
+        else:
+            number = whole(block, f"the block of {name}")
+            relations.append(Relation("fix", fixed[at : at + 1], number))
+    return relations
 
 
 def of_kind(relations: Iterable[Relation], kind: Kind) -> list[Relation]:

@@ -54,6 +54,11 @@ class Result:
         return gap_between(self.objective, self.bound)
 
     @property
+    def copies(self) -> list[list[str]]:
+        """With replication, the names of each block's copies. `blocks` holds the homes."""
+        return list(self.details.get("copies", []))
+
+    @property
     def node_blocks(self) -> list[list[Any]]:
         """The blocks, with the elements as they were given in place of their names."""
         if isinstance(self.problem, TProblem):
@@ -81,11 +86,13 @@ class Result:
         return {"format": RESULT_FORMAT, **self.details, **common}
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each element, with its block."""
+        """A row for each element, with its block. With replication, a column tells the copies."""
         import pandas as pd
 
         rows = [(name, number) for number, block in enumerate(self.blocks) for name in block]
-        return pd.DataFrame(rows, columns=["element", "block"])
+        copies = [(name, number) for number, block in enumerate(self.copies) for name in block]
+        frame = pd.DataFrame(rows + copies, columns=["element", "block"])
+        return frame.assign(copy=frame.index >= len(rows)) if self.copies else frame
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the blocks, the nets between them, and each block's use of its limits.

@@ -67,6 +67,7 @@ class GroupRule(NamedTuple):
     kind: Kind
     selector: Selector
     block: int = -1
+    device: str | None = None
 
 
 class ModuleRule(NamedTuple):
@@ -180,12 +181,12 @@ def with_rules(circuit: Circuit, rules: Rules) -> Circuit:
 
 def relations_by_rule(circuit: Circuit, rules: Rules) -> list[Relation]:
     netlist, relations = netlist_of(circuit), []
-    for kind, selector, block in rules.groups:
+    for kind, selector, block, device in rules.groups:
         elements = np.flatnonzero(selector.select(netlist))
         if len(elements) == 1 and kind in ("apart", "together") and not selector.optional:
             only = circuit.elements[elements[0]]
             warn(f"{selector.origin} has no effect: it matches only {only}")
-        relations.append(Relation(kind, elements, block, selector.origin))
+        relations.append(Relation(kind, elements, block, selector.origin, device))
     joining: list[ModuleRule | AlongRule | PairRule] = [*rules.bonds, *rules.pairs]
     for rule in joining:
         groups = [one for group in rule.groups(netlist) if len(one := distinct(ints(group))) > 1]

@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError, counted
 from solverpart.model.problems import MAX_BLOCKS
 from solverpart.model.result import Result, elements_of
@@ -18,9 +19,14 @@ def blocks_from(solution: Any, problem: object) -> list[Any]:
     if isinstance(solution, Result):
         if solution.objective is None:
             raise InputError(f"that result has no solution: its status is {solution.status}")
-        return solution.blocks
+        return WithCopies(solution.blocks, solution.copies)
+    if isinstance(solution, WithCopies):
+        return solution
     if {"element", "block"} <= set(getattr(solution, "columns", ())):
-        return _labelled(list(zip(solution["element"], solution["block"], strict=True)))
+        if "copy" not in solution.columns:
+            return _labelled(_rows(solution))
+        is_copy = solution["copy"].astype(bool)
+        return WithCopies(_labelled(_rows(solution[~is_copy])), _labelled(_rows(solution[is_copy])))
     if isinstance(solution, str) or not isinstance(solution, Iterable):
         raise InputError(f"expected blocks, a label for each element or a Result, not {solution!r}")
     pairs = list(solution.items()) if hasattr(solution, "items") else None
@@ -39,6 +45,10 @@ def blocks_from(solution: Any, problem: object) -> list[Any]:
     if len(labels) != len(elements):
         raise InputError(f"{counted(len(labels), 'label')} for {counted(len(elements), 'element')}")
     return _labelled(list(zip(elements, labels, strict=True)))
+
+
+def _rows(frame: Any) -> list[tuple[Any, object]]:
+    return list(zip(frame["element"], frame["block"], strict=True))
 
 
 def _labelled(pairs: list[tuple[Any, object]]) -> list[list[Any]]:

@@ -8,6 +8,7 @@ from solverpart.model.arrays import Ints, members_of
 from solverpart.model.checker import evaluate
 from solverpart.model.constraints.together import Together
 from solverpart.model.contraction import classes, contract, representatives, with_lean_nets
+from solverpart.model.copies import lifted, on_leaders
 from solverpart.model.errors import some_of
 from solverpart.model.instance import Instance
 from solverpart.model.relations import Relation
@@ -25,6 +26,7 @@ def presolve(
     limits do.
     Returns None after proving that there is no solution.
     """
+    assert instance.copiable is None, "these reductions hold for partitions"
     label = classes(instance.size, instance.together)
     for limit in instance.constraints:
         label = limit.closure(instance, label)
@@ -77,11 +79,12 @@ def reduce_to(
     A start is carried over with each class where its leader is: by default, its first element.
     """
     leaders = representatives(label) if leaders is None else leaders
-    inner = Incumbent(partial(evaluate, reduced), reduced.ceiling, budget, best, lambda s: s[label])
+    lift = partial(lifted, label=label)
+    inner = Incumbent(partial(evaluate, reduced), reduced.ceiling, budget, best, lift)
     if best.hint is not None:
-        inner.hint = best.hint[leaders]
+        inner.hint = on_leaders(best.hint, len(label), leaders)
     if best.solution is not None:
-        inner.offer(best.solution[leaders], best.found_by or "start")
+        inner.offer(on_leaders(best.solution, len(label), leaders), best.found_by or "start")
     inner.prove(best.bound, best.bound_by)
     return reduced, inner
 

@@ -7,8 +7,10 @@ from solverpart.cover.checking import check_cover
 from solverpart.cover.instance import CoverInstance
 from solverpart.cover.problem import Cover
 from solverpart.model import checker
+from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath
+from solverpart.model.limits import Groups
 from solverpart.model.problems import Partition
 from solverpart.model.solutions import Solution, blocks_from
 from solverpart.model.tproblem import TProblem, check_blocks
@@ -28,7 +30,9 @@ class Verdict:
         return self.valid
 
 
-def check(problem: Partition | Cover | TProblem, blocks: Solution) -> checker.Check:
+def check(
+    problem: Partition | Cover | TProblem, blocks: Solution, *, copies: Groups | None = None
+) -> checker.Check:
     """Recount a solution, and name each limit that it breaks.
 
     >>> import solverpart as sp
@@ -41,9 +45,13 @@ def check(problem: Partition | Cover | TProblem, blocks: Solution) -> checker.Ch
 
     `blocks` holds lists of elements, or a label for each element in the circuit's order. A dict or
     Series by element, a DataFrame of `element` and `block`, and a `Result` will do as well.
+    With replication, `copies` lists those of each block; a `Result` brings its own.
     """
     if isinstance(problem, Partition):
-        return checker.check(problem, blocks_from(blocks, problem))
+        given = blocks_from(blocks, problem)
+        return checker.check(problem, given if copies is None else WithCopies(given, copies))
+    if copies is not None:
+        raise InputError("only a Pack or a Split has copies")
     if isinstance(problem, TProblem):
         return check_blocks(problem, blocks_from(blocks, problem))
     if isinstance(problem, Cover):

@@ -53,8 +53,8 @@ class ObjectiveLimit(Constraint):
     def contracted(self, label: Ints) -> Self:
         return self
 
-    def block_traits(self, types: Ints) -> None:
-        return None
+    def block_traits(self, types: Ints) -> Ints | None:
+        return np.arange(len(types)) if self.objective == "hops" else None
 
 
 class SecondObjective:

@@ -1,7 +1,7 @@
 """The table of methods. It imports none of them."""
 
 from solverpart.model.errors import InputError, suggestion
-from solverpart.model.instance import DIRECTED_LIMITS, UNDIRECTED_LIMITS
+from solverpart.model.instance import BOARD_FEATURES, DIRECTED_LIMITS, UNDIRECTED_LIMITS
 from solverpart.runtime.method import Method, Option
 
 
@@ -16,7 +16,7 @@ _COVERS = {"mode cover", "mode disjoint", "mode exact", "packages"}
 # What our own engines know. Only a compact model is needed for the rest.
 _UNDIRECTED = UNDIRECTED_LIMITS | {"several resources"} | _OBJECTIVES | _COVERS
 _NATIVE = _UNDIRECTED | DIRECTED_LIMITS
-_MODELLED = _NATIVE | {"connected", "second objective"}
+_MODELLED = _NATIVE | BOARD_FEATURES | {"connected", "second objective"}
 _WEIGHTS = frozenset({"max-weight", "min-weight", "together"})
 
 _TABLE = (

@@ -10,8 +10,10 @@ from solverpart.heuristics.in_order import cut_in_order
 from solverpart.model.arrays import Ints, blocks_of
 from solverpart.model.checker import assignment_of, objective_scale, violations
 from solverpart.model.circuit import netlist_of
+from solverpart.model.constraints.links import links_of
+from solverpart.model.copies import copies_of
 from solverpart.model.errors import InputError, warn
-from solverpart.model.instance import Instance
+from solverpart.model.instance import BOARD_FEATURES, Instance
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
@@ -21,6 +23,7 @@ from solverpart.runtime.driver import Blocks, Driver, Search
 from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.method import Method, imported
 from solverpart.runtime.settings import Settings
+from solverpart.solving import boards
 from solverpart.solving.infeasibility.nearest_miss import NearestMiss, worst_first
 from solverpart.solving.infeasibility.subset import explain
 from solverpart.solving.lexicographic import SecondObjective
@@ -32,6 +35,7 @@ class PartitionDriver(Driver):
         self.problem, self.instance = problem, instance_of(problem)
         self.kind, self.features = self.instance.kind, self.instance.features
         self.features |= {"second objective"} if problem.then else set()
+        self.features |= {"objective hops"} if problem.then == "hops" else set()
         self._nearest = NearestMiss(self.instance)
         self._second: SecondObjective | None = None
 
@@ -89,6 +93,10 @@ class PartitionDriver(Driver):
         tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
         if names := instance.types.names:
             details["devices"] = [names[kind] for kind in tally.types]
+        if instance.copiable is not None:
+            details["copies"] = self._copies(solution)
+        if instance.board:
+            details["links"] = links_of(tally)
         return {
             "blocks": self._named(solution),
             "block_stats": tally.by_block(),
@@ -103,19 +111,35 @@ class PartitionDriver(Driver):
             return {}
         numbered = self.instance.listed(self._nearest.assignment)
         broken = worst_first(self.instance, numbered)
-        return {"blocks": self._named(numbered), "violations": [one.text for one in broken]}
+        miss: dict[str, Any] = {"blocks": self._named(numbered)}
+        if self.instance.copiable is not None:
+            miss["copies"] = self._copies(numbered)
+        return miss | {"violations": [one.text for one in broken]}
 
     def _named(self, solution: Ints) -> list[list[str]]:
         names = self.instance.names
         return [
-            [names[v] for v in block.tolist()] for block in blocks_of(solution, self.instance.k)
+            [names[v] for v in block.tolist()]
+            for block in blocks_of(solution[: len(names)], self.instance.k)
         ]
+
+    def _copies(self, solution: Ints) -> list[list[str]]:
+        names, count = (
+            self.instance.names,
+            self.instance.k or solution[: self.instance.size].max() + 1,
+        )
+        elements, blocks = copies_of(solution, len(names))
+        return [[names[v] for v in elements[own].tolist()] for own in blocks_of(blocks, count)]
 
 
 def _run(
     method: Method, settings: Settings, instance: Instance, budget: Budget, best: Incumbent
 ) -> None:
     """Presolve, F0, R0 and the method, each only while the problem is open or being traced."""
+
+    if instance.features & BOARD_FEATURES:
+        boards.run(method, settings, instance, budget, best)
+        return
 
     def is_done() -> bool:
         return best.settled and not settings.trace

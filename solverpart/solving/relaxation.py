@@ -23,9 +23,10 @@ class RelaxedIncumbent(Incumbent):
     def __init__(self, whole: Instance, relaxed: Instance, budget: Budget, best: Incumbent) -> None:
         super().__init__(partial(evaluate, relaxed), relaxed.ceiling, budget)
         self._whole, self._best = whole, best
-        self.statistics, self.hint = best.statistics, best.hint
+        self.statistics = best.statistics
+        self.hint = None if best.hint is None else best.hint[: whole.size]
         if best.solution is not None:
-            super().offer(best.solution, best.found_by or "start")
+            super().offer(best.solution[: whole.size], best.found_by or "start")
 
     def offer(self, solution: Ints, by: str, or_equal: bool = False) -> bool:
         if is_assignment(self._whole, solution) and not self._best.offer(solution, by):
@@ -36,6 +37,8 @@ class RelaxedIncumbent(Incumbent):
         return super().offer(solution, by, or_equal)
 
     def prove(self, bound: int, by: str, reason: str | None = None) -> None:
+        if bound > self._ceiling:
+            self._best.refute(by, reason)
         self._best.prove(bound, by, reason)
         super().prove(bound, by, reason)
 

@@ -7,12 +7,13 @@ from typing import Any
 from solverpart.formats.solutions import routes
 from solverpart.model.checker import Check, assignment_of
 from solverpart.model.circuit import netlist_of
+from solverpart.model.constraints.links import links_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result, gap_between
 from solverpart.model.tally import Tally
 from solverpart.views.text import paragraph, table
-from solverpart.views.usage import usage_table
+from solverpart.views.usage import link_table, usage_table
 
 _MOST_CUT_NETS = 30
 _MOST_VIOLATIONS = 3
@@ -29,6 +30,7 @@ def report(result: Result, with_elements: bool = True) -> str:
     facts = []
     if isinstance(problem, Partition):
         sections.append(usage_table(problem, result.block_stats) if result.blocks else "")
+        sections.append(link_table(result.details.get("links", [])))
         facts.append(f"limits: {limits_in_words(problem)}")
         if result.cut_nets:
             names = some_of(_cut_nets(result), _MOST_CUT_NETS)
@@ -56,7 +58,8 @@ def check_report(problem: Partition, blocks: list[list[str]], check: Check) -> s
         return verdict
     instance = instance_of(problem)
     tally = Tally(instance, assignment_of(instance, blocks)[0])
-    return f"{usage_table(problem, tally.by_block())}\n\n{verdict}"
+    links = link_table(links_of(tally)) if instance.board else ""
+    return "\n\n".join(filter(None, [usage_table(problem, tally.by_block()), links, verdict]))
 
 
 def objective_in_words(problem: object, objective: float) -> str:
@@ -113,7 +116,13 @@ def problem_facts(problem: Partition) -> dict[str, Any]:
 
 def limits_in_words(problem: Partition) -> str:
     instance = instance_of(problem)
-    return "; ".join(limit.summary(instance) for limit in instance.constraints) or "none"
+    limits = [limit.summary(instance) for limit in instance.constraints]
+    if instance.copiable is not None:
+        single = len(problem.limits.single)
+        limits.append(
+            "copies are allowed" + f", but not of {counted(single, 'element')}" * bool(single)
+        )
+    return "; ".join(limits) or "none"
 
 
 def _cut_nets(result: Result) -> list[str]:
@@ -126,10 +135,13 @@ def _cut_nets(result: Result) -> list[str]:
 
 
 def _elements(result: Result) -> str:
-    return "\n".join(
-        paragraph(f"block {number}: {', '.join(block) or '(empty)'}")
-        for number, block in enumerate(result.blocks)
-    )
+    lines = []
+    for number, block in enumerate(result.blocks):
+        device = f" ({result.details['devices'][number]})" if "devices" in result.details else ""
+        copies = ", ".join(result.copies[number]) if result.copies else ""
+        held = filter(None, [", ".join(block), copies and f"copies of {copies}"])
+        lines.append(paragraph(f"block {number}{device}: {'; '.join(held) or '(empty)'}"))
+    return "\n".join(lines)
 
 
 def _cover_sections(result: Result, with_elements: bool) -> list[str]:

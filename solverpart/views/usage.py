@@ -48,9 +48,22 @@ def usages(problem: Partition, stats: list[dict[str, Any]]) -> list[Usage]:
     ]
 
 
+def link_table(links: list[dict[str, Any]]) -> str:
+    """From a result's `links`. It is empty without any."""
+    rows = [
+        (" - ".join(link["between"]), link["load"], "" if link["wires"] is None else link["wires"])
+        for link in links
+    ]
+    return table([("link", "load", "wires"), *rows], "<>>") if links else ""
+
+
 def usage_table(problem: Partition, stats: list[dict[str, Any]]) -> str:
     """A row a block; a limited measure reads "used / limit"."""
     columns = [["block", *range(len(stats))], ["elements", *(row["elements"] for row in stats)]]
+    if problem.k and problem.devices:
+        columns.insert(1, ["device", *problem.devices.names])
+    if "copies" in stats[0]:
+        columns.append(["copies", *(row["copies"] for row in stats)])
     for name, used, most in usages(problem, stats):
         limits = ["" if limit is None else f" / {limit}" for limit in most]
         width = max(map(len, limits))

@@ -178,5 +178,6 @@ def test_every_limit_has_its_keyword_and_flag():
 
     ours = [one for one in subclasses(Constraint) if one.__module__.startswith("solverpart.model.")]
     keywords = {one.name.replace("-", "_") for one in ours if hasattr(one, "name")}
-    assert keywords == {field.name for field in fields(Limits)}
+    assert keywords | {"replicate", "single"} == {field.name for field in fields(Limits)}
+    keywords -= {"max_hops", "wires"}  # these are keys of the devices file
     assert keywords <= {field.name for field in (*fields(LimitFlags), *fields(SplitFlags))}

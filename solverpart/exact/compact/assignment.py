@@ -3,13 +3,20 @@
 `models/cpsat.md` has the mathematics.
 """
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 
 from solverpart.exact.compact.conflicts import clique_cover
+from solverpart.exact.compact.copied_nets import CopiedNets
 from solverpart.exact.compact.net_variables import NetVariables
 from solverpart.exact.compact.symmetry import symmetry_of
-from solverpart.model.arrays import Bools, Ints, ints
+from solverpart.model.arrays import Bools, Ints, blocks_of, ints, renumbered
+from solverpart.model.checker import evaluate
 from solverpart.model.constraints.apart import NO_PAIRS, Apart
+from solverpart.model.contraction import classes
+from solverpart.model.copies import copies_of, holdings, with_copies, without_idle_copies
 from solverpart.model.errors import InputError
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.net_measures import NETS, PINS, NetMeasure
@@ -27,14 +34,16 @@ def term_count(instance: Instance, count: int) -> int:
         2 * (len(instance.graph.members) + instance.net_count) * (bool(counts_nets) + counts_pins)
     )
     for_limits = sum(limit.model_terms(instance, count) for limit in instance.constraints)
+    if instance.objective == "hops":
+        for_nets += 3 * instance.net_count * count
     return (3 * instance.size + for_nets + for_limits) * count
 
 
 class AssignmentModel:
     """`place[v][b]` is the literal that puts element v into block b, one of `count` blocks.
 
-    `floor` is a proven bound. Unless `break_symmetry` is off, like blocks are renumbered, and
-    the start with them.
+    `holds[v][b]` puts it or a copy there. `floor` is a proven bound. Unless `break_symmetry` is
+    off, like blocks are renumbered, and the start with them.
     """
 
     def __init__(
@@ -56,29 +65,44 @@ class AssignmentModel:
         self.program.floor = floor
 
         possible = (instance.fixed[:, None] < 0) | (instance.fixed[:, None] == np.arange(count))
-        start = None if start is None or start.max() >= count else start
+        start = None if start is None or start[: instance.size].max() >= count else start
         symmetry = symmetry_of(instance, count) if break_symmetry else None
         if symmetry:
             symmetry.narrow(possible)
             start = None if start is None else symmetry.canonical(start, count)
         self.program.has_start = start is not None
         self.place = self._add_places(
-            possible, np.full(instance.size, -1) if start is None else start
+            possible, np.full(instance.size, -1) if start is None else start[: instance.size]
         )
+        self.holds = self._add_copies(start)
         if symmetry:
             symmetry.add_precedence(self.program, self.place)
-        self._nets = NetVariables(self.program, instance.graph, self.place)
+        self._nets = (NetVariables if instance.copiable is None else CopiedNets)(
+            self.program, instance.graph, self.holds, self.place
+        )
         self.used = self._add_use(floor, ordered=break_symmetry and instance.interchangeable)
         for limit in instance.constraints:
             limit.add_to(self)
         self.program.minimise(self.objective_terms(instance.objective))
 
     def assignment(self, values: Ints) -> Ints:
-        """The block of each element, from the value of each variable."""
-        return ints(truth(ints(self.place), values).argmax(axis=1))
+        """The block of each element, and any copies, from the value of each variable."""
+        at_home = truth(ints(self.place), values)
+        homes = ints(at_home.argmax(axis=1))
+        if self.holds is self.place:
+            return homes
+        solution = with_copies(homes, *np.nonzero(truth(ints(self.holds), values) > at_home))
+        solution = solution if self.instance.k else without_idle_copies(solution, len(homes))
+        return _without_needless_copies(self.instance, solution)
 
     def column(self, block: int) -> list[int]:
+        return [row[block] for row in self.holds]
+
+    def homes(self, block: int) -> list[int]:
         return [row[block] for row in self.place]
+
+    def crossings(self, net: int) -> Iterator[tuple[int, int, list[int]]]:
+        return iter(self._nets.crossings(net))
 
     def net_terms(self, measure: NetMeasure, block: int) -> list[tuple[int, int]]:
         nets = self._nets
@@ -111,6 +135,19 @@ class AssignmentModel:
             )
             self.program.exactly_one(place[-1])
         return place
+
+    def _add_copies(self, start: Ints | None) -> list[list[int]]:
+        if self.instance.copiable is None:
+            return self.place
+        at_first = np.zeros((self.instance.size, len(self.blocks)), dtype=np.bool_)
+        if start is not None:
+            at_first[holdings(start, self.instance.size)] = True
+        holds = [row.copy() for row in self.place]
+        for v in np.flatnonzero(self.instance.copiable).tolist():
+            for block, home in enumerate(self.place[v]):
+                holds[v][block] = self.program.variable(f"holds_{v}_{block}", at_first[v, block])
+                self.program.any_of(~home, holds[v][block])
+        return holds
 
     def _add_use(self, floor: int, ordered: bool) -> list[int]:
         if self.instance.k is not None:
@@ -146,6 +183,11 @@ class AssignmentModel:
             for terms in pins:
                 program.at_most([*terms, (most, -1)], 0)
             return [(most, 1)]
+        if objective == "hops":
+            distance, weights = self.instance.ways.distance, self._net_weights()
+            return [(far, w) for net, w in weights for far in self._nets.hops(net, distance)]
+        if objective == "pins" and self.instance.copiable is not None:
+            return [term for block in self.blocks for term in self.net_terms(PINS, block)]
         summed = []
         for net, weight in self._net_weights():
             further = self._nets.further_blocks(net)
@@ -153,6 +195,21 @@ class AssignmentModel:
             if objective == "pins":  # a net's first block has a pin once the net has any
                 summed.append((TRUE if self.instance.graph.external[net] else further[0], weight))
         return summed
+
+
+def _without_needless_copies(instance: Instance, solution: Ints) -> Ints:
+    """Copies cost the model nothing. Drop a block's, or a group's, while that is no worse."""
+    size, label = instance.size, classes(instance.size, instance.together)
+    objective, before = evaluate(instance, solution), 0
+    while objective is not None and before != (before := len(solution)):
+        copies, (elements, blocks) = solution[size:], copies_of(solution, size)
+        for group in chain(
+            *map(blocks_of, map(renumbered, (blocks, blocks * size + label[elements])))
+        ):
+            fewer = np.concatenate([solution[:size], np.setdiff1d(solution[size:], copies[group])])
+            if (value := evaluate(instance, fewer)) is not None and value <= objective:
+                solution, objective = fewer, value
+    return solution
 
 
 def refuse_second_objective(problem: Partition) -> None:

@@ -4,10 +4,11 @@ Each is forced only in the direction that costs, which is enough as limits and o
 ever push the other way.
 """
 
+from collections.abc import Iterator
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations
 
-from solverpart.model.arrays import Hypergraph, members_of
+from solverpart.model.arrays import Hypergraph, Ints, members_of
 from solverpart.model.program import FALSE, TRUE, Program
 
 # Up to here a net's blocks are also counted in clauses, from which a solver learns more.
@@ -15,16 +16,23 @@ _FEW_BLOCKS = 4
 
 
 class NetVariables:
-    """Each method gives literals, and makes them when first asked."""
+    """Each method gives literals, and makes them when first asked.
 
-    def __init__(self, program: Program, graph: Hypergraph, place: list[list[int]]) -> None:
-        self._program, self._graph, self._place = program, graph, place
+    By element and block, `place` has the literals for it or a copy, and `homes` for it alone.
+    """
+
+    def __init__(
+        self, program: Program, graph: Hypergraph, place: list[list[int]], homes: list[list[int]]
+    ) -> None:
+        self._program, self._graph, self._place, self._homes = program, graph, place, homes
         self._blocks = range(len(place[0]))
         self.touches, self.inside = cache(self._touches), cache(self._inside)
         self.pin, self.cut = cache(self._pin), cache(self._cut)
         self.further_blocks = cache(self._further_blocks)
+        self.input, self.output = cache(self._input), cache(self._output)
+        self.crossings = cache(self._crossings)
 
-    def input(self, net: int, block: int) -> int:
+    def _input(self, net: int, block: int) -> int:
         if (driver := self._graph.driver[net]) < 0:
             return self.pin(net, block)
         sinks = [v for v in members_of(self._graph, net).tolist() if v != driver]
@@ -33,11 +41,44 @@ class NetVariables:
             self._both(reads, ~self._place[driver][block], f"in_{net}_{block}") if sinks else FALSE
         )
 
-    def output(self, net: int, block: int) -> int:
+    def _output(self, net: int, block: int) -> int:
         if (driver := self._graph.driver[net]) < 0:
             return FALSE
         leaves = TRUE if self._graph.external[net] else ~self.inside(net, block)
         return self._both(self._place[driver][block], leaves, f"out_{net}_{block}")
+
+    def _leaves(self, net: int) -> int:
+        return TRUE if self._graph.external[net] else self.cut(net)
+
+    def _crossings(self, net: int) -> list[tuple[int, int, list[int]]]:
+        """Each source and receiver that the net may have, with literals that are then all true."""
+        if (driver := self._graph.driver[net]) >= 0:
+            sources = [[home] for home in self._homes[driver]]
+            receives = [self.input(net, block) for block in self._blocks]
+        else:
+            # A false touch could move the source, so here it is forced in both directions.
+            receives = [self.touches(net, block) for block in self._blocks]
+            for block, touch in enumerate(receives):
+                self._program.any_of(~touch, *self._column(net, block))
+            sources = [[receives[a], *(~one for one in receives[:a])] for a in self._blocks]
+        pairs = (permutations if driver >= 0 else combinations)(self._blocks, 2)
+        ways = ((a, b, [*sources[a], receives[b]]) for a, b in pairs)
+        return [way for way in ways if FALSE not in way[2]]
+
+    def hops(self, net: int, distance: Ints) -> Iterator[int]:
+        """In the order encoding: for each receiver, a literal for each link of its way."""
+        causes: dict[tuple[int, int], list[list[int]]] = {}
+        for source, target, conditions in self.crossings(net):
+            causes.setdefault((target, distance[source, target]), []).append(conditions)
+        for block in self._blocks:
+            further: list[list[int]] = []
+            for links in range(distance[block].max(), 0, -1):
+                ways = further + causes.get((block, links), [])
+                if ways and links == 1 and self._graph.driver[net] >= 0:
+                    yield self.input(net, block)
+                elif ways:
+                    further = [[self._program.implied(f"far_{net}_{block}_{links}", ways)]]
+                    yield further[0][0]
 
     def _cut(self, net: int) -> int:
         program = self._program

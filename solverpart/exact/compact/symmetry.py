@@ -10,6 +10,7 @@ import numpy as np
 
 from solverpart.bounds.cliques import searched_clique
 from solverpart.model.arrays import Bools, Ints, ints, row_numbers, sums_by
+from solverpart.model.copies import with_blocks_numbered
 from solverpart.model.instance import Instance
 from solverpart.model.program import Program
 
@@ -35,12 +36,12 @@ class Symmetry(NamedTuple):
 
     def canonical(self, assignment: Ints, count: int) -> Ints:
         """The same solution, numbered by the rule."""
-        first = np.full(count, len(assignment))
-        np.minimum.at(first, assignment[self.order], np.arange(len(assignment)))
+        first = np.full(count, size := len(self.order))
+        np.minimum.at(first, assignment[self.order], np.arange(size))
         number = np.arange(count)
         for family in self.families:
             number[sorted(family, key=lambda block: first[block])] = family
-        return ints(number[assignment])
+        return with_blocks_numbered(assignment, size, number)
 
     def add_precedence(self, program: Program, place: list[list[int]]) -> None:
         """An element is in a block only if an earlier one is in the family's previous block."""

@@ -49,6 +49,7 @@ class Answer:
     bound: float | None = None
     history: list[Any] = field(default_factory=list)
     statistics: dict[str, Any] = field(default_factory=dict)
+    copies: list[list[str]] = field(default_factory=list)
     seconds: float = 0.0
     cpu_seconds: float | None = None
     output: str = ""

@@ -52,6 +52,7 @@ class Builtin(Algorithm):
         return Answer(
             status=None if solved else result.status,
             blocks=named_blocks(problem, result.blocks) if solved else None,
+            copies=result.copies,
             cause=result.reason,
             bound=result.bound,
             history=result.history,

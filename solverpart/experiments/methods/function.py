@@ -22,6 +22,7 @@ from solverpart.experiments.cases import Problem, named_blocks
 from solverpart.experiments.digests import digest, file_digest, is_users
 from solverpart.experiments.methods.algorithm import Algorithm, Answer, Job
 from solverpart.formats.text import load
+from solverpart.model.copies import copies_in
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.result import Result
 from solverpart.model.solutions import blocks_from
@@ -116,6 +117,8 @@ def _answer(problem: Problem, returned: object) -> Answer:
         kind = type(returned).__name__
         return Answer("invalid", cause=f"expected a list of blocks, but it returned a {kind}")
     try:
-        return Answer(blocks=named_blocks(problem, blocks_from(returned, problem)))
+        blocks = blocks_from(returned, problem)
+        copies = named_blocks(problem, copies_in(blocks))
+        return Answer(blocks=named_blocks(problem, blocks), copies=copies)
     except InputError as error:
         return Answer("invalid", cause=str(error))

@@ -21,6 +21,7 @@ from solverpart.formats.solutions import read_solution
 from solverpart.formats.table import TABLE, render
 from solverpart.formats.writing import FORMATS
 from solverpart.model.circuit import netlist_of
+from solverpart.model.copies import copies_in
 from solverpart.model.errors import InputError, suggestion
 from solverpart.model.instance import DIRECTED_LIMITS
 from solverpart.model.netlist import Netlist
@@ -111,13 +112,13 @@ class Program(Algorithm):
             if not solution.exists() or not solution.stat().st_size:
                 return Answer("unknown", cause="it wrote no solution")
             try:
-                return Answer(blocks=self._blocks_in(solution, job.problem))
+                return self._answer_in(solution, job.problem)
             except InputError as error:
                 return Answer("invalid", cause=str(InputError(error.cause, line=error.line)))
 
         return run
 
-    def _blocks_in(self, solution: Path, problem: Problem) -> list[list[str]]:
+    def _answer_in(self, solution: Path, problem: Problem) -> Answer:
         """A program that saw no names can only answer with the numbers of the elements."""
         assert not isinstance(problem, TProblem)
         names = seen = problem.circuit.elements
@@ -128,7 +129,11 @@ class Program(Algorithm):
             seen = tuple(str(number + 1) for number in range(size))
         blocks = read_solution(solution, seen if isinstance(problem, Partition) else None)
         real, centres = dict(zip(seen, names, strict=False)), set(seen[len(names) :])
-        return [[real.get(one, one) for one in block if one not in centres] for block in blocks]
+        homes, copies = (
+            [[real.get(one, one) for one in block if one not in centres] for block in lists]
+            for lists in (blocks, copies_in(blocks))
+        )
+        return Answer(blocks=homes, copies=copies)
 
     def _netlist(self, problem: Problem, format: str) -> Netlist:
         assert not isinstance(problem, TProblem)

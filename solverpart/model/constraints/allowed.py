@@ -46,8 +46,9 @@ class Allowed(GroupLimit):
         return len(self.inside) > 0
 
     def violations(self, tally: Tally) -> Iterator[Violation]:
-        for number, block in enumerate(blocks_of(tally.assignment)):
-            if not self.inside[:, block].all(axis=1).any():
+        elements, blocks = tally.holdings
+        for number, block in enumerate(blocks_of(blocks)):
+            if not self.inside[:, elements[block]].all(axis=1).any():
                 yield Violation(f"block {number} is inside no allowed set")
 
     def summary(self, instance: Instance) -> str:

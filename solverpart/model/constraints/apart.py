@@ -11,6 +11,7 @@ import numpy as np
 from solverpart.model.arrays import Bools, Ints, distinct, ints
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.groups import GroupLimit, group_in_words
+from solverpart.model.copies import copies_of, entries_of
 from solverpart.model.errors import InputError, counted, some_of
 from solverpart.model.relations import Relation
 
@@ -58,6 +59,14 @@ class Apart(GroupLimit):
         names, block = tally.instance.names, tally.assignment
         for a, b in self.pairs[block[self.pairs[:, 0]] == block[self.pairs[:, 1]]]:
             yield Violation(f"{names[a]} and {names[b]} must be apart, but share block {block[a]}")
+        if tally.has_copies:
+            elements, blocks = copies_of(tally.solution, len(names))
+            copy, others = entries_of(*tally.instance.conflicts, elements)
+            a, where = elements[copy], blocks[copy]
+            shares = (block[others] == where) | (tally.holds_copy(others, where) & (a < others))
+            for v, u, number in zip(a[shares], others[shares], where[shares], strict=True):
+                both = f"{names[v]} and {names[u]}"
+                yield Violation(f"{both} must be apart, but a copy joins them in block {number}")
 
     def stated(self, instance: Instance) -> tuple[tuple[str, ...], ...]:
         groups = [*(group.elements.tolist() for group in self.groups), *self.conflicts.tolist()]

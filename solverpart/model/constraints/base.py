@@ -38,7 +38,13 @@ class CompactModel(Protocol):
     used: list[int]
 
     def column(self, block: int) -> list[int]:
-        """For each element, the literal that puts it into the block."""
+        """For each element, the literal that puts it, or a copy of it, into the block."""
+
+    def homes(self, block: int) -> list[int]:
+        """The same without the copies."""
+
+    def crossings(self, net: int) -> Iterator[tuple[int, int, list[int]]]:
+        """Each source and receiver that the net may have, with literals that are then all true."""
 
     def net_terms(self, measure: NetMeasure, block: int) -> Terms:
         """A sum that is at least the block's measure."""
@@ -139,6 +145,10 @@ class Constraint(ABC):
 
     def parts(self) -> Sequence[Self]:
         """The limit as several that hold at once. Any of them may be dropped."""
+        return [self]
+
+    def by_block(self) -> Sequence[Self]:
+        """One of the `parts` in still smaller ones, each for a single block, if it has such."""
         return [self]
 
     @classmethod

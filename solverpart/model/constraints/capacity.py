@@ -14,6 +14,7 @@ from solverpart.model.quantities import unscaled
 
 if TYPE_CHECKING:
     from solverpart.model.instance import Instance
+    from solverpart.model.tally import Tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +40,14 @@ class Capacity(Constraint):
 
 
 def exceeded(
-    name: str, used: Ints, limit: Ints, scale: int, is_lower: bool = False
+    tally: Tally, name: str, used: Ints, limit: Ints, scale: int, is_lower: bool = False
 ) -> Iterator[Violation]:
     """A violation for each block that is over its limit, or under it."""
     excess = limit - used if is_lower else used - limit
     words = "under the least allowed," if is_lower else "over the limit of"
-    for block in np.flatnonzero(excess > 0):
+    for block in np.flatnonzero(excess > 0).tolist():
         amount, bound = unscaled(used[block], scale), unscaled(limit[block], scale)
-        text = f"block {block} has {name} {amount}, {words} {bound}"
+        text = f"{tally.label(block)} has {name} {amount}, {words} {bound}"
         yield Violation(text, excess[block] / max(limit[block], scale))
 
 
@@ -57,4 +58,6 @@ def too_large(
     room = np.where(instance.fixed >= 0, most[instance.fixed], most.max())
     for v in np.flatnonzero(needs > room).tolist():
         need, limit = unscaled(needs[v], scale), unscaled(room[v], scale)
-        yield v, f"has {name} {need}, over the limit of {limit}"
+        block = instance.fixed[v] if instance.fixed[v] >= 0 else most.argmax()
+        device = f" on {instance.types.names[block]}" if instance.types.names else ""
+        yield v, f"has {name} {need}, over the limit of {limit}{device}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from solverpart.model.arrays import Ints, ints, members_of, nets_of, row_numbers, sums_by
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
+from solverpart.model.copies import entries_of, holdings
 
 if TYPE_CHECKING:
     from solverpart.model.instance import Instance
@@ -23,10 +24,10 @@ class Connected(Constraint):
     name = "connected"
 
     def violations(self, tally: Tally) -> Iterator[Violation]:
-        names, block = tally.instance.names, tally.assignment
-        leaders = np.unique(components(tally.instance, block), return_index=True)[1]
+        names, (elements, block) = tally.instance.names, tally.holdings
+        leaders = np.unique(components(tally.instance, tally.solution), return_index=True)[1]
         for number in np.flatnonzero(np.bincount(block[leaders]) > 1):
-            a, b, *more = np.sort(leaders[block[leaders] == number])
+            a, b, *more = np.sort(elements[leaders[block[leaders] == number]])
             text = f"block {number} falls into {2 + len(more)} parts"
             yield Violation(f"{text}: nothing in it joins {names[a]} to {names[b]}", 1 + len(more))
 
@@ -40,30 +41,43 @@ class Connected(Constraint):
         return None
 
     def add_to(self, model: CompactModel) -> None:
+        """With copies, an element has a parent of its own in each block that holds it."""
+        if model.instance.copiable is None:
+            self._add_trees(model, model.blocks, "")
+        else:
+            for block in model.blocks:
+                self._add_trees(model, range(block, block + 1), f"_in_{block}")
+
+    def _add_trees(self, model: CompactModel, blocks: range, suffix: str) -> None:
         """A spanning tree in each block, kept free of cycles by depths as in Miller-Tucker-Zemlin.
 
         Every element but the first of its block has a parent: a neighbour there of less depth.
         """
         program, size = model.program, model.instance.size
-        columns = [model.column(block) for block in model.blocks]
-        start = np.argmax([list(map(program.starts_true, column)) for column in columns], axis=0)
+        columns = [model.column(block) for block in blocks]
+        held = np.array([list(map(program.starts_true, column)) for column in columns])
+        start = np.where(held.any(axis=0), held.argmax(axis=0), -1)
         neighbours = _neighbours(model.instance)
         first_parent, first_depth = _spanning_forest(neighbours, start.tolist())
-        depth = [program.variable(f"depth_{v}", first_depth[v], size - 1) for v in range(size)]
-        roots = [program.variable(f"root_{v}", first_parent[v] < 0) for v in range(size)]
+        depth = [
+            program.variable(f"depth_{v}{suffix}", first_depth[v], size - 1) for v in range(size)
+        ]
+        roots = [program.variable(f"root_{v}{suffix}", first_parent[v] < 0) for v in range(size)]
         for v, near in enumerate(neighbours):
-            links = [program.variable(f"parent_{v}_{u}", first_parent[v] == u) for u in near]
+            links = [
+                program.variable(f"parent_{v}_{u}{suffix}", first_parent[v] == u) for u in near
+            ]
             program.exactly_one([roots[v], *links])
             for u, link in zip(near, links, strict=True):
                 program.at_most([(depth[u], 1), (depth[v], -1), (link, size)], size - 1)
                 for column in columns:
                     program.any_of(~link, ~column[v], column[u])
-        for block, column in enumerate(columns):
+        for block, column in zip(blocks, columns, strict=True):
             before = column[0]  # true if the block holds an earlier element
             for v in range(1, size):
                 program.any_of(~roots[v], ~column[v], ~before)
-                held = program.starts_true(before) or program.starts_true(column[v])
-                so_far = program.variable(f"so_far_{v}_{block}", held)
+                at_first = program.starts_true(before) or program.starts_true(column[v])
+                so_far = program.variable(f"so_far_{v}_{block}", at_first)
                 program.any_of(~before, so_far)
                 program.any_of(~column[v], so_far)
                 before = so_far
@@ -88,16 +102,18 @@ class Connected(Constraint):
 
 
 def components(instance: Instance, assignment: Ints) -> Ints:
-    """A label for each element, shared by those that hang together within their block."""
+    """A label for each element and copy, shared by those that hang together within their block."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     graph = instance.graph
-    key = row_numbers(graph.net_start) * (int(assignment.max()) + 1) + assignment[graph.members]
+    elements, blocks = holdings(assignment, instance.size)
+    members, nets = entries_of(graph.element_start, graph.nets, elements)
+    key = nets * (int(blocks.max()) + 1) + blocks[members]
     order = np.argsort(key, kind="stable")
-    members, is_link = graph.members[order], np.diff(key[order]) == 0
+    members, is_link = members[order], np.diff(key[order]) == 0
     ends = members[:-1][is_link], members[1:][is_link]
-    links = coo_array((np.ones(len(ends[0]), dtype=np.bool_), ends), shape=(instance.size,) * 2)
+    links = coo_array((np.ones(len(ends[0]), dtype=np.bool_), ends), shape=(len(blocks),) * 2)
     return ints(connected_components(links, directed=False)[1])
 
 

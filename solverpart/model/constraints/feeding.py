@@ -14,13 +14,14 @@ import numpy as np
 
 from solverpart.model.arrays import Bools, Ints, arcs_of, distinct, members_of, renumbered
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
+from solverpart.model.copies import with_blocks_numbered
 from solverpart.model.digraphs import mutual, strong_components, topological_ranks
 from solverpart.model.errors import some_of
-from solverpart.model.net_measures import NETS
+from solverpart.model.net_measures import INPUTS, NETS
+from solverpart.model.tally import Tally
 
 if TYPE_CHECKING:
     from solverpart.model.instance import Instance
-    from solverpart.model.tally import Tally
 
 
 class FeedingLimit(Constraint):
@@ -76,8 +77,9 @@ class OneWay(FeedingLimit):
     def add_to(self, model: CompactModel) -> None:
         """A variable for each pair of blocks says which of the two may feed the other."""
         program, graph = model.program, model.instance.graph
-        columns = [model.column(block) for block in model.blocks]
-        touches = [[touch for touch, _ in model.net_terms(NETS, block)] for block in model.blocks]
+        columns = [model.homes(block) for block in model.blocks]
+        fed = NETS if model.instance.copiable is None else INPUTS
+        touches = [[touch for touch, _ in model.net_terms(fed, block)] for block in model.blocks]
         driven = [
             (net, driver)
             for net, driver in enumerate(graph.driver.tolist())
@@ -124,6 +126,10 @@ class Acyclic(FeedingLimit):
         return np.asarray((component[tails] == component[heads]) & (tails != heads))
 
     def ordered(self, instance: Instance, assignment: Ints) -> Ints:
+        if len(assignment) > instance.size:
+            tally = Tally(instance, assignment)
+            ranks = topological_ranks(tally.block_count, *tally.crossing_arcs[2:])
+            return with_blocks_numbered(assignment, instance.size, ranks)
         drivers, sinks = arcs_of(instance.graph)
         count = int(assignment.max()) + 1
         return topological_ranks(count, assignment[drivers], assignment[sinks])[assignment]
@@ -131,6 +137,12 @@ class Acyclic(FeedingLimit):
     def add_to(self, model: CompactModel) -> None:
         """In the order encoding: a sink is in block b or later if its driver is."""
         program, size = model.program, model.instance.size
+        if model.instance.copiable is not None:  # a copy of the driver lets a sink be earlier
+            for net in np.flatnonzero(model.instance.graph.driver >= 0).tolist():
+                for source, target, conditions in model.crossings(net):
+                    if target < source:
+                        program.any_of(*(~one for one in conditions))
+            return
         drivers, sinks = arcs_of(model.instance.graph)
         arcs = np.column_stack(np.divmod(distinct(drivers * size + sinks), size)).tolist()
         later = model.column(model.blocks[-1])
@@ -144,4 +156,6 @@ class Acyclic(FeedingLimit):
                 later[v] = either
 
     def model_terms(self, instance: Instance, block_count: int) -> int:
+        if instance.copiable is not None:
+            return instance.net_count * block_count
         return 2 * len(instance.graph.members) + 3 * instance.size

@@ -12,6 +12,7 @@ import numpy as np
 from solverpart.model.arrays import Bools, Ints, ints
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.groups import GroupLimit, group_in_words
+from solverpart.model.devices import device_number
 from solverpart.model.errors import InputError, counted
 from solverpart.model.relations import Relation
 
@@ -30,11 +31,17 @@ class Fix(GroupLimit):
     name = "fix"
 
     @classmethod
-    def of(cls, groups: Sequence[Relation], names: Sequence[str], k: int | None) -> Self:
+    def of(
+        cls,
+        groups: Sequence[Relation],
+        names: Sequence[str],
+        k: int | None,
+        devices: tuple[str, ...] = (),
+    ) -> Self:
         """From the user's groups, which it checks."""
-        groups = [group for group in groups if len(group.elements)]
+        groups = [_numbered(group, devices) for group in groups if len(group.elements)]
         fixed = np.full(len(names), -1, dtype=np.int64)
-        for _, elements, block, origin in groups:
+        for _, elements, block, origin, _ in groups:
             place = f"{origin}: " if origin else ""
             if k is None:
                 cause = "only a split can fix elements; a pack's blocks have no order"
@@ -117,4 +124,17 @@ class Fix(GroupLimit):
 
     def wording(self, instance: Instance, among: Bools) -> str:
         group = self.groups[0]
-        return group_in_words(instance, group, among, f"fixed to block {group.block}")
+        names = instance.types.names
+        block = names[group.block] if names else f"block {group.block}"
+        return group_in_words(instance, group, among, f"fixed to {block}")
+
+
+def _numbered(group: Relation, devices: tuple[str, ...]) -> Relation:
+    try:
+        return (
+            group._replace(block=device_number(group.device, devices))
+            if group.device is not None
+            else group
+        )
+    except InputError as error:
+        raise InputError(f"{group.origin or 'fix'}: {error}") from None

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -24,13 +24,23 @@ class _NetLimit(Capacity):
 
     def violations(self, tally: Tally) -> Iterator[Violation]:
         used, scale = tally.of(self.measure), tally.instance.net_scale
-        return exceeded(self.measure.name, used, self.table[tally.types], scale)
+        return exceeded(tally, self.measure.name, used, self.table[tally.types], scale)
 
     def stated(self, instance: Instance) -> Any:
         return shown_limit(self.table, instance.net_scale)
 
     def summary(self, instance: Instance) -> str:
-        return limit_in_words(self.measure.name, "at most", self.stated(instance))
+        shown = self.stated(instance)
+        return limit_in_words(self.measure.name, "at most", shown, instance.types.names)
+
+    def by_block(self) -> Sequence[Self]:
+        rows = np.arange(len(self.table))
+        limited = np.flatnonzero(self.table < UNLIMITED)
+        return [type(self)(np.where(rows == row, self.table, UNLIMITED)) for row in limited]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(np.minimum.reduce([part.table for part in parts]))
 
     def add_to(self, model: CompactModel) -> None:
         for block, most in enumerate(self.table[model.instance.types.of(len(model.blocks))]):

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from solverpart.model.arrays import Bools, Ints, distinct, starts_of
+from solverpart.model.arrays import Bools, Ints, distinct, grouped, starts_of
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.groups import GroupLimit, group_in_words, names_of
+from solverpart.model.copies import copies_of, entries_of
 from solverpart.model.errors import counted, some_of
 from solverpart.model.quantities import unscaled
 from solverpart.model.relations import Relation
@@ -45,6 +46,16 @@ class Together(GroupLimit):
             spread = some_of(map(str, distinct(tally.assignment[group.elements])))
             names = names_of(tally.instance, group.elements)
             yield Violation(f"{names} must be together, but lie in blocks {spread}")
+        if tally.has_copies:
+            size, count = tally.instance.size, tally.block_count
+            place, blocks = entries_of(*grouped(*copies_of(tally.solution, size), size), members)
+            groups = np.searchsorted(start, place, side="right") - 1
+            for pair, copied in zip(
+                *np.unique(groups * count + blocks, return_counts=True), strict=True
+            ):
+                if copied < len(elements := self.groups[pair // count].elements):
+                    names, block = names_of(tally.instance, elements), pair % count
+                    yield Violation(f"{names} must be together, but block {block} copies only some")
 
     @cached_property
     def _flat(self) -> tuple[Ints, Ints]:
@@ -59,6 +70,12 @@ class Together(GroupLimit):
             for first, *others in (group.elements for group in self.groups):
                 for v in others:
                     model.program.any_of(~column[first], column[v])
+        if model.instance.copiable is not None:
+            for column, homes in ((model.column(b), model.homes(b)) for b in model.blocks):
+                for first, *others in (group.elements for group in self.groups):
+                    for v in others:
+                        model.program.any_of(column[first], ~column[v])
+                        model.program.any_of(~homes[first], homes[v])
 
     def model_terms(self, instance: Instance, block_count: int) -> int:
         return 2 * len(self.named_elements)

@@ -33,7 +33,9 @@ class _WeightLimit(Capacity):
         broken = tally.weights < limits if self.is_lower else tally.weights > limits
         for r in np.flatnonzero(broken.any(axis=0)):
             name, scale = instance.resources[r], instance.scales[r]
-            yield from exceeded(name, tally.weights[:, r], limits[:, r], scale, self.is_lower)
+            yield from exceeded(
+                tally, name, tally.weights[:, r], limits[:, r], scale, self.is_lower
+            )
 
     def stated(self, instance: Instance) -> Any:
         shown = self._shown(instance)
@@ -41,7 +43,8 @@ class _WeightLimit(Capacity):
 
     def summary(self, instance: Instance) -> str:
         side = "at least" if self.is_lower else "at most"
-        return "; ".join(limit_in_words(r, side, one) for r, one in self._shown(instance).items())
+        names, shown = instance.types.names, self._shown(instance)
+        return "; ".join(limit_in_words(r, side, one, names) for r, one in shown.items())
 
     def model_terms(self, instance: Instance, block_count: int) -> int:
         return instance.size * len(self.resources)

@@ -53,6 +53,8 @@ class Certifier:
         if isinstance(problem, Partition):
             if unknown := sorted(problem.limits.to_dict().keys() - CHECKED_LIMITS):
                 raise UnsupportedError(f"there are no certificates under: {', '.join(unknown)}")
+            if problem.objective == "hops":
+                raise UnsupportedError("there are no certificates for the objective hops")
             if problem.k:
                 self._header |= {"k": problem.k, "minimised": problem.objective}
             self._header["limits"] = problem.limits.to_dict()

@@ -45,7 +45,7 @@ def explain(
     `search` solves an instance the way that the problem was solved. Without it, or if they alone
     show the infeasibility, only presolve and counting are used.
     """
-    if reason := short_totals(whole):
+    if reason := short_totals(whole.as_partition()):
         best.reason = reason
         return
     everyone = list(range(whole.size))
@@ -68,8 +68,11 @@ def explain(
         # The limits that name elements come last, and are the first to be tried without.
         parts = [part for limit in whole.constraints for part in limit.parts()][::-1]
         parts = _fewest(parts, partial(is_infeasible, elements=everyone), shrinking)[::-1]
+        if whole.k and whole.types.names:  # name the devices at fault
+            parts = [one for part in parts for one in part.by_block()]
+            parts = _fewest(parts, partial(is_infeasible, elements=everyone), shrinking)
         tell(parts, everyone)
-        if not all(part.survives_deletion for part in parts):
+        if whole.copiable is not None or not all(part.survives_deletion for part in parts):
             return
         # A total that is too large stays so without a few elements, and naming the rest is no help.
         by_totals = search is None and not any(len(part.named_elements) for part in parts)
@@ -123,7 +126,7 @@ def _fewest(
 
 def _plain_reason(instance: Instance) -> str | None:
     """Why the instance is infeasible, if presolve or counting can tell."""
-    budget = Budget()
+    budget, instance = Budget(), instance.as_partition()
     best = incumbent_for(instance, budget)
     if reduced := presolve(instance, budget, best):
         bound, reason = counting_bound(reduced[0])

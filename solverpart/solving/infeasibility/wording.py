@@ -7,7 +7,7 @@ import numpy as np
 from solverpart.model.arrays import Ints
 from solverpart.model.constraints.base import Constraint
 from solverpart.model.constraints.groups import names_of
-from solverpart.model.errors import counted
+from solverpart.model.errors import counted, some_of
 from solverpart.model.instance import Instance
 
 _MOST_NAMED = 8
@@ -29,7 +29,9 @@ def subset_in_words(
     if len(limits) > _MOST_LIMITS:
         limits[_MOST_LIMITS:] = [f"and {len(limits) - _MOST_LIMITS} more"]
     text = "this cannot hold" if len(limits) == 1 else "these cannot hold together"
-    if instance.k is not None:
+    if instance.k is not None and instance.types.names:
+        text += f" on {some_of(instance.types.names)}"
+    elif instance.k is not None:
         text += f" in {counted(instance.k, 'block')}"
     text += f": {'; '.join(limits)}"
     has_unnamed = len(np.setdiff1d(elements, np.concatenate(named))) > 0

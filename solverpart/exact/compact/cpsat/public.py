@@ -48,6 +48,8 @@ def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatMo
     if not isinstance(problem, Partition):
         raise InputError(f"expected a Pack or a Split, not {problem!r}")
     refuse_second_objective(problem)
+    if problem.limits.replicate:
+        raise InputError("cpsat_model gives a partition's variables, and none for copies")
     instance = instance_of(problem)
     if max_blocks is not None and instance.k is not None:
         raise InputError("max_blocks is for a pack; a split has its k blocks")

@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -30,6 +31,8 @@ def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
     count = instance.k or _enough_blocks(instance)
     model = AssignmentModel(instance, count, advice="take a smaller circuit")
     legend = [f"{instance.kind}, least {instance.objective}: x_V_B is 1 if element V is in block B"]
+    if instance.copiable is not None:
+        legend.append("holds_V_B is 1 if element V or a copy of it is in block B")
     for v, name in enumerate(instance.names):  # quoted and in ASCII, so that none ends its comment
         legend.append(f"element {v}: {json.dumps(name)[:_LONGEST_NAME]}")
     write_atomically(path, _text(model.program, suffix, legend, objective_scale(instance)))
@@ -42,7 +45,8 @@ def _enough_blocks(instance: Instance) -> int:
     label = classes(instance.size, instance.together)
     if (label[instance.apart[:, 0]] == label[instance.apart[:, 1]]).any():
         return 1
-    greedy = greedy_assignment(contract(instance.relaxed_to(KERNEL_LIMITS), label), Budget())
+    plain = replace(instance, copiable=None).relaxed_to(KERNEL_LIMITS)
+    greedy = greedy_assignment(contract(plain, label), Budget())
     return evaluate(instance, greedy[label]) or instance.size
 
 
