@@ -43,7 +43,7 @@ def test_yosys_writes_one_circuit_in_every_format(tmp_path, seed, flow):
     writers = {
         "a.json": "write_json",
         "a.blif": "write_blif",
-        "b.blif": "write_blif -icells -conn -cname -param",
+        "b.blif": "write_blif -icells -conn -cname -param -impltf",
         "a.edif": "write_edif",
         "a.v": "write_verilog",
         "b.v": "write_verilog -noexpr -noattr",
