@@ -38,6 +38,8 @@ class _File(Table, title="an experiment"):
     instances: Many[object] = []
     instance_format: Text | None = None
     directed: bool = False
+    bles: bool = False
+    literal: bool = False
     generate: Many[dict[str, Any]] = []
     rules: Text | None = None
     devices: Text | None = None
@@ -105,7 +107,8 @@ def read_experiment(path: FilePath, data: FilePath | None = None) -> tuple[Exper
         listed = list(_listed(file.instances, home, kind, grid))
         names = list(dict.fromkeys(name for name, _ in listed))
         are_matrices = kind == "cover" and not file.library
-        read_in = _read(names, home, file.instance_format, file.directed, are_matrices)
+        flags = {"directed": file.directed, "bles": file.bles, "literal": file.literal}
+        read_in = _read(names, home, file.instance_format, flags, are_matrices)
         circuits = dict(zip(names, read_in, strict=True))
         inputs = [circuits[name]._replace(limits=own) for name, own in listed]
         for index, table in enumerate(file.generate):
@@ -165,7 +168,7 @@ def _listed(
 
 
 def _read(
-    names: list[str], folder: Path, format: str | None, directed: bool, are_matrices: bool
+    names: list[str], folder: Path, format: str | None, flags: dict[str, Any], are_matrices: bool
 ) -> Iterator[_Input]:
     """A circuit goes by the stem of its file, or by its path if another has that stem too."""
     stems = Counter(plain_name(name).stem for name in names)
@@ -173,7 +176,7 @@ def _read(
         stem = plain_name(name).stem
         aliases = (stem if stems[stem] == 1 else name, stem, Path(name).name, name)
         path = folder / name
-        circuit = read_matrix(path) if are_matrices else read(path, format, directed=directed)
+        circuit = read_matrix(path) if are_matrices else read(path, format, **flags)
         yield _Input(aliases, circuit, path.resolve().parent.name)
 
 
