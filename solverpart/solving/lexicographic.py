@@ -17,7 +17,7 @@ from solverpart.model.arrays import Ints
 from solverpart.model.checker import evaluate
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
 from solverpart.model.constraints.nets import MaxPins
-from solverpart.model.instance import Instance, Objective
+from solverpart.model.instance import BOARD_FEATURES, Instance, Objective
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
 from solverpart.presolve.reductions import presolve, reduce_to
@@ -124,6 +124,7 @@ class SecondObjective:
         is_large = problem.size > p.TINY_ELEMENTS
         if (
             is_large
+            and not (problem.features | self._instance.features) & BOARD_FEATURES
             and problem.constraint(ObjectiveLimit)
             and (reduced := presolve(problem, budget, second))
         ):
