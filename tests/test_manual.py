@@ -27,6 +27,12 @@ def test_walk_throughs(folder, page, design):
     assert_examples_hold(page, folder)
 
 
+def test_the_walk_through_to_cpld_blocks(folder):
+    shutil.copy(INSTANCES / "stopwatch.blif", folder)
+    assert_examples_hold("docs/cpld.md", folder)
+    assert len(list(folder.glob("blocks/block*.blif"))) == 6
+
+
 def test_every_fpga_of_the_walk_through_places(folder):
     shutil.copy(INSTANCES / "organ.v", folder)
     synthesis, routing = fenced("docs/fpga.md", "sh")
