@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import solverpart  # `read_devices` loads on first use: its schemas are slow to build
 from solverpart.cli import console
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.flags import Json, argument, option
@@ -17,6 +18,9 @@ def emit(
     to: Annotated[
         str | None, option("NAME", "The netlists' format, such as verilog. Default: the input's.")
     ] = None,
+    devices: Annotated[
+        str | None, option("FILE.toml", "The board, if the solution is no JSON result with links.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Write a netlist for each block, a top that joins them, and the list of wires.
@@ -26,9 +30,10 @@ def emit(
     """
     from solverpart.formats.emitting.folder import emitted
 
+    board = None if devices is None else solverpart.read_devices(devices)
     with collector_paused():
         circuit, rules = source.read_with_rules()
-        done = emitted(circuit, solution, output, to, rules, [source.file, solution, source.rules])
+        done = emitted(circuit, solution, output, to, rules, board, [source.file, solution])
     if json:
         console.show(
             {"files": list(map(str, done.files)), "blocks": done.blocks, "wires": done.wires}

@@ -31,7 +31,10 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
 
     `elements` gives the order for a partition file, which holds no names.
     """
-    source = load(path)
+    return solution_in(load(path), elements)
+
+
+def solution_in(source: Source, elements: Sequence[str] | None) -> list[list[str]]:
     with source.blamed():
         if _JSON_OPENING.match(source.text):
             from solverpart.formats.native import blocks_in  # pydantic is slow to import

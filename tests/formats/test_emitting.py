@@ -101,6 +101,73 @@ def test_edif_is_emitted_as_verilog(synthesised, tmp_path):
     assert is_equivalent(tmp_path, "a.json", sp.emit(circuit, dealt(circuit), tmp_path / "out"))
 
 
+def on_a_line(circuit, folder):
+    """A result for four devices in a row, with random copies. So many nets must pass through."""
+    blocks, rng = dealt(circuit, 4), random.Random(1)
+    copies = [
+        [v for v in circuit.elements if v not in own and rng.random() < 0.2] for own in blocks
+    ]
+    links = [{"between": list(ends)} for ends in ("ab", "bc", "cd")]
+    result = {"blocks": blocks, "copies": copies, "devices": list("abcd"), "links": links}
+    (folder / "result.json").write_text(json.dumps(result))
+    return folder / "result.json"
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.v", "a.blif"])
+def test_copies_and_nets_that_pass_through(synthesised, tmp_path, name):
+    circuit = sp.read(synthesised / name)
+    files = sp.emit(circuit, on_a_line(circuit, tmp_path), tmp_path / "out")
+    assert any(row["through"] for row in rows_of(files[5]))
+    assert is_equivalent(tmp_path, synthesised / name, files)
+
+
+def test_only_linked_devices_share_a_wire(tmp_path):
+    circuit = sp.read(INSTANCES / "alu.bench")
+    files = sp.emit(circuit, on_a_line(circuit, tmp_path), tmp_path / "out")
+    assert abc_agrees(tmp_path, INSTANCES / "alu.bench", files[4])
+    top = sp.read(sp.emit(circuit, tmp_path / "result.json", tmp_path / "v", to="verilog")[4])
+    for on in top.nets.values():
+        places = sorted(int(name[-1]) for name in on)
+        assert places == list(range(places[0], places[-1] + 1)) and len(places) <= 3
+    assert list(sp.read(files[-1]).types.values()) == list("abcd")
+
+
+def test_ports_are_the_pins_of_a_result_and_the_nets_that_it_hands_on(tmp_path):
+    text = "INPUT(i)\nOUTPUT(z)\nx = NOT(i)\ny = NOT(x)\nw = NOT(x)\nm = NOT(w)\nz = AND(x, y, m)"
+    circuit = opened(tmp_path, "a.bench", text)
+    (tmp_path / "board.toml").write_text(
+        'devices = [{name = "a"}, {name = "b"}, {name = "c"}]\n'
+        'links = [{between = ["a", "b"]}, {between = ["b", "c"]}]'
+    )
+    board, fix = sp.read_devices(tmp_path / "board.toml"), {"y": 0, "m": 1, "z": 2}
+    result = sp.solve(sp.Split(circuit, devices=board, fix=fix, replicate=True), "cpsat", workers=1)
+    assert any(result.copies)
+    rows = rows_of(sp.emit(circuit, result, tmp_path / "out")[4])
+    assert next(row for row in rows if row["net"] == "y")["through"] == "block1"
+    for number, counted in enumerate(result.block_stats):
+        ends = [f"{row['driver']} {row['receivers']}" for row in rows]
+        assert sum(f"block{number}" in end for end in ends) == counted["pins"]
+    words = [tmp_path / "out/elements.csv", "--devices", tmp_path / "board.toml"]
+    assert run("emit", tmp_path / "a.bench", *words, "-o", tmp_path / "again").status == 0
+    assert rows_of(tmp_path / "again/wires.csv") == rows
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"copies": [["z"], []]}, "copies of unknown elements: z"),
+        ({"copies": [["t"], []]}, "block 0 holds an element twice"),
+        ({"devices": ["a"]}, "more blocks than the 1 device"),
+        ({"devices": ["a", "b"], "links": [{"between": ["a", "c"]}]}, "unknown device 'c'"),
+        ({"devices": list("abc"), "links": [{"between": ["a", "b"]}]}, "do not join all"),
+    ],
+)
+def test_faults_of_a_result_are_named(tmp_path, keys, cause):
+    (tmp_path / "s.json").write_text(json.dumps({"blocks": [["t"], ["y"]], **keys}))
+    with pytest.raises(sp.InputError, match=f"s.json: .*{cause}"):
+        sp.emit(opened(tmp_path, "a.bench"), tmp_path / "s.json", tmp_path / "out")
+
+
 def test_a_dropped_wire_is_noticed(synthesised, tmp_path):
     circuit = sp.read(synthesised / "a.v")
     files = sp.emit(circuit, dealt(circuit), tmp_path / "out")

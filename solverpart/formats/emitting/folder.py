@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from solverpart.formats import native, writing
 from solverpart.formats.delimited import table_text
+from solverpart.formats.documents import json_in
 from solverpart.formats.emitting import circuits, kicad
 from solverpart.formats.emitting.crossings import (
     NO_BLOCK,
@@ -21,13 +22,17 @@ from solverpart.formats.emitting.crossings import (
     crossings_of,
 )
 from solverpart.formats.emitting.cutting import Naming, System, block_name, cut
+from solverpart.formats.emitting.placing import placed
 from solverpart.formats.emitting.translation import in_verilog
 from solverpart.formats.reading import collector_paused, reading_that_fits
-from solverpart.formats.solutions import read_solution, solution_fits
+from solverpart.formats.solutions import solution_fits, solution_in
 from solverpart.formats.table import TABLE, render
+from solverpart.formats.text import load
 from solverpart.model.checker import partition_flaws
 from solverpart.model.circuit import Circuit, names_in, netlist_of
+from solverpart.model.copies import WithCopies, copies_in
 from solverpart.model.design import NO_ELEMENT, Design
+from solverpart.model.devices import Devices, devices_given
 from solverpart.model.errors import InputError, counted, some_of, suggestion, warn
 from solverpart.model.files import FilePath, write_folder
 from solverpart.model.netlist import Netlist
@@ -59,6 +64,7 @@ def emit(
     *,
     to: str | None = None,
     rules: Rules | None = None,
+    devices: Devices | None = None,
 ) -> list[Path]:
     """Write a netlist for each block, and a top that joins them. Returns the files.
 
@@ -70,11 +76,12 @@ def emit(
     `solution` is a result, a solution file or a list of blocks. The netlists are in the format that
     the circuit was read from, or as `to` says, such as "verilog". Nets that the `rules` (by default
     a result's) ignore are wired like all others, but are left out of blocks.json: the circuit whose
-    elements are the blocks. If anything fails, the folder stays as it was.
+    elements are the blocks. If anything fails, the folder stays as it was. On a board with links,
+    nets pass through the blocks on their way; `devices` gives the links if the solution lacks them.
     """
     if not isinstance(circuit, Circuit):
         raise InputError(f"expected a Circuit, as from solverpart.read, not {circuit!r}")
-    return emitted(circuit, solution, folder, to, rules).files
+    return emitted(circuit, solution, folder, to, rules, devices_given(devices)).files
 
 
 @collector_paused()
@@ -84,17 +91,18 @@ def emitted(
     folder: FilePath,
     to: str | None,
     rules: Rules | None,
+    devices: Devices | None,
     inputs: Sequence[str | None] = (),
 ) -> Emitted:
     """As `emit`. The `inputs` are never overwritten."""
     target = _target(netlist_of(circuit), to)
     try:
-        layout, types = _layout(circuit, solution)
+        layout, types = _layout(circuit, solution, devices)
     except InputError:
         if not (isinstance(path := solution, str | os.PathLike) and os.path.isfile(path)):
             raise
         circuit = reading_that_fits(circuit, lambda one: solution_fits(path, one), os.fspath(path))
-        layout, types = _layout(circuit, solution)
+        layout, types = _layout(circuit, solution, devices)
     netlist = netlist_of(circuit)
     if rules is None and isinstance(solution, Result):
         ruled = netlist_of(solution.problem.circuit)
@@ -142,23 +150,28 @@ def _target(netlist: Netlist, to: str | None) -> str:
     return target
 
 
-def _layout(circuit: Circuit, solution: Any) -> tuple[Layout, list[str]]:
+def _layout(circuit: Circuit, solution: Any, devices: Devices | None) -> tuple[Layout, list[str]]:
     """Also each block's device, or ""."""
     path = solution if isinstance(solution, str | os.PathLike) else None
+    details: dict[str, Any] = {}
     if path is not None:
-        solution = read_solution(path, circuit.elements)
+        source = load(path)
+        solution = solution_in(source, circuit.elements)
+        details = json_in(source) if source.text.lstrip().startswith("{") else {}
     elif isinstance(solution, Result):
         if solution.objective is None:
             raise InputError(f"the result holds no solution: its status is {solution.status}")
-        solution = solution.blocks
+        solution, details = WithCopies(solution.blocks, solution.copies), solution.details
     elif not isinstance(solution, Iterable):
         raise InputError(f"expected a result, a solution file or blocks, not {solution!r}")
     blocks = [names_in(block, "a block") for block in solution]
     index = {name: number for number, name in enumerate(circuit.elements)}
     if flaws := partition_flaws(index, blocks, None):
         raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}", path)
-    homes = [sorted(index[name] for name in block) for block in blocks]
-    return Layout(homes, [[] for _ in homes]), [""] * len(homes)
+    try:
+        return placed(index, blocks, copies_in(solution), details, devices)
+    except InputError as error:
+        raise InputError(error.cause, path) from None
 
 
 def _writable(design: Design, target: str) -> Design:
