@@ -21,7 +21,7 @@ from solverpart.model.quantities import exact, whole
 LIBRARY_FORMAT = 1
 SETTINGS_FILE = "library.toml"
 _EMITTED = {"blocks.json", "wires.csv"}
-_BESIDE_BLOCKS = re.compile(r"(top|blocks|wires|chips)\.\w+")
+_BESIDE_BLOCKS = re.compile(r"(top|blocks|wires|elements|chips)\.\w+")
 _NOTES = ("readme", "license", "licence", "copying", "thumbs", "desktop")
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from solverpart.formats import native, writing
 from solverpart.formats.delimited import table_text
 from solverpart.formats.documents import json_in
-from solverpart.formats.emitting import circuits, kicad
+from solverpart.formats.emitting import chips, circuits, kicad
 from solverpart.formats.emitting.crossings import (
     NO_BLOCK,
     Crossing,
@@ -78,6 +78,7 @@ def emit(
     a result's) ignore are wired like all others, but are left out of blocks.json: the circuit whose
     elements are the blocks. If anything fails, the folder stays as it was. On a board with links,
     nets pass through the blocks on their way; `devices` gives the links if the solution lacks them.
+    A cover by a library also gives chips.net and chips.csv, with each chip's pins.
     """
     if not isinstance(circuit, Circuit):
         raise InputError(f"expected a Circuit, as from solverpart.read, not {circuit!r}")
@@ -97,12 +98,12 @@ def emitted(
     """As `emit`. The `inputs` are never overwritten."""
     target = _target(netlist_of(circuit), to)
     try:
-        layout, types = _layout(circuit, solution, devices)
+        layout, types, packages = _layout(circuit, solution, devices)
     except InputError:
         if not (isinstance(path := solution, str | os.PathLike) and os.path.isfile(path)):
             raise
         circuit = reading_that_fits(circuit, lambda one: solution_fits(path, one), os.fspath(path))
-        layout, types = _layout(circuit, solution, devices)
+        layout, types, packages = _layout(circuit, solution, devices)
     netlist = netlist_of(circuit)
     if rules is None and isinstance(solution, Result):
         ruled = netlist_of(solution.problem.circuit)
@@ -131,11 +132,12 @@ def emitted(
         table_text(_element_rows(netlist, layout)),
         native.render(rank),
     )
+    built = chips.files(circuit, kept, packages, layout) if packages else []
     suffix = _SUFFIXES.get(target) or TABLE[target].suffixes[0]
     names = [f"{name}{suffix}" for name in [*rank.elements, "top"]]
-    stale = _replaceable(Path(folder), [*names, *_LISTS], inputs)
+    stale = _replaceable(Path(folder), [*names, *_LISTS, *dict(built)], inputs)
     netlists = ((name, text) for name, text in zip(names, texts, strict=True) if text)
-    files = write_folder(folder, chain(netlists, zip(_LISTS, lists, strict=True)), stale)
+    files = write_folder(folder, chain(netlists, zip(_LISTS, lists, strict=True), built), stale)
     return Emitted(files, list(_block_facts(names, layout, system, types)), len(crossings))
 
 
@@ -150,8 +152,10 @@ def _target(netlist: Netlist, to: str | None) -> str:
     return target
 
 
-def _layout(circuit: Circuit, solution: Any, devices: Devices | None) -> tuple[Layout, list[str]]:
-    """Also each block's device, or ""."""
+def _layout(
+    circuit: Circuit, solution: Any, devices: Devices | None
+) -> tuple[Layout, list[str], list[chips.Package]]:
+    """Also each block's device or type, or ""; and the packages of a cover by a library."""
     path = solution if isinstance(solution, str | os.PathLike) else None
     details: dict[str, Any] = {}
     if path is not None:
@@ -166,10 +170,12 @@ def _layout(circuit: Circuit, solution: Any, devices: Devices | None) -> tuple[L
         raise InputError(f"expected a result, a solution file or blocks, not {solution!r}")
     blocks = [names_in(block, "a block") for block in solution]
     index = {name: number for number, name in enumerate(circuit.elements)}
-    if flaws := partition_flaws(index, blocks, None):
-        raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}", path)
     try:
-        return placed(index, blocks, copies_in(solution), details, devices)
+        if details.get("packages"):
+            return chips.layout_of(circuit, details["packages"])
+        if flaws := partition_flaws(index, blocks, None):
+            raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}")
+        return *placed(index, blocks, copies_in(solution), details, devices), []
     except InputError as error:
         raise InputError(error.cause, path) from None
 
@@ -261,7 +267,7 @@ def _block_facts(
 def _replaceable(folder: Path, names: list[str], inputs: Sequence[str | None]) -> list[Path]:
     """The netlists of an earlier `emit` in this format. No other file is overwritten."""
     there = set(os.listdir(folder)) if os.access(folder, os.R_OK) and folder.is_dir() else set()
-    earlier = re.compile(rf"(block\d+|top){re.escape(Path(names[0]).suffix)}")
+    earlier = re.compile(rf"(block\d+|top){re.escape(Path(names[0]).suffix)}|chips\.(net|csv)")
     is_ours = there.issuperset(_LISTS)
     stale = [folder / name for name in sorted(there) if is_ours and earlier.fullmatch(name)]
     for path in [*stale, *(folder / name for name in names if name in there)]:

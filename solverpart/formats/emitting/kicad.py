@@ -38,10 +38,32 @@ def texts(system: System) -> Iterator[str]:
             nets[port.wires[0]].append(contact)
             between[instance.connections[port.name][0]].append(contact)
         if board.ports:
-            connectors.append(_connector(reference, board))
+            connectors.append(_connector(reference, board.name, len(board.ports)))
             parts.append(connectors[-1])
         yield _netlist(board, parts, nets, records["libraries"])
     yield _netlist(system.top, connectors, between, [])
+
+
+def of_chips(
+    name: str,
+    chips: Iterable[tuple[str, str, str]],
+    connector: str,
+    contacts: int,
+    pins: Iterable[Sequence[str]],
+) -> str:
+    """A chip is (reference, type, footprint), and a pin (part, number, name, direction, net)."""
+    parts = [
+        _node(
+            "comp", [_node("libsource", lib="", part=kind)], ref=ref, value=kind, footprint=housing
+        )
+        for ref, kind, housing in chips
+    ]
+    parts.append(_connector(connector, name or "top", contacts))
+    nets: dict[str, list[Node]] = defaultdict(list)
+    for ref, pin, function, way, net in pins:
+        kind = "power_in" if way == "power" else way
+        nets[net].append(_node("node", ref=ref, pin=pin, pinfunction=function, pintype=kind))
+    return _export(name, parts, nets.items(), [])
 
 
 def _connectors(system: System) -> list[str]:
@@ -51,9 +73,8 @@ def _connectors(system: System) -> list[str]:
     return [f"J{last + number}" for number in range(1, len(system.blocks) + 1)]
 
 
-def _connector(reference: str, board: Design) -> Node:
-    count = len(board.ports)
-    part = _node("comp", ref=reference, value=board.name)
+def _connector(reference: str, value: str, count: int) -> Node:
+    part = _node("comp", ref=reference, value=value)
     if count <= _LONGEST_HEADER:
         header = f"Connector_PinHeader_2.54mm:PinHeader_1x{count:02}_P2.54mm_Vertical"
         part.children.append(Node("footprint", 0, header))
@@ -64,11 +85,21 @@ def _connector(reference: str, board: Design) -> Node:
 def _netlist(
     module: Design, parts: list[Node], nets: Mapping[int, list[Node]], libraries: Sequence[Node]
 ) -> str:
-    written, records = module.definitions["nets"], []
-    for code, wire in enumerate(sorted(nets), 1):
-        name = written[wire] if wire < len(written) else module.wires[wire]
-        records.append(_node("net", nets[wire], code=str(code), name=name))
-    design = _node("design", source=module.name, tool="solverpart")
+    written = module.definitions["nets"]
+    named = ((written[w] if w < len(written) else module.wires[w], nets[w]) for w in sorted(nets))
+    return _export(module.name, parts, named, libraries)
+
+
+def _export(
+    source: str,
+    parts: list[Node],
+    nets: Iterable[tuple[str, list[Node]]],
+    libraries: Sequence[Node],
+) -> str:
+    records = [
+        _node("net", on, code=str(code), name=name) for code, (name, on) in enumerate(nets, 1)
+    ]
+    design = _node("design", source=source, tool="solverpart")
     sections = [design, _node("components", parts), *libraries, _node("nets", records)]
     return _text(_node("export", sections, version="E"), 0) + "\n"
 
