@@ -104,6 +104,9 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if not gc.get_freeze_count():  # all become old at once, and are spared two searches
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 
