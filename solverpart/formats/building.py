@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from solverpart.formats import sizes
-from solverpart.model.arrays import distinct, hypergraph, ints
+from solverpart.model.arrays import Ints, distinct, hypergraph, ints
 from solverpart.model.design import NO_ELEMENT, Design
 from solverpart.model.errors import InputError, some_of, suggestion
 from solverpart.model.netlist import DEFAULT_RESOURCE, Netlist
@@ -54,6 +55,10 @@ class Builder:
     def connect_all(self, net: int, elements: list[int]) -> None:
         self._connected_nets += [net] * len(elements)
         self._connected_elements += elements
+
+    def connect_each(self, nets: Ints, elements: Ints) -> None:
+        self._connected_nets += nets.tolist()
+        self._connected_elements += elements.tolist()
 
     def finish(self) -> Netlist:
         elements, nets = tuple(self.elements), tuple(self.nets)
@@ -120,17 +125,24 @@ def netlist_from(design: Design, elements: Sequence[Element]) -> Netlist:
         circuit.labels["type"][number], circuit.labels["path"][number] = element.type, element.path
     leaving, entering = design.external(), design.on_ports("input", "inout")
     inside = _inner_wires(design) - leaving if len(design.cells) > len(elements) else set()
-    nets: dict[int, int] = {}
+    wires: list[int] = []
+    drivers: dict[int, int] = {}
+    counts = []
     for cell, number in zip(design.cells, design.element_of, strict=True):
-        for port, wires in cell.connections.items() if number != NO_ELEMENT else ():
-            drives = port in cell.outputs
-            for wire in wires:
-                if wire >= 0 and wire not in inside:
-                    net = nets.setdefault(wire, len(nets))
-                    circuit.connect(net, number, drives)
-                    if drives and wire in entering:
-                        circuit.drivers[net] = _NOBODY
+        before = len(wires)
+        for port, on in cell.connections.items() if number != NO_ELEMENT else ():
+            wires += on
+            if port in cell.outputs:
+                for wire in on:
+                    if drivers.setdefault(wire, number) != number or wire in entering:
+                        drivers[wire] = _NOBODY
+        counts.append(len(wires) - before)
+    kept = (wire for wire in dict.fromkeys(wires) if wire >= 0 and wire not in inside)
+    nets = {wire: net for net, wire in enumerate(kept)}
+    net_of = ints(list(map(nets.get, wires, repeat(-1))))
+    circuit.connect_each(net_of[net_of >= 0], np.repeat(design.element_of, counts)[net_of >= 0])
     circuit.nets = {design.wires[wire]: net for wire, net in nets.items()}
+    circuit.drivers = {nets[wire]: driver for wire, driver in drivers.items() if wire in nets}
     circuit.external = {nets[wire] for wire in leaving & nets.keys()}
     return replace(circuit.finish(), design=design)
 

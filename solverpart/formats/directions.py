@@ -25,12 +25,17 @@ def with_inferred_outputs(design: Design) -> Sequence[Cell]:
     if not any(cell.guessed for cell in design.cells):
         return design.cells
     driven, read = design.on_ports("input", "inout"), design.on_ports("output")
+    for cell in design.cells:
+        for port in cell.outputs:
+            driven.update(cell.connections.get(port, ()))
+    if driven.issuperset(range(len(design.wires))):
+        return design.cells
     unsure: dict[int, list[tuple[str, str]]] = defaultdict(list)
     for cell in design.cells:
         for port, wires in cell.connections.items():
             if port in cell.outputs:
-                driven.update(wires)
-            elif cell.guessed:
+                continue
+            if cell.guessed:
                 for wire in wires:
                     unsure[wire].append((cell.type, port))
             else:

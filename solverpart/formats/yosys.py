@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Required
 
-from pydantic import Field
+from pydantic import ConfigDict, with_config
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from solverpart.formats.documents import json_in
 from solverpart.formats.hierarchy import Member, Module, flatten, top_module
@@ -22,19 +23,23 @@ _Bit = Annotated[
 ]
 
 
-class _Wire(Record):
-    bits: list[_Bit]
-    offset: int = 0
-    upto: object = False
-    attributes: dict[str, object] = Field(default_factory=dict)
+@with_config(ConfigDict(strict=True))
+class _Wire(TypedDict, total=False):
+    """Wires and cells are many, and a plain dict is checked in half the time of a `Record`."""
+
+    bits: Required[list[_Bit]]
+    offset: int | None
+    upto: object
+    attributes: dict[str, object] | None
 
 
-class _Cell(Record):
-    type: str
-    connections: dict[str, list[_Bit]] = Field(default_factory=dict)
-    parameters: dict[str, object] = Field(default_factory=dict)
-    port_directions: dict[str, object] = Field(default_factory=dict)
-    attributes: dict[str, object] = Field(default_factory=dict)
+@with_config(ConfigDict(strict=True))
+class _Cell(TypedDict, total=False):
+    type: Required[str]
+    connections: dict[str, list[_Bit]] | None
+    parameters: dict[str, object] | None
+    port_directions: dict[str, object] | None
+    attributes: dict[str, object] | None
 
 
 class _Module(Record):
@@ -87,8 +92,8 @@ def _module(source: Source, title: str, records: dict[str, _Module]) -> Module:
     signal = cache(partial(_signal, module))
     for name, written in record.cells.items():
         cell = validated(_Cell, written, where, "cells", name)
-        if cell.type not in _NO_HARDWARE:
-            module.members.append(_member(source, signal, name, cell, records.get(cell.type)))
+        if cell["type"] not in _NO_HARDWARE:
+            module.members.append(_member(source, signal, name, cell, records.get(cell["type"])))
     if not source.literal:
         module.mend_yosys_paths(record.netnames)
     module.memories = {n if n[:1] == "$" else f"\\{n}": one for n, one in record.memories.items()}
@@ -105,49 +110,41 @@ def _module(source: Source, title: str, records: dict[str, _Module]) -> Module:
 def _member(
     source: Source, signal: Callable[[_Bit], int], name: str, cell: _Cell, inner: _Module | None
 ) -> Member:
-    connections = {port: [*map(signal, bits)] for port, bits in cell.connections.items()}
-    directions = cell.port_directions
+    kind, directions = cell["type"], cell.get("port_directions") or {}
+    parameters, attributes = cell.get("parameters") or {}, cell.get("attributes") or {}
+    connections = {p: [*map(signal, bits)] for p, bits in (cell.get("connections") or {}).items()}
     if inner and "$1" in connections:  # by position, and Yosys has not looked at the module yet
         by_place = {f"${place}": port for place, port in enumerate(inner.ports, 1)}
         connections = {by_place.get(port, port): on for port, on in connections.items()}
         directions = {}
     outputs = [port for port, way in directions.items() if way != "input"]
-    inouts = (
-        [p for p in outputs if directions[p] == "inout"] if "inout" in directions.values() else ()
-    )
-    kept = Cell(
-        name,
-        cell.type,
-        connections,
-        outputs,
-        parameters=cell.parameters,
-        attributes=cell.attributes,
-        inouts=inouts,
-        guessed=not directions,
-    )
+    kept = Cell(name, kind, connections, outputs, "instance", "", parameters, attributes)
+    if not directions or "inout" in directions.values():
+        inouts = [port for port in outputs if directions[port] == "inout"]
+        kept = kept._replace(inouts=inouts, guessed=not directions)
     path = None
-    if isinstance(hdlname := cell.attributes.get("hdlname"), str) and hdlname.strip():
+    if isinstance(hdlname := attributes.get("hdlname"), str) and hdlname.strip():
         path = ".".join(hdlname.split())
     elif source.literal and name.startswith("$flatten\\"):
         path = name.removeprefix("$flatten\\").replace(".\\", ".")
-    is_port = cell.type.startswith(_MEMORY_PORTS) and not source.literal
-    memory = str(cell.parameters.get("MEMID", "")).removeprefix("\\") if is_port else ""
-    return Member(kept, path=path, element=memory)
+    is_port = kind.startswith(_MEMORY_PORTS) and not source.literal
+    memory = str(parameters.get("MEMID", "")).removeprefix("\\") if is_port else ""
+    return Member(kept, None, None, path, memory)
 
 
 def _places(wire: _Wire) -> range:
     """The index of each bit, if the wire is a bus."""
-    is_bus = len(wire.bits) > 1 or wire.offset != 0
-    return range(wire.offset, wire.offset + len(wire.bits) * is_bus)[:: -1 if wire.upto else 1]
+    first, width = wire.get("offset") or 0, len(wire["bits"])
+    return range(first, first + width * (width > 1 or first != 0))[:: -1 if wire.get("upto") else 1]
 
 
 def _signals(module: Module, name: str, wire: _Wire) -> list[int]:
-    if len(wire.bits) == 1 and not wire.offset:
-        signals = [_signal(module, wire.bits[0], name)]
+    if len(wire["bits"]) == 1 and not wire.get("offset"):
+        signals = [_signal(module, wire["bits"][0], name)]
     else:
-        bits = zip(wire.bits, _places(wire), strict=True)
+        bits = zip(wire["bits"], _places(wire), strict=True)
         signals = [_signal(module, bit, f"{name}[{place}]") for bit, place in bits]
-    if (first := wire.attributes.get("init")) is not None:
+    if (first := (wire.get("attributes") or {}).get("init")) is not None:
         digits = f"{first:0{len(signals)}b}" if isinstance(first, int) else str(first)
         values = zip(signals, reversed(digits), strict=False)
         module.initial |= {signal: value for signal, value in values if value in "01"}

@@ -1,7 +1,7 @@
 """Blocks as Verilog-2005, a module a file. Each file has the input's models of its cells."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from solverpart.formats.emitting.cutting import Naming, System, wires_in
@@ -91,18 +91,18 @@ def _statement(cell: Cell, names: Mapping[int, str]) -> str:
         return cell.body.format_map(bits)
     for port, bit in cell.inverted:
         bits[port][bit] = f"~{bits[port][bit]}"
-    ports = _listed({port: _bus(on, cell.connections[port]) for port, on in bits.items()})
+    ports = _listed({port: _bus(on) for port, on in bits.items()})
     if cell.kind == "primitive":
         kind = cell.type if cell.type in _KEYWORDS else _repeated(cell.type)
         return f"{kind} {cell.body}{f'{_spelt(cell.name)} ' if cell.named else ''}({ports});"
-    noted = ", ".join(f"{_repeated(name)} = {value}" for name, value in cell.attributes.items())
+    noted = ", ".join([f"{_repeated(name)} = {value}" for name, value in cell.attributes.items()])
     attributes = f"(* {noted} *) " if noted else ""
     parameters = f"#({_listed(cell.parameters)}) " if cell.parameters else ""
     return f"{attributes}{_repeated(cell.type)} {parameters}{_spelt(cell.name)} ({ports});"
 
 
-def _bus(bits: list[str], wires: Sequence[int]) -> str:
-    if wires.count(OPEN) == len(wires):
+def _bus(bits: list[str]) -> str:
+    if bits.count(_LEVELS[OPEN]) == len(bits):
         return ""
     return bits[0] if len(bits) == 1 else f"{{{', '.join(reversed(bits))}}}"
 
@@ -111,7 +111,7 @@ def _listed(values: Mapping[str, str]) -> str:
     """By place, if that is all the names that the input gave."""
     if "0" in values and all(name == str(place) for place, name in enumerate(values)):
         return ", ".join(values.values())
-    return ", ".join(f".{_repeated(name)}({value})" for name, value in values.items())
+    return ", ".join([f".{_repeated(name)}({value})" for name, value in values.items()])
 
 
 def _models(module: Design) -> Iterator[str]:

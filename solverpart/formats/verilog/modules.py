@@ -21,6 +21,7 @@ _PLAIN_VALUE = re.compile(
     r"""(?:"(?:[^"\\]|\\.)*"|'[sS]?[bodhBODH]\s*[\w?]+|\d[eE]|[^\w"\\]|[\d_])+"""
 )
 _COMMENT = re.compile(r'("(?:[^"\\]|\\.)*"|\\\S+)|//.*|/\*[\s\S]*?\*/')
+_Pins = tuple[dict[str, list[int]], tuple[tuple[str, int], ...]]
 _Members = list[tuple[str, Any]]
 
 
@@ -40,15 +41,15 @@ class Modules:
         self._has_generator = not source.literal and bool(_GENERATED.search(source.text))
 
     def is_structural(self, instance: Any) -> bool:
-        return any(member.kind.name in _INSTANCES for _, member in _members(instance.body, ""))
+        return any(member.kind._name_ in _INSTANCES for _, member in _members(instance.body, ""))
 
     def is_generated(self, instance: Any) -> bool:
         """Is it as Yosys or `emit` writes a netlist, in which each statement is a cell?"""
         if not self._has_generator or instance.body.parameters:
             return False
         ports = instance.definition.syntax.header.ports
-        return (ports is None or ports.kind.name != "AnsiPortList") and not any(
-            member.kind.name == "Variable" and member.type.isUnpackedArray
+        return (ports is None or ports.kind._name_ != "AnsiPortList") and not any(
+            member.kind._name_ == "Variable" and member.type.isUnpackedArray
             for member in instance.body
         )
 
@@ -57,7 +58,7 @@ class Modules:
         found, waiting = {top.body.name}, [top]
         while waiting:
             for _, member in _members(waiting.pop().body, ""):
-                is_new = member.kind.name == "Instance" and member.body.name not in found
+                is_new = member.kind._name_ == "Instance" and member.body.name not in found
                 if is_new and not self._is_cell_model(member, list(_members(member.body, ""))):
                     found.add(member.body.name)
                     waiting.append(member)
@@ -96,7 +97,7 @@ class Modules:
         return key
 
     def _note_collapse(self, body: Any, members: _Members) -> None:
-        kinds, blocks = [member.kind.name for _, member in members], _processes(members)
+        kinds, blocks = [member.kind._name_ for _, member in members], _processes(members)
         if blocks and any(kind in _INSTANCES for kind in kinds):
             cause = f"module {body.name} has an always block, so it is not a netlist"
             self.source.warn(f"{cause}, and counts as one element", self.line(blocks[0]))
@@ -110,11 +111,11 @@ class Modules:
 
     def _is_marked(self, instance: Any, members: _Members) -> bool:
         attributes = instance.body.compilation.getAttributes(instance.definition)
-        primitives = (m for _, m in members if m.kind.name == "PrimitiveInstance")
-        timing = (m for _, m in members if m.kind.name == "SpecifyBlock")
+        primitives = (m for _, m in members if m.kind._name_ == "PrimitiveInstance")
+        timing = (m for _, m in members if m.kind._name_ == "SpecifyBlock")
         return (
             # Schematic editors label every module with a block of parameters alone.
-            any(self.source.literal or any(x.kind.name != "Specparam" for x in m) for m in timing)
+            any(self.source.literal or any(x.kind._name_ != "Specparam" for x in m) for m in timing)
             or bool(instance.definition.cellDefine)
             or any(a.name in ("blackbox", "whitebox", "black_box") for a in attributes)
             or any(_SWITCH.fullmatch(member.primitiveType.name) for member in primitives)
@@ -144,16 +145,16 @@ class _Body:
             self._lose(f"a defparam for {name}, which is in another module")
 
     def _port(self, port: Any) -> list[int]:
-        if port.kind.name == "MultiPort":
+        if port.kind._name_ == "MultiPort":
             return [signal for part in reversed(port.ports) for signal in self._port(part)]
-        if port.kind.name != "Port":
+        if port.kind._name_ != "Port":
             raise InputError(f"port {port.name} is an interface: {_SYNTHESISE}")
         if port.internalExpr is not None:
             return self.wires.of(port.internalExpr) or []
         return [] if port.internalSymbol is None else self.wires.declare(port.internalSymbol)
 
     def _declare(self, name: str, member: Any) -> None:
-        kind = member.kind.name
+        kind = member.kind._name_
         if kind in ("Net", "Variable"):
             signals = self.wires.declare(member, name.removesuffix(member.name))
             if kind == "Variable" and member.initializer is not None:
@@ -171,7 +172,7 @@ class _Body:
             self.defparams.setdefault(owner, {})[parameter.strip()] = value
 
     def _add(self, name: str, member: Any) -> None:
-        kind = member.kind.name
+        kind = member.kind._name_
         if kind == "Net" and member.initializer is not None:
             self._assign(self.wires.declare(member), member.initializer, _strength(member))
         elif kind == "ContinuousAssign":
@@ -212,10 +213,10 @@ class _Body:
         name = self.module.name_of(targets) or otherwise
         return name.rpartition("[")[0] or name if len(targets) > 1 else name
 
-    def _connected(self, cell: Cell, ports: Iterable[tuple[str, Any]], is_leaf: bool) -> Cell:
+    def _connections(self, name: str, ports: Iterable[tuple[str, Any]], is_leaf: bool) -> _Pins:
         """From each port's name and expression. A port without a name goes by its number.
 
-        On a library cell, `!a` is a pin that inverts, as Quartus writes it.
+        On a library cell, `!a` is a pin that inverts, as Quartus writes it. Those come second.
         """
         connections, inverted = {}, []
         for index, (port, expression) in enumerate(ports):
@@ -228,12 +229,19 @@ class _Body:
             if signals is None:
                 count = expression.type.bitstreamWidth
                 bits = [f"[{bit}]" if count > 1 else "" for bit in range(count)]
-                signals = self.wires.fresh([f"{cell.name}.{port}{bit}" for bit in bits])
+                signals = self.wires.fresh([f"{name}.{port}{bit}" for bit in bits])
                 self._assign(signals, expression)
             if port in connections:
-                raise InputError(f"port {port} of {cell.name} is connected twice")
+                raise InputError(f"port {port} of {name} is connected twice")
             connections[port] = signals
-        return cell._replace(connections=connections, inverted=tuple(inverted))
+        return connections, tuple(inverted)
+
+    def _cell(self, name: str, kind: str, symbol: Any, pins: _Pins, values: dict[str, str]) -> Cell:
+        given = self.body.compilation.getAttributes(symbol) if self.modules.has_attributes else ()
+        notes = {one.name: _text(one.syntax).partition("=")[2].strip() or "1" for one in given}
+        return Cell(
+            name, kind, pins[0], parameters=values, attributes=notes, inverted=pins[1], guessed=True
+        )
 
     def _instance(self, name: str, instance: Any) -> None:
         key = self.modules.add(instance)
@@ -243,19 +251,19 @@ class _Body:
             for one in instance.body.parameters
             if is_leaf and one.isValue and one.isOverridden
         }
-        cell = Cell(name, instance.body.name, {}, parameters=parameters, guessed=True)
         ports = ((one.port.name, one.expression) for one in instance.portConnections)
-        cell = self._connected(self._with_attributes(cell, instance), ports, is_leaf)
+        pins = self._connections(name, ports, is_leaf)
+        cell = self._cell(name, instance.body.name, instance, pins, parameters)
         self.module.members.append(Member(cell, self.modules.line(instance), key))
 
     def _gate(self, name: str, gate: Any) -> None:
         """A gate without a name takes that of its output."""
         kind, terminals = gate.primitiveType.name, list(gate.portConnections)
-        outputs = [str(i) for i, each in enumerate(terminals) if each.kind.name == "Assignment"]
-        cell = Cell(name or kind, kind, {}, outputs, "primitive", _strength(gate))
-        cell = self._connected(cell, (("", each) for each in terminals), is_leaf=False)
+        outputs = [str(i) for i, each in enumerate(terminals) if each.kind._name_ == "Assignment"]
+        on, _ = self._connections(name or kind, (("", each) for each in terminals), is_leaf=False)
+        cell = Cell(name, kind, on, outputs, "primitive", _strength(gate))
         if not gate.name and not gate.arrayPath:
-            name = self.module.name_of(cell.connections.get("0", ())) or kind
+            name = self.module.name_of(on.get("0", ())) or kind
             cell = cell._replace(name=name, named=False)
         self.module.members.append(Member(cell))
 
@@ -266,12 +274,12 @@ class _Body:
             raise InputError(f"{cause}: add a module with its ports to the file")
         names, values = symbol.portNames, symbol.portConnections
         has_wildcard = self.modules.has_wildcards and any(
-            each.kind.name == "WildcardPortConnection" for each in syntax.connections
+            each.kind._name_ == "WildcardPortConnection" for each in syntax.connections
         )
-        if has_wildcard or any(value.kind.name != "Simple" for value in values):
+        if has_wildcard or {value.kind._name_ for value in values} - {"Simple"}:
             raise InputError(f"the connections of {name} cannot be told without module {kind}")
         given = getattr(getattr(syntax.parent, "parameters", None), "parameters", ())
-        settings = [one for one in given if one.kind.name != "Comma"]
+        settings = [one for one in given if one.kind._name_ != "Comma"]
         parameters = {
             one.name.valueText if hasattr(one, "name") else str(place): self._value(
                 symbol, one.expr
@@ -279,24 +287,17 @@ class _Body:
             for place, one in enumerate(settings)
             if one.expr is not None
         } | self.defparams.pop(name, {})
-        cell = Cell(name or kind, kind, {}, parameters=parameters, guessed=True)
-        ports = zip(names, (on.expr for on in values), strict=True)
-        cell = self._connected(self._with_attributes(cell, symbol), ports, is_leaf=True)
+        ports = zip(names, [on.expr for on in values], strict=True)
+        pins = self._connections(name or kind, ports, is_leaf=True)
+        cell = self._cell(name or kind, kind, symbol, pins, parameters)
         self.module.members.append(Member(cell, module="\0"))
-
-    def _with_attributes(self, cell: Cell, symbol: Any) -> Cell:
-        attributes = self.modules.has_attributes and {
-            one.name: _text(one.syntax).partition("=")[2].strip() or "1"
-            for one in self.body.compilation.getAttributes(symbol)
-        }
-        return cell._replace(attributes=attributes) if attributes else cell
 
     def _value(self, symbol: Any, syntax: Any) -> str:
         """Of a parameter of an undefined cell, which slang does not evaluate."""
         if _PLAIN_VALUE.fullmatch(text := _text(syntax)):
             return text
         named = symbol.parentScope.lookupName(text) if text.isidentifier() else None
-        if named is not None and named.kind.name == "Parameter":
+        if named is not None and named.kind._name_ == "Parameter":
             return code.literal(named.value, named.initializer.isImplicitString)
         self._lose(f"the computed parameter on line {self.modules.line(symbol)}")
         return text
@@ -324,7 +325,7 @@ def _span(port: Any, width: int) -> tuple[int, int] | None:
 
 
 def _processes(members: _Members) -> list[Any]:
-    blocks = (member for _, member in members if member.kind.name == "ProceduralBlock")
+    blocks = (member for _, member in members if member.kind._name_ == "ProceduralBlock")
     return [block for block in blocks if block.procedureKind.name != "Initial"]
 
 
@@ -335,7 +336,7 @@ def _members(scope: Any, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _laid_out(member: Any, name: str) -> Iterator[tuple[str, Any]]:
-    kind = member.kind.name
+    kind = member.kind._name_
     if kind == "GenerateBlock" and not member.isUninstantiated:
         yield from _members(member, f"{name if member.name else name + member.externalName}.")
     elif kind == "GenerateBlockArray":

@@ -1,4 +1,7 @@
-"""The signals that an expression stands for, bit by bit and lowest first."""
+"""The signals that an expression stands for, bit by bit and lowest first.
+
+Here and in `modules`, a kind's `_name_` stands for its `name`, which is several times as slow.
+"""
 
 from typing import Any
 
@@ -24,7 +27,7 @@ class Wires:
     def declare(self, symbol: Any, prefix: str = "") -> list[int]:
         if symbol not in self._signals:
             count = width(symbol.type)
-            if symbol.kind.name == "Net" and symbol.netType.name in ("supply0", "supply1"):
+            if symbol.kind._name_ == "Net" and symbol.netType.name in ("supply0", "supply1"):
                 self._signals[symbol] = [ONE if symbol.netType.name == "supply1" else ZERO] * count
             else:
                 sizes.require_at_most(len(self._module.names) + count, sizes.MAX_NETS, "signals")
@@ -39,10 +42,10 @@ class Wires:
 
     def of(self, expression: Any) -> list[int] | None:
         """None if the expression computes something, and is not wiring alone."""
-        kind = expression.kind.name
+        kind = expression.kind._name_
         if kind == "NamedValue":
             symbol = expression.symbol
-            if (known := self._signals.get(symbol)) or symbol.kind.name in _WIRES:
+            if (known := self._signals.get(symbol)) or symbol.kind._name_ in _WIRES:
                 return known or self.declare(symbol)
         if kind == "HierarchicalValue":
             raise InputError("a reference into another module is not structural: use a port")
@@ -76,7 +79,7 @@ class Wires:
         """As `of`, but bits may be negated: each signal, and whether it is."""
         if (signals := self.of(expression)) is not None:
             return [(signal, False) for signal in signals]
-        kind = expression.kind.name
+        kind = expression.kind._name_
         if kind == "Concatenation":
             parts = [self.with_inversions(part) for part in reversed(expression.operands)]
             return None if None in parts else [pin for part in parts for pin in part or ()]
@@ -108,7 +111,7 @@ class Wires:
         return int(value.convertToInt().value) if value and not value.hasUnknown() else None
 
     def _part(self, expression: Any, count: int) -> list[int] | None:
-        whole, kind = self.of(expression.value), expression.kind.name
+        whole, kind = self.of(expression.value), expression.kind._name_
         if whole is None:
             return None
         if kind == "MemberAccess":
