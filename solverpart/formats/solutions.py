@@ -123,16 +123,20 @@ def routes(
     cut = set(netlist.net_names if netlist else result.cut_nets)
     netlist = netlist or netlist_of(result.problem.circuit)
     where = {name: number for number, block in enumerate(result.blocks) for name in block}
-    holders = {name: {home} for name, home in where.items()}
+    copied: dict[str, set[int]] = {}
     for number, copies in enumerate(result.copies):
         for name in copies:
-            holders[name].add(number)
+            copied.setdefault(name, set()).add(number)
+
+    def holders(element: int) -> set[int]:
+        return {where[name := netlist.elements[element]], *copied.get(name, ())}
+
     for net, name in enumerate(netlist.net_names):
         if name in cut:
             driver, members = netlist.graph.driver[net], members_of(netlist.graph, net).tolist()
             home = where[netlist.elements[driver]] if driver >= 0 else None
-            blocks = set().union(*(holders[netlist.elements[v]] for v in members))
-            blocks -= holders[netlist.elements[driver]] if driver >= 0 else set()
+            blocks = set().union(*map(holders, members))
+            blocks -= holders(driver) if driver >= 0 else set()
             if len(blocks) > (driver < 0):
                 yield name, home, sorted(blocks)
 

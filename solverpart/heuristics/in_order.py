@@ -6,7 +6,7 @@ the level-set partitioning of Cuthill and McKee's ordering.
 
 import numpy as np
 
-from solverpart.model.arrays import Ints, arcs_of, ints, row_numbers
+from solverpart.model.arrays import Ints, arcs_of, ints, row_numbers, sums_by
 from solverpart.model.digraphs import topological_ranks
 from solverpart.model.instance import Instance
 
@@ -18,6 +18,8 @@ def cut_in_order(instance: Instance, order: Ints) -> Ints:
     blocks = np.empty(instance.size, dtype=np.int64)
     cut = _next_fit if instance.k is None else _proportional
     blocks[order] = cut(instance, instance.weights[order])
+    if instance.k == 2 and instance.net_count:
+        blocks = _sweep_cut(instance, order, blocks)
     return np.where(instance.fixed >= 0, instance.fixed, blocks)
 
 
@@ -57,6 +59,27 @@ def _proportional(instance: Instance, weights: Ints) -> Ints:
     ends = np.cumsum(caps[:, tightest]) * totals[tightest] / max(caps[:, tightest].sum(), 1)
     middles = np.cumsum(weights[:, tightest]) - weights[:, tightest] / 2
     return ints(np.searchsorted(ends[:-1], middles))
+
+
+def _sweep_cut(instance: Instance, order: Ints, default: Ints) -> Ints:
+    """Of the prefixes of the order that make a balanced block 0, the one with the least cut."""
+    graph, size = instance.graph, instance.size
+    place = np.empty_like(order)
+    place[order] = np.arange(size)
+    first, last = (
+        extreme.reduceat(place[graph.members], graph.net_start[:-1])
+        for extreme in (np.minimum, np.maximum)
+    )
+    cuts = np.cumsum(sums_by(first, graph.net_weight, size) - sums_by(last, graph.net_weight, size))
+    loads, (least, most) = (
+        np.cumsum(instance.weights[order], axis=0),
+        (instance.min_weight, instance.max_weight),
+    )
+    rest = loads[-1] - loads
+    fits = ((least[0] <= loads) & (loads <= most[0]) & (least[1] <= rest) & (rest <= most[1])).all(
+        axis=1
+    )
+    return ints(place > np.flatnonzero(fits)[cuts[fits].argmin()]) if fits.any() else default
 
 
 def _next_fit(instance: Instance, weights: Ints) -> Ints:

@@ -87,7 +87,9 @@ class MemeticSearch:
                 generation = improved = 0
 
     def first_split(self) -> Steps:
-        """Offer one split by multilevel FM."""
+        """Offer one split by multilevel FM. In a bisection, first polish the incumbent."""
+        if self._k == 2 and (solution := self._best.solution) is not None:
+            self._best.offer((yield from self._bisector.polish(solution)).assignment, "bisection")
         outcome = yield from self._fm() if self._k == 2 else self._recursive()
         self._admit(outcome, "bisection")
 

@@ -55,7 +55,7 @@ def flatten(rows: Sequence[Iterable[int]]) -> tuple[Ints, Ints]:
 
 def distinct(values: Ints) -> Ints:
     """Sorted, without repeats. Far faster than `np.unique`, which hashes, on large arrays."""
-    ordered = np.sort(values)
+    ordered = np.sort(values, kind="stable")  # ten times as fast if they are nearly sorted
     keep = np.ones(len(ordered), dtype=np.bool_)
     keep[1:] = ordered[1:] != ordered[:-1]
     return ordered[keep]
@@ -118,12 +118,12 @@ def nets_of(graph: Hypergraph, element: int) -> Ints:
 
 def only_nets(graph: Hypergraph, keep: Bools) -> Hypergraph:
     """The same elements with the chosen nets alone, numbered afresh."""
-    net_of = row_numbers(graph.net_start)
-    kept = keep[net_of]
-    return hypergraph(
-        len(graph.element_start) - 1,
-        (np.cumsum(keep) - 1)[net_of[kept]],
-        graph.members[kept],
+    sizes, is_listed = np.diff(graph.net_start), keep[graph.nets]
+    return Hypergraph(
+        starts_of(sizes[keep]),
+        graph.members[np.repeat(keep, sizes)],
+        starts_of(is_listed)[graph.element_start],
+        (np.cumsum(keep) - 1)[graph.nets[is_listed]],
         graph.net_weight[keep],
         graph.external[keep],
         graph.driver[keep],

@@ -8,12 +8,15 @@ import numpy as np
 from solverpart.model.arrays import (
     Hypergraph,
     Ints,
+    distinct,
     drivers_under,
     hypergraph,
     ints,
+    members_of,
     only_nets,
     renumbered,
     row_numbers,
+    starts_of,
     sums_by,
 )
 from solverpart.model.instance import BOARD_FEATURES, Instance
@@ -89,15 +92,16 @@ def with_lean_nets(instance: Instance) -> Instance:
 
 
 def merge_equal_nets(graph: Hypergraph) -> Hypergraph:
-    seen: dict[tuple[bytes, int], int] = {}
-    raw, start = graph.members.tobytes(), (graph.net_start * graph.members.itemsize).tolist()
-    first = ints(
-        [
-            seen.setdefault((raw[start[net] : start[net + 1]], kind), net)
-            for net, kind in enumerate((2 * graph.driver + graph.external).tolist())
-        ]
-    )
-    if len(seen) == len(first):
+    """One net for all with the same elements, driver and external mark. Their weights add up."""
+    marks = np.random.default_rng(0).integers(1 << 62, size=len(graph.element_start))
+    digests = np.diff(starts_of(marks[graph.members])[graph.net_start])
+    order = np.argsort(digests)
+    is_tied = np.flatnonzero(np.diff(digests[order]) == 0)
+    first, seen = np.arange(len(digests)), dict[tuple[bytes, int, bool], int]()
+    for net in distinct(np.append(order[is_tied], order[is_tied + 1])).tolist():
+        key = members_of(graph, net).tobytes(), graph.driver[net], graph.external[net]
+        first[net] = seen.setdefault(key, net)
+    if not seen:
         return graph
     summed = graph._replace(net_weight=sums_by(first, graph.net_weight, len(first)))
     return only_nets(summed, first == np.arange(len(first)))

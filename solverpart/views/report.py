@@ -127,6 +127,8 @@ def limits_in_words(problem: Partition) -> str:
 
 def _cut_nets(result: Result) -> list[str]:
     """Their names, each of the first few with its way if it has a driver: "n1 (0->2,3)"."""
+    if "inputs" not in result.block_stats[0]:  # no net has a driver
+        return result.cut_nets
     shown = [
         f"{net} ({home}->{','.join(map(str, others))})" if home is not None else net
         for net, home, others in islice(routes(result), _MOST_CUT_NETS)

@@ -113,3 +113,11 @@ def test_the_explanation_can_be_skipped():
     assert "e, a apart" in sp.solve(problem).reason
     unexplained = sp.solve(problem, explain=False)
     assert unexplained.status == "infeasible" and "e, a apart" not in unexplained.reason
+
+
+def test_a_bisection_in_order_takes_the_least_balanced_cut():
+    """A chain of double nets, with one single net off the middle, and another beyond the limits."""
+    nets = [[v, v + 1] for v in range(39) for _ in range(1 if v in (3, 22) else 2)]
+    problem = sp.Split(sp.Circuit(nets), 2, max_weight=25)
+    result = sp.solve(problem, options={"only": "in-order", "work_limit": 1e-9}, workers=1)
+    assert (result.objective, result.found_by, len(result.blocks[0])) == (1, "in-order", 23)

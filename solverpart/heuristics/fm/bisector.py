@@ -30,6 +30,11 @@ class Bisector:
         self._least = np.maximum(least[1], self._totals - most[0])
         self._most = np.minimum(most[1], self._totals - least[0])
 
+    def polish(self, sides: Ints) -> Work[Outcome]:
+        """Run FM on the finest level alone."""
+        window = self._least, self._most
+        return refine_by_fm(self._coarsener.finest, window, [sides], self._generator, self._flag)
+
     def vcycle(self, *parents: Ints) -> Work[Outcome]:
         """Refine the first parent, or without any the best of a few random starts.
 
