@@ -1,6 +1,7 @@
 """How many ten-element instances `hunt` tries in a second: `scripts/benchmark hunt`."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,28 +12,30 @@ FUNCTION = "def deal(p, rng): return [p.circuit.elements[block::2] for block in 
 HUNTS = {
     "greedy -k 2": 400,
     "greedy --max-weight 4 --max-pins 8": 400,
-    "mine.py:deal -k 2": 100,
+    "mine.py:deal -k 2": 200,
 }
 
 
 def tries_a_second(words, tries, folder):
-    """Start-up and shrinking are charged too."""
+    """By the clock, and by CPU time. Start-up and shrinking are charged too."""
     command = [sys.executable, "-P", "-m", "solverpart", "hunt", *words.split(), "--json"]
-    began = time.perf_counter()
+    began, used = time.perf_counter(), sum(os.times()[:4])
     done = subprocess.run(
         [*command, "--tries", str(tries)], cwd=folder, capture_output=True, check=True
     )
-    return json.loads(done.stdout)["tried"] / (time.perf_counter() - began)
+    tried = json.loads(done.stdout)["tried"]
+    return tried / (time.perf_counter() - began), tried / (sum(os.times()[:4]) - used)
 
 
 def main():
-    print("| hunt | tries | a second |")
-    print("|---|---:|---:|")
+    print("| hunt | tries | a second | a CPU second |")
+    print("|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "mine.py").write_text(FUNCTION)
         tries_a_second("greedy -k 2", 1, folder)  # compiles the kernel, if need be
         for words, tries in HUNTS.items():
-            print(f"| `{words}` | {tries} | {tries_a_second(words, tries, folder):.0f} |")
+            wall, cpu = tries_a_second(words, tries, folder)
+            print(f"| `{words}` | {tries} | {wall:.0f} | {cpu:.0f} |", flush=True)
     print("\nThe bar for `greedy` is 50.")
 
 

@@ -35,7 +35,8 @@ class Record:
 
     def under(self, time_limit: float) -> Self:
         """A run that stopped itself at its limit with no solution is a timeout, too."""
-        if self.status != "unknown" or (self.seconds or 0) < _NEARLY_ALL * time_limit:
+        is_late = self.status == "unknown" and (self.seconds or 0) >= _NEARLY_ALL * time_limit
+        if not is_late and (self.status != "timeout" or self.cause):
             return self
         cause = f"it found no solution within the limit of {time_limit:g} s"
         return replace(self, status="timeout", cause=cause)

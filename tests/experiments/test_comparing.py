@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from solverpart.experiments.cases import Case
 from solverpart.experiments.experiment import Experiment
 from solverpart.experiments.methods.algorithm import RunLimits
 from solverpart.experiments.methods.listing import algorithms_of
-from solverpart.experiments.records import Record
+from solverpart.experiments.records import Record, recounted
 from tests.cli.running import run
 from tests.data import INSTANCES
 from tests.experiments.examples import chain, deal, experiment_file
@@ -97,6 +98,15 @@ def test_giving_up_at_the_limit_is_a_timeout_and_is_retried(folder):
     unknown = Record("unknown", bound=3, seconds=0.95)
     assert (unknown.under(1).status, unknown.under(1).bound) == ("timeout", 3)
     assert unknown.under(2) == unknown
+
+
+@pytest.mark.parametrize(("limit", "status"), [(1, "timeout"), (10, "unknown")])
+def test_an_exact_method_that_gives_up_late_has_timed_out(monkeypatch, limit, status):
+    result = replace(sp.solve(chain(), "greedy"), status="unknown", objective=None, seconds=0.7)
+    monkeypatch.setattr("solverpart.experiments.methods.builtin.solve", lambda *_, **__: result)
+    answer = algorithms_of(["milp"], Path())[0].run(chain(), 0, RunLimits(limit))
+    record = recounted(chain(), answer).under(limit)
+    assert (record.status, bool(record.cause)) == (status, status == "timeout")
 
 
 def test_a_function_from_a_notebook_resumes_in_a_later_session(tmp_path):

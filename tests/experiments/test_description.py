@@ -1,3 +1,4 @@
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -167,6 +168,30 @@ def test_a_cover_takes_a_library(folder):
 def test_the_ready_experiments_are_sound():
     files = sorted(INSTANCES.glob("experiments/*.toml"))
     assert files and all(read_experiment(file)[0].cases for file in files)
+
+
+@pytest.mark.filterwarnings("ignore::solverpart.InputWarning")
+def test_each_proven_optimum_is_for_one_case_of_the_benchmarks(folder):
+    """A tiny circuit stands in for each of the public files."""
+    home, claims = INSTANCES / "experiments/benchmarks", []
+    tiny = {".bench": "x = NOT(y)\ny = NOT(x)", ".graph": "2 1\n2\n1", ".hgr": "1 2\n1 2"}
+    tiny |= {".col": "p edge 2 1\ne 1 2", "bpp": "1\n2\n1", "bppc": "1 2\n1 1", None: "1 1 1 1 1"}
+    for file in home.glob("*.toml"):
+        described = tomllib.loads(file.read_text())
+        for entry in described["instances"]:
+            path = Path(entry["file"] if isinstance(entry, dict) else entry)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(tiny.get(path.suffix) or tiny[described.get("instance_format")])
+        claims += (case.known for case in read_experiment(file, folder)[0].cases)
+    lines = {claim.origin for own in claims for claim in own}
+    assert max(map(len, claims)) == 1
+    assert len(lines) == len((home / "optima.csv").read_text().splitlines()) - 1
+
+
+def test_no_solver_can_know_the_proven_optima():
+    sources = (INSTANCES.parent / "solverpart").rglob("*.py")
+    assert not [path for path in sources if "optima.csv" in path.read_text(encoding="utf-8")]
+    assert not list((INSTANCES.parent / "solverpart").rglob("*.csv"))
 
 
 def known(text):

@@ -91,7 +91,7 @@ def test_the_report_shows_all_its_parts_and_names_as_text(tmp_path):
     ]
     assert seen["summary"][0][:6] == [NAME, "6", "5", "1", "0", "0/5"]
     assert [height > 150 and NAME in text for height, text in seen["figures"]] == [True] * 5
-    assert "k = 2" in seen["problems"] and "5/5" in seen["winners"]
+    assert "k=2" in seen["problems"] and "5/5" in seen["winners"]
     assert (seen["foreign"], seen["overflow"], seen["boxes"]) == (0, 0, 0)
 
 

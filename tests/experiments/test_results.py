@@ -98,7 +98,7 @@ def test_a_missing_run_leaves_each_method_its_own_results(lost):
 def test_the_value_of_the_start():
     def record(method, instance, seed):
         return (
-            Record("unknown", None, 2, 4.0) if "false" in method else Record("optimal", 3, 3, 1.0)
+            Record("unknown", None, 2, 4.0) if "false" in method else Record("optimal", 3, 3, 0.25)
         )
 
     results = made_up([{"name": "cpsat", "options": {"r0": [False, True]}}, "milp"], record)

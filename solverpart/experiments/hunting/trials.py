@@ -78,7 +78,13 @@ class Evaluator:
         except InputError as error:
             self.refusal = str(error)
             return None
-        proof = solve(problem, time_limit=_PROOF_SECONDS, workers=1, explain=False)
+        # Our own methods answer first, as their start halves the proof. Others may hang where
+        # there is no solution, and so wait for the proof.
+        ours = (
+            self._run_here(self.algorithm, problem) if isinstance(self.algorithm, Builtin) else None
+        )
+        start = ours.blocks if ours else None
+        proof = solve(problem, time_limit=_PROOF_SECONDS, workers=1, start=start, explain=False)
         if proof.interrupted:
             raise KeyboardInterrupt
         if proof.status != "optimal" or proof.objective is None:
@@ -86,7 +92,9 @@ class Evaluator:
             if proof.status == "infeasible":
                 self.refusal = proof.reason or "there is no solution"
             return None
-        answer = self._answer(problem)
+        answer = ours or self.server().run(
+            self.algorithm.job(Case("", problem), self.seed, self.run_limits)
+        )
         record = recounted(problem, answer).under(self.run_limits.time_limit)
         if record.status == "unsupported":
             self.refusal = record.cause or ""
@@ -100,17 +108,14 @@ class Evaluator:
             raise SoundnessError(f"{record.objective} beats the optimum of {plain}")
         return finding
 
-    def _answer(self, problem: Partition) -> Answer:
-        """Our own methods stop by themselves, and run here: a fork takes far longer than they."""
-        if not isinstance(self.algorithm, Builtin):
-            job = self.algorithm.job(Case("", problem), self.seed, self.run_limits)
-            return self.server().run(job)
+    def _run_here(self, method: Builtin, problem: Partition) -> Answer:
+        """Our own methods stop by themselves, and a fork would take far longer than they."""
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 if not self._is_loaded:  # loading must not count against the first instance
                     self._is_loaded = True
-                    method_named(self.algorithm.method).load(Case("", problem).kind)
-                    self.algorithm.run(problem, self.seed, self.run_limits)
-                return self.algorithm.run(problem, self.seed, self.run_limits)
+                    method_named(method.method).load(Case("", problem).kind)
+                    method.run(problem, self.seed, self.run_limits)
+                return method.run(problem, self.seed, self.run_limits)
         except Exception as error:
             return Answer("crashed", cause=f"{type(error).__name__}: {error}")

@@ -49,8 +49,13 @@ class Builtin(Algorithm):
         if result.interrupted:
             raise KeyboardInterrupt
         solved, figures = result.objective is not None, result.statistics.items()
+        status: str | None = None if solved else result.status
+        # CBC may give up well before the limit.
+        is_late = method_named(self.method).exact and result.seconds > limits.time_limit / 2
+        if status == "unknown" and is_late:
+            status = "timeout"
         return Answer(
-            status=None if solved else result.status,
+            status=status,
             blocks=named_blocks(problem, result.blocks) if solved else None,
             copies=result.copies,
             cause=result.reason,

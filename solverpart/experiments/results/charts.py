@@ -53,11 +53,11 @@ def _gaps(table: pd.DataFrame, methods: Sequence[str]) -> Iterator[Chart]:
 def _distributions(
     table: pd.DataFrame, column: str, labels: tuple[str, str], methods: Sequence[str]
 ) -> Figure | None:
-    """A panel for the instances whose optimum is known, and one for the others."""
+    """A panel for the instances whose optimum is known, and one for the others, unless all is 0."""
     table = table[np.isfinite(table[column])]
     both = table[table.gap_is_exact], table[~table.gap_is_exact]
     parts = {title: runs for title, runs in zip(labels, both, strict=True) if len(runs)}
-    if not parts:
+    if not table[column].any():
         return None
     figure, all_axes = drawing.panels(len(parts), 0.4 + 0.38 * len(methods))
     rng = np.random.default_rng(0)

@@ -77,7 +77,7 @@ def _limits(case: Case) -> str:
     """As the experiment file gives them. A problem from Python knows only those in effect."""
     texts = {name: written(value) for name, value in case.stated.items()}
     parts = [
-        name if name == "rules" or len(text) > _LONGEST_VALUE else f"{name} = {text}"
+        name if name in ("rules", "devices") or len(text) > _LONGEST_VALUE else f"{name}={text}"
         for name, text in texts.items()
     ]
     if isinstance(case.problem, Partition) and not case.arguments:

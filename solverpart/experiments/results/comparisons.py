@@ -38,7 +38,11 @@ def paired(results: Results) -> Sheet:
 
 def value_of_start(results: Results) -> Sheet:
     variants, table = list(_start_variants(results)), results.table
-    times = means_by_instance(table.assign(cpu=results.cpu_seconds), "cpu")
+    limits = results.experiment.run_limits
+    charged = results.cpu_seconds.where(
+        table.status.isin(PROVED), limits.time_limit * limits.workers
+    )
+    times = means_by_instance(table.assign(cpu=charged.mask(table.status == "unsupported")), "cpu")
     pairs = ((one.name, first.name) for first, one in variants if one is not first)
     against = {one.first: _estimate(one) for one in pairings(times, pairs)}
     nodes = pd.Series(
@@ -57,8 +61,8 @@ def value_of_start(results: Results) -> Sheet:
         "An exact method with and without the heuristics' solution (R0) and the counting bound "
         "(F0): means over its runs. Its own gap is to its own bound, and 100% with no solution. "
         "Times include finding the start. The ratio is the geometric mean of CPU time over that of "
-        "the method's first row, tested as objectives are, with Holm's correction. A run that "
-        "reaches its limit counts with the time that it had."
+        "the method's first row, tested as objectives are, with Holm's correction. In it, a "
+        "run with no proof counts with its whole time limit."
     )
     header = ["method", "R0", "F0", "proved", "at best", "own gap", "nodes", "CPU s", "time ratio"]
     return Sheet("The value of the start", note, [*header, *_ESTIMATE], rows, "<<<>>>>>>>>")

@@ -10,23 +10,25 @@ from solverpart.experiments.results.sheets import Sheet, Winner
 
 
 class Style(NamedTuple):
-    """`room` and `padding` are in widths of a digit; the others count the characters of a line."""
+    """`room` and `padding` are in widths of a digit; `heading` and `name` in characters a line."""
 
     size: str
     room: float
     padding: float
     heading: int
     name: int
+    separation: int = 3  # pt, on each side of a column
 
 
-# In the text of LaTeX's article class, 345 pt, with 6 pt between columns. The best comes first.
+# In the text of LaTeX's article class, which is 345 pt wide. The best comes first.
 _PAPER = (
     Style("small", 73.5, 1.3, heading=10, name=30),
     Style("footnotesize", 80, 1.45, heading=8, name=30),
     Style("scriptsize", 85.5, 1.5, heading=8, name=30),
     Style("scriptsize", 85.5, 1.5, heading=6, name=17),
+    Style("scriptsize", 85.5, 1.0, heading=5, name=12, separation=2),
 )
-_SCREEN = Style("", 108, 2.2, heading=10, name=30)
+_SCREEN = Style("", 108, 2.2, heading=8, name=18)
 _MOST_LINES = 34
 _LONGEST_WORD = 23
 _PROSE = {"loss": 48, "limits": 36}  # the columns that hold sentences
@@ -53,7 +55,7 @@ class Float(NamedTuple):
     """One LaTeX table. `shared` and `head` are lines; each of the `rows` is a list of lines."""
 
     sheet: Sheet
-    size: str
+    style: Style
     shared: list[list[Span]]
     head: list[list[str]]
     rows: list[list[Sequence[str]]]
@@ -82,7 +84,7 @@ def floats(sheet: Sheet) -> Iterator[Float]:
                 pages.append([])
             pages[-1].append(lines)
         for page in pages:
-            yield Float(part, style.size, shared, head, page, part is parts[0] and page is pages[0])
+            yield Float(part, style, shared, head, page, part is parts[0] and page is pages[0])
 
 
 def spans(sheet: Sheet) -> list[Span]:
@@ -94,8 +96,11 @@ def spans(sheet: Sheet) -> list[Span]:
 
 def _across(sheet: Sheet, style: Style) -> list[Sheet]:
     head = [_wrapped(text, style.heading) for text in sheet.header]
-    cells = zip(head, *(_cells(sheet, row, style) for row in sheet.rows), strict=True)
-    widths = [max(map(_width, column)) + style.padding for column in cells]
+    by_column = zip(head, *(_cells(sheet, row, style) for row in sheet.rows), strict=True)
+    widths = [
+        max(_width(heading), *(_width(cell, _INDENT) for cell in cells)) + style.padding
+        for heading, *cells in by_column
+    ]
     room = style.room + style.padding - sum(widths[: sheet.keys])
     parts: list[list[int]] = [[]]
     used = 0.0
@@ -147,9 +152,10 @@ def _wrapped(text: str, characters: int) -> list[str]:
     return [piece for line in lines for piece in textwrap.wrap(line, longest)]
 
 
-def _width(lines: Sequence[str]) -> float:
+def _width(lines: Sequence[str], indent: float = 0) -> float:
+    """`indent` is that of each line but the first."""
     widths = (
         sum(_WIDTHS.get(sign, _OTHER) for sign in line) * (_BOLD if type(line) is Winner else 1)
         for line in lines
     )
-    return max((width + _INDENT * (at > 0) for at, width in enumerate(widths)), default=0.0)
+    return max((width + indent * (at > 0) for at, width in enumerate(widths)), default=0.0)

@@ -40,9 +40,9 @@ def of_columns(title: str, note: str, columns: dict[str, Sequence[str]], keys: i
 
 
 def with_winners(cells: Iterable[str], scores: Iterable[float]) -> list[str]:
-    """Mark the cells of the least score, if there is more than one cell."""
+    """Mark the cells of the least score, unless all tie."""
     values = pd.Series(list(scores), dtype=float).round(12)
-    wins = (values == values.min()) & (len(values) > 1)
+    wins = (values == values.min()) & (values.nunique(dropna=False) > 1)
     return [Winner(cell) if won else cell for cell, won in zip(cells, wins, strict=True)]
 
 

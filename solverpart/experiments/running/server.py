@@ -65,7 +65,10 @@ def _answer_jobs(descriptor: int) -> None:
     warmed_up: set[tuple[str, str]] = set()
     gc.freeze()
     while True:
-        job: Job = client.recv()
+        try:
+            job: Job = client.recv()
+        except EOFError:
+            _leave()  # before the client's SIGTERM can strike in a finaliser
         if (role := (job.algorithm.name, job.kind)) not in warmed_up:
             warmed_up.add(role)
             _warm_up(job, client)
