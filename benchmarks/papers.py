@@ -62,8 +62,10 @@ def time_exchanges(size: int, k: int, seed: int, loops: dict[Any, Any]) -> list[
     nets = [rng.choice(size, rng.integers(2, 6), replace=False) for _ in range(size)]
     instance = instance_of(sp.Split(sp.Circuit(nets, elements=range(size)), k, objective="km1"))
     start, seconds, made = np.arange(size) % k, [], []
-    flag, times = Budget().flag, PAIRS_TIMED // size**2
+    flag = Budget().flag
     for algorithm, loop in loops.items():
+        is_standard = algorithm.__name__.endswith("by_recounting")
+        times = max(1, PAIRS_TIMED // size ** (3 if is_standard else 2))
         tables, swaps = swaps_from(instance, start, 10 * size)
         space = algorithm.space_for(instance)
         changing = [swaps.block_of, *(array for array in space if array.ndim == 1)]
@@ -75,22 +77,26 @@ def time_exchanges(size: int, k: int, seed: int, loops: dict[Any, Any]) -> list[
             runs.append((time.perf_counter() - began) / times)
         seconds.append(min(runs))
         made.append(swaps.made[:count].tolist())
-    if made[0] != made[1]:
+    if any(other != made[0] for other in made):
         raise SystemExit(f"the algorithms made different exchanges: {size=}, {k=}, {seed=}")
     return seconds
 
 
 def exchange_table() -> None:
-    from solverpart.papers.pairwise_exchange import by_columns, by_sets
+    from solverpart.papers.pairwise_exchange import by_columns, by_recounting, by_sets
 
-    loops = {algorithm: repeater(algorithm.exchange) for algorithm in (by_sets, by_columns)}
-    print("| elements | blocks | algorithm 1 (µs) | algorithm 2 (µs) | ratio | the paper's ratio |")
-    print("|---:|---:|---:|---:|---:|---:|")
+    loops = {
+        algorithm: repeater(algorithm.exchange)
+        for algorithm in (by_recounting, by_sets, by_columns)
+    }
+    times = "standard (µs) | algorithm 1 (µs) | algorithm 2 (µs)"
+    print(f"| elements | blocks | {times} | standard / 2 | 1 / 2 | the paper's 1 / 2 |")
+    print("|---:" * 8 + "|")
     for size, k, their_slow, their_fast in PUBLISHED:
         runs = [time_exchanges(size, k, seed, loops) for seed in range(SEEDS)]
-        slow, fast = (1e6 * sum(column) / SEEDS for column in zip(*runs, strict=True))
-        ratios = f"{slow / fast:.1f} | {their_slow / their_fast:.1f}"
-        print(f"| {size} | {k} | {slow:.0f} | {fast:.1f} | {ratios} |", flush=True)
+        base, slow, fast = (1e6 * sum(column) / SEEDS for column in zip(*runs, strict=True))
+        ratios = f"{base / fast:.0f} | {slow / fast:.1f} | {their_slow / their_fast:.1f}"
+        print(f"| {size} | {k} | {base:.0f} | {slow:.0f} | {fast:.1f} | {ratios} |", flush=True)
 
 
 def measured(*words: str) -> tuple[dict[str, Any], float, float]:

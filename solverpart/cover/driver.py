@@ -52,6 +52,8 @@ class CoverDriver(Driver):
         if self._structures is None:
             with budget.portion(p.MATCHING_SHARE * budget.remaining) as matching:
                 self._structures = Occurrences(self.problem, lambda: matching.expired)
+            if settings.trace:
+                self._structures.tell(settings.trace)
         instance, gaps = self._structures.instance, self._structures.gaps
         if gaps:
             warn(f"{'; '.join(gaps)}: the search goes on without the rest, and proves no bound")

@@ -12,6 +12,7 @@ from solverpart.cover.instance import evaluate_cover
 from solverpart.cover.library.catalogue import Catalogue, Column, Entry, Kind, catalogue_of
 from solverpart.cover.library.matching import completed
 from solverpart.cover.library.pins import pin_records
+from solverpart.cover.library.tracing import library_trace
 from solverpart.cover.library.wiring import Wiring
 from solverpart.cover.problem import Cover
 from solverpart.model.arrays import Ints
@@ -39,6 +40,10 @@ class Occurrences:
         self._catalogue = catalogue_of(circuit, problem._entries, problem._max_occurrences, give_up)
         self.instance = self._catalogue.instance(self._names, problem.mode, problem._weights)
         self.gaps = self._catalogue.gaps
+
+    def tell(self, trace: Callable[[str], None]) -> None:
+        for line in library_trace(self._catalogue):
+            trace(line)
 
     def solution_with(self, blocks: list[_Set]) -> Ints | int:
         """Put each block into the cheapest package with just its elements.

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from solverpart.model.checker import Check, partition_flaws
 from solverpart.model.errors import InputError
@@ -17,6 +17,15 @@ Block = frozenset[Any]
 UNIT = 10**345
 CEILING = UNIT * 10**402
 _ROUNDING = Fraction(1, 10**9)
+
+
+class State(NamedTuple):
+    """Where the search stands: the `blocks` taken so far, in order; the `rest` of the elements;
+    and the objective of the `best` partition known, or None."""
+
+    blocks: tuple[Block, ...]
+    rest: Block
+    best: int | float | None
 
 
 class TProblem:
@@ -37,7 +46,8 @@ class TProblem:
       Only with it is the objective called on a partial partition.
 
     The last three speed the search up. They are trusted to keep an optimum, so a proof that rests
-    on them has `bound_by="user"`.
+    on them has `bound_by="user"`. If `candidates` or `reduce` has a second parameter named `state`,
+    that gets the `blocks` so far, the `rest`, and the `best` objective known or None.
     """
 
     def __init__(
@@ -46,8 +56,8 @@ class TProblem:
         feasible: Callable[[Block], object],
         objective: Callable[[list[Block]], Any] | None = None,
         k: int | None = None,
-        candidates: Callable[[Block], Iterable[Iterable[Any]]] | None = None,
-        reduce: Callable[[list[Block]], Iterable[Iterable[Any]]] | None = None,
+        candidates: Callable[..., Iterable[Iterable[Any]]] | None = None,
+        reduce: Callable[..., Iterable[Iterable[Any]]] | None = None,
         bound: Callable[[Block], Any] | None = None,
     ) -> None:
         self.elements = _distinct(elements)

@@ -90,7 +90,7 @@ def _list_fragments() -> None:
 
 
 def _exchange_pairs() -> None:
-    for algorithm in "12":
+    for algorithm in ("1", "2", "standard"):
         _solve(sp.Split(_circuit(), 2), "pairwise-exchange", algorithm=algorithm)
 
 

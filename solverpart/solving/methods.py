@@ -107,11 +107,12 @@ _TABLE = (
         exact=False,
         summary="cuts off one piece of a given size at a time, grown from a vertex's neighbours",
         entries={"split": "papers.finite_arrays.method:run"},
-        supports=_WEIGHTS | _OBJECTIVES,
+        supports=_WEIGHTS | {"fix"} | _OBJECTIVES,
         own_options=(
             Option("probe", True, "resize the best arrays to the other sizes before choosing"),
+            Option("several", False, "place all disjoint arrays of greatest ratio in one round"),
             Option("ties", 300_000, "steps allowed for following every tie"),
-            Option("arrays", 0, "after that, the most arrays resized a round; 0 goes by size"),
+            Option("arrays", 0, "the most arrays resized a round, ties aside; 0 goes by size"),
         ),
         as_written=True,
     ),
@@ -124,7 +125,12 @@ _TABLE = (
         | {"several resources", "apart", "fix"}
         | _OBJECTIVES - {"objective max-pins"},
         own_options=(
-            Option("algorithm", "2", "both make the same swaps; 2 is the faster", ("1", "2")),
+            Option(
+                "algorithm",
+                "2",
+                "all make the same swaps; 2 is the fastest",
+                ("1", "2", "standard"),
+            ),
             Option("initial", "greedy", "the start, if none is given", ("greedy", "random", "r0")),
         ),
     ),

@@ -211,3 +211,25 @@ def test_a_malformed_library_names_its_file(tmp_path, name, text, cause):
 def test_our_library_builds_our_alu():
     problem = sp.Cover(sp.read(INSTANCES / "alu.bench"), LIBRARY, mode="exact", min_utilisation=0.1)
     assert sp.solve(problem).status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore:the circuit or a block has no ports")
+def test_the_trace_tells_routes_and_substructures():
+    """Figure 2a of the paper, with its inputs 1 and 7 and its outputs 6 and 8 as gates."""
+
+    def circuit(nets, external):
+        members = {str(on[0]): on for on in nets} | {f"in{v}": [v] for v in external[0]}
+        types = {v: f"T{v}" for on in nets for v in on}
+        drivers = {str(on[0]): on[0] for on in nets}
+        contacts = [*(f"in{v}" for v in external[0]), *external[1]]
+        return sp.Circuit(
+            members, None, contacts, elements=sorted(types), types=types, drivers=drivers
+        )
+
+    nets = [[1, 2], [2, 3, 5], [3, 4], [4, 6], [5, 4, 8], [7, 3], [6], [8]]
+    block, lines = circuit(nets, [[1, 7], [6, 8]]), []
+    sp.solve(sp.Cover(block, {"2a": block}, min_utilisation=0.5), trace=lines.append)
+    assert lines[0] == "block 2a: 8 elements, of which at least 4 must be used"
+    assert lines[2].endswith("routes: {1, 2, 3, 4, 5, 6}, {1, 2, 5, 8}, {3, 4, 6, 7}")
+    assert "    substructure {1, 2, 3, 4, 5, 6, 7, 8}: 1 occurrence" in lines
+    assert "    substructure {1, 2, 5, 8}: 0 occurrences" in lines

@@ -1,15 +1,19 @@
 import random
+from itertools import product
 
+import networkx as nx
 import pytest
 from hypothesis import given
 
 import solverpart as sp
+from solverpart.model.errors import OutOfTime
+from solverpart.papers.finite_arrays.graph import Graph
 from tests.cli.running import run
 from tests.oracle import assert_sound, cases
 from tests.paper_examples import PAPERS, circuit, fewer, sets, traced
 
 METHOD = "finite-arrays"
-REFUSED = ("resources", "max_nets", "max_pins", "apart", "allowed", "fix")
+REFUSED = ("resources", "max_nets", "max_pins", "apart", "allowed")
 
 
 @pytest.fixture
@@ -112,15 +116,48 @@ def test_the_claim_is_dropped_when_ties_are_capped(example):
 @fewer
 @given(cases("split", without=REFUSED))
 def test_limits_hold_and_unit_weights_always_get_an_answer(case):
-    for ties in (0, 3000):
-        result = sp.solve(case.problem, METHOD, options={"ties": ties})
+    for ties, several in product((0, 3000), (False, True)):
+        result = sp.solve(case.problem, METHOD, options={"ties": ties, "several": several})
         assert_sound(case, result)
         if all(w == {"weight": 1} for w in case.weights) and "together" not in case.limits:
             assert (result.objective is None) == (case.optimum is None)
 
 
-@pytest.mark.parametrize("flag, value", [("max-pins", 9), ("apart", "1,2"), ("fix", "1=0")])
+@pytest.mark.parametrize("flag, value", [("max-pins", 9), ("apart", "1,2")])
 def test_other_limits_are_refused_by_name(flag, value):
     file = PAPERS / "finite-arrays.hgr"
     outcome = run("split", file, "-k", 2, "--method", METHOD, f"--{flag}", value)
     assert outcome.status == 2 and f"cannot honour: {flag}" in outcome.err
+
+
+def test_vertices_assigned_beforehand(example):
+    problem = sp.Split(example.circuit, sizes=[3, 4, 5], fix={2: 0, 12: 2})
+    result, lines = traced(problem, METHOD)
+    assert result.blocks == [["2", "3", "4"], ["1", "7", "8", "10"], ["5", "6", "9", "11", "12"]]
+    assert not any(line.startswith("array {9, 11, 12}") for line in lines)  # 12's block needs 5
+
+
+def test_tied_arrays_are_placed_in_one_round():
+    triangles = circuit("1-2 2-3 1-3 4-5 5-6 4-6 3-7 6-9 7-8 8-9")
+    problem = sp.Split(triangles, sizes=[3, 3, 3])
+    result, lines = traced(problem, METHOD, several=True, ties=0)
+    assert [line.split(":")[0] for line in lines if "piece {" in line or "round" in line] == [
+        "round 1",
+        "piece {1, 2, 3}",
+        "tied piece {4, 5, 6}",
+    ]
+    assert result.objective == 2
+    assert "round 2, after {1, 2, 3}: sizes 3" in traced(problem, METHOD, ties=0)[1]
+
+
+@pytest.mark.parametrize("steps", [2_000, 50_000])
+def test_a_cutting_comes_long_before_the_ties_are_followed(steps, monkeypatch):
+    def spend(graph, more):
+        graph.steps += more
+        if graph.steps > steps:
+            raise OutOfTime
+
+    monkeypatch.setattr(Graph, "spend", spend)
+    result, lines = traced(sp.Split(sp.from_networkx(nx.les_miserables_graph()), 4), METHOD)
+    assert result.status == "feasible"
+    assert lines[-1].startswith("the time is up" if steps == 2_000 else "the cutting has")

@@ -16,7 +16,7 @@ from tests.paper_examples import PAPERS, circuit, fewer, traced
 METHOD = "pairwise-exchange"
 REFUSED = ("max_nets", "max_pins", "allowed")
 OBJECTIVES = ("cut", "km1", "pins")
-each_algorithm = pytest.mark.parametrize("algorithm", ["1", "2"])
+each_algorithm = pytest.mark.parametrize("algorithm", ["1", "2", "standard"])
 
 
 def swaps_of(problem, start, algorithm):
@@ -41,23 +41,25 @@ def by_recounting(case, blocks):
 
 
 @given(cases("split", without=(*REFUSED, "together"), objectives=OBJECTIVES))
-def test_both_algorithms_make_the_swaps_of_a_full_recount(case):
+def test_all_algorithms_make_the_swaps_of_a_full_recount(case):
     assume(case.worst)
     block_of = {v: number for number, block in enumerate(case.worst) for v in block}
     start, expected = [block_of[v] for v in sorted(block_of)], by_recounting(case, case.worst)
     assert swaps_of(case.problem, start, "1") == expected
     assert swaps_of(case.problem, start, "2") == expected
+    assert swaps_of(case.problem, start, "standard") == expected
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("k", [2, 3, 10, 50])
-def test_both_make_the_same_swaps_at_the_size_of_the_paper(k, objective, monkeypatch):
+def test_all_make_the_same_swaps_at_the_size_of_the_paper(k, objective, monkeypatch):
     rng = random.Random(k)
     nets = [rng.sample(range(100), rng.choice([2, 2, 3, 4, 9])) for _ in range(150)]
     wired = sp.Circuit(nets, elements=range(100), external=range(1, 20))
     problem, start = sp.Split(wired, k, objective=objective), [v % k for v in range(100)]
     expected = swaps_of(problem, start, "1")
     assert len(expected) > 5 and swaps_of(problem, start, "2") == expected
+    assert swaps_of(problem, start, "standard") == expected
     monkeypatch.setattr(method, "_SWAPS_PER_CALL", 2)
     assert swaps_of(problem, start, "2") == expected
 

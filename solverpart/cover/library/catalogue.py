@@ -96,7 +96,7 @@ def catalogue_of(
     catalogue = Catalogue(entries)
     found: dict[Kind, dict[frozenset[int], Column]] = {}
     room = most
-    for kind, structure in sorted(_structures(catalogue), key=lambda pair: pair[0].elements):
+    for kind, structure in sorted(structures_of(catalogue), key=lambda pair: pair[0].elements):
         columns, name = found.setdefault(kind, {}), entries[kind.entry].block.name
         for image in occurrences(structure.wiring, wiring, give_up) if room >= 0 else ():
             if (elements := frozenset(image[: kind.elements])) not in columns:
@@ -122,7 +122,7 @@ def catalogue_of(
     return catalogue
 
 
-def _structures(catalogue: Catalogue) -> Iterator[tuple[Kind, Substructure]]:
+def structures_of(catalogue: Catalogue) -> Iterator[tuple[Kind, Substructure]]:
     for number, (block, _, parts, _, least) in enumerate(catalogue.entries):
         unused = block.size - least  # at most
         for index, part in enumerate(parts):

@@ -62,7 +62,7 @@ def substructures(part: Wiring, block: Block, least: int) -> tuple[list[Substruc
     """The unions of routes with at least so many elements, and whether these are all."""
     candidates = (
         variant
-        for elements in _unions(_minimal(part, block.indivisible), least)
+        for elements in _unions(minimal_substructures(part, block.indivisible), least)
         for variant in _variants(part, elements, block)
     )
     unlike: list[Substructure] = []
@@ -72,7 +72,7 @@ def substructures(part: Wiring, block: Block, least: int) -> tuple[list[Substruc
     return unlike, not list(islice(candidates, 1))
 
 
-def _minimal(part: Wiring, indivisible: frozenset[str]) -> list[frozenset[int]]:
+def minimal_substructures(part: Wiring, indivisible: frozenset[str]) -> list[frozenset[int]]:
     """The merged routes, with all that pass through an indivisible element merged again."""
     routes = merged_routes(part)
     for element, gate in enumerate(part.gates):

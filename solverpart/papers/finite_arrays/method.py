@@ -1,15 +1,18 @@
 """Shandrikov's method of finite arrays: cut off one piece of a given size at a time.
 
-An array is a vertex with its neighbours. The paper leaves ties open: here all are followed if that
-is affordable, and else the first of each. `docs/methods/finite-arrays.md` has the other departures.
+An array is a vertex with its neighbours. The paper leaves ties open: here the first of each gives a
+cutting, and then all are followed if that is affordable. `docs/methods/finite-arrays.md` has the
+other departures.
 """
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from solverpart.model.arrays import Ints
+from solverpart.model.checker import evaluate
 from solverpart.model.errors import OutOfTime
 from solverpart.model.instance import Instance
 from solverpart.model.tally import Tally
@@ -21,6 +24,7 @@ from solverpart.runtime.settings import Settings
 
 NAME = "finite-arrays"
 _CONNECTIONS_RESIZED = 400_000  # in a round, unless the option `arrays` says otherwise
+_RESERVE_FROM = 3  # arrays resized in a round; with fewer, a reserve saves little time
 
 
 def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
@@ -34,30 +38,42 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 
 def _cut(instance: Instance, budget: Budget, best: Incumbent, settings: Settings) -> None:
     options, trace, graph = settings.options, settings.trace, Graph(instance, budget)
+    cutter = partial(Cutter, instance, graph, options["probe"], options["several"])
+    most = options["arrays"] or 1 + _CONNECTIONS_RESIZED // (
+        len(instance.graph.nets) + instance.size
+    )
 
-    def offer_all(cutter: Cutter) -> None:
-        for cutting in cutter.cuttings():
-            if cutter.trace:
+    def least_offered(most_arrays: int | None, lines: list[str]) -> float:
+        least = math.inf
+        for cutting in cutter(most_arrays, trace and lines.append).cuttings():
+            if trace:
                 ratio = ratio_in_words(*_weights(instance, cutting), instance.net_scale)
-                cutter.trace(f"the cutting has {ratio}")
+                lines.append(f"the cutting has {ratio}")
             best.offer(cutting, NAME)
+            least = min(
+                least, math.inf if (value := evaluate(instance, cutting)) is None else value
+            )
+        return least
 
-    lines: list[str] = []  # of an attempt that may be given up
-    graph.allowance = options["ties"]
+    # It resizes one array a round, and so is not the paper's answer: only for want of that.
+    reserve = list(cutter(1).cuttings()) if most > _RESERVE_FROM else []
+    told: list[str] = []
     try:
-        offer_all(Cutter(instance, graph, options["probe"], None, trace and lines.append))
+        first = least_offered(most, told)
+        reserve, of_ties = [], list[str]()
+        graph.allowance = graph.steps + options["ties"]
+        if least_offered(None, of_ties) <= first:
+            best.count("every_tie_followed", 1)
+            told = of_ties
     except TooManyTies:
-        lines = ["there are too many ties to follow: taking the first of each"]
-    else:
-        best.count("every_tie_followed", 1)
-        return
+        told.insert(0, "there are too many ties to follow: taking the first of each")
     finally:
-        for line in lines:
+        for cutting in reserve:
+            told.append("the time is up: taking a cutting that resizes one array a round")
+            best.offer(cutting, NAME)
+        for line in told:
             if trace:
                 trace(line)
-    graph.allowance = math.inf
-    affordable = 1 + _CONNECTIONS_RESIZED // (len(instance.graph.nets) + instance.size)
-    offer_all(Cutter(instance, graph, options["probe"], options["arrays"] or affordable, trace))
 
 
 def _weights(instance: Instance, cutting: Ints) -> tuple[int, int]:

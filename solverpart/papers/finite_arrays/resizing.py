@@ -16,7 +16,10 @@ _MOVES_PER_POLL = 256  # of the deadline
 def resized(
     graph: Graph, vertices: Vertices, remaining: Vertices, target: Target, every_tie: bool
 ) -> Iterator[Vertices]:
-    """The sets that the choices of greatest α lead to: all of them, or the first."""
+    """The sets that the choices of greatest α lead to: all of them, or the first.
+
+    Only the `remaining` vertices may move.
+    """
     grows = graph.size_of(vertices) < target.size
     starts, seen = [vertices], {vertices}
     while starts:
@@ -66,7 +69,7 @@ class _Resizing:
                 return tied
             self.too_large.add(first)
             self._forget(first)
-        pool = self.remaining - self.inside if self.grows else self.inside
+        pool = self.remaining - self.inside if self.grows else self.inside & self.remaining
         self.graph.spend(len(pool))
         alphas = {v: self._alpha(v) for v in sorted(pool) if self.fits(v)}
         greatest = max(alphas.values(), default=0)

@@ -1,7 +1,8 @@
 """Pairwise exchange (Biloi and Strunilin): steepest descent over swaps of two elements.
 
-The paper's two algorithms count different objectives beyond two blocks. Here both count the one
-asked for, with weights, and make the same swaps. `docs/methods/pairwise-exchange.md` has the rest.
+The paper's two algorithms count different objectives beyond two blocks. Here both, and its
+baseline, count the one asked for, with weights, and make the same swaps.
+`docs/methods/pairwise-exchange.md` has the rest.
 """
 
 from collections.abc import Iterator
@@ -17,14 +18,14 @@ from solverpart.model.errors import UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
-from solverpart.papers.pairwise_exchange import by_columns, by_sets
+from solverpart.papers.pairwise_exchange import by_columns, by_recounting, by_sets
 from solverpart.papers.pairwise_exchange.swaps import swaps_from
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.incumbent import Incumbent
 from solverpart.runtime.settings import Settings
 
 NAME = "pairwise-exchange"
-_ALGORITHMS: dict[str, Any] = {"1": by_sets, "2": by_columns}
+_ALGORITHMS: dict[str, Any] = {"standard": by_recounting, "1": by_sets, "2": by_columns}
 _MOST_CELLS = 100_000_000
 _SWAPS_PER_CALL = 4096
 

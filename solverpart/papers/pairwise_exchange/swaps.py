@@ -1,6 +1,6 @@
-"""What both algorithms of pairwise exchange share: the partition, and which swaps it permits.
+"""What the algorithms of pairwise exchange share: the partition, and which swaps it permits.
 
-Both make the permitted swap of greatest gain, and on a tie that of the first pair (i, j), i < j.
+All make the permitted swap of greatest gain, and on a tie that of the first pair (i, j), i < j.
 """
 
 from typing import NamedTuple

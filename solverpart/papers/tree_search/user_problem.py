@@ -1,13 +1,22 @@
 """`tree-search` for a `TProblem`: the parameters are the user's functions."""
 
-from collections.abc import Iterable, Iterator
+import inspect
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
 from solverpart.bounds.bit_graphs import members
 from solverpart.model.errors import InputError
-from solverpart.model.tproblem import UNIT, Block, TProblem, bound_in_units, cost_of, from_units
+from solverpart.model.tproblem import (
+    UNIT,
+    Block,
+    State,
+    TProblem,
+    bound_in_units,
+    cost_of,
+    from_units,
+)
 from solverpart.papers.tree_search.traversal import search
 from solverpart.papers.tree_search.tree import Node, SearchTree
 from solverpart.runtime.budget import Budget, require_time
@@ -18,17 +27,24 @@ _MOST_CACHED = 1 << 18
 
 
 def run(problem: TProblem, budget: Budget, best: Incumbent, settings: Settings) -> None:
-    search(UserProblem(problem, budget, settings), best, settings)
+    search(UserProblem(problem, budget, best, settings), best, settings)
 
 
 class UserProblem(SearchTree):
     """The user's tree. Nothing is assumed: a subset of a feasible block need not be feasible."""
 
-    def __init__(self, problem: TProblem, budget: Budget, settings: Settings) -> None:
+    def __init__(
+        self, problem: TProblem, budget: Budget, best: Incumbent, settings: Settings
+    ) -> None:
         super().__init__(list(map(str, problem.elements)), budget)
         self.problem, self.k = problem, problem.k
         self.title = f"T-problem of type {'II' if problem.k else 'I'}"
-        self.memoryless = problem.objective is None
+        self._best = best
+        self._conditional = [
+            one for one in (problem.candidates, problem.reduce) if _takes_state(one)
+        ]
+        # Under conditions, another path to the same remainder may have other branches.
+        self.memoryless = problem.objective is None and not self._conditional
         self.monotone = problem.objective is None or problem.bound is not None
         reduces = problem.reduce and settings.options.get("reduce", True)
         bounds = problem.bound and settings.options.get("prune", True)
@@ -42,7 +58,8 @@ class UserProblem(SearchTree):
         if self._is_last(node):
             return [rest] if self._fits(rest) else []
         if self.problem.candidates:
-            return self._vetted(self.problem.candidates(self._set(rest)), rest, "candidates")
+            listed = self._ask(self.problem.candidates, self._set(rest), node)
+            return self._vetted(listed, rest, "candidates")
         unordered = self.k is None or self.problem.objective is None
         return self._feasible_subsets(rest, rest & -rest if unordered else 0)
 
@@ -50,7 +67,8 @@ class UserProblem(SearchTree):
         if self.problem.reduce is None or self._is_last(node):
             return candidates
         listed = list(map(self._set, candidates))
-        return self._vetted(self.problem.reduce(listed), node.remainder, "reduce") if listed else []
+        kept = self._ask(self.problem.reduce, listed, node) if listed else []
+        return self._vetted(kept, node.remainder, "reduce")
 
     def cost(self, node: Node, block: int) -> int:
         if self.problem.objective is None:
@@ -67,6 +85,14 @@ class UserProblem(SearchTree):
 
     def shown(self, cost: int) -> int | float:
         return from_units(cost)
+
+    def _ask(self, function: Callable[..., Any], argument: object, node: Node) -> Any:
+        """Call φ or ψ, with the search's state if it is one of the paper's conditional ones."""
+        if function not in self._conditional:
+            return function(argument)
+        best = None if self._best.objective is None else from_units(self._best.objective)
+        state = State(tuple(map(self._set, node.blocks)), self._set(node.remainder), best)
+        return function(argument, state=state)
 
     def _is_last(self, node: Node) -> bool:
         return len(node.blocks) + 1 == self.k
@@ -108,3 +134,10 @@ class UserProblem(SearchTree):
 
     def _set(self, block: int) -> Block:
         return frozenset(self.problem.elements[v] for v in members(block))
+
+
+def _takes_state(function: Callable[..., Any] | None) -> bool:
+    try:
+        return function is not None and "state" in list(inspect.signature(function).parameters)[1:]
+    except ValueError:  # a built-in one may have no signature
+        return False

@@ -148,3 +148,28 @@ def test_the_three_applications_are_examples_of_it(capsys):
         "optimal 3 [[0, 1], [2, 3, 4], [5]]",
         "optimal 3 [['1'], ['2'], ['3', '4']]",
     ]
+
+
+def test_conditional_parameters_see_the_state():
+    states = []
+
+    def singles(rest, state):
+        states.append(state)
+        return [{one} for one in sorted(rest)]
+
+    problem = sp.TProblem([1, 2, 3], lambda block: len(block) < 2, candidates=singles)
+    assert sp.solve(problem, "tree-search", options={"prune": False}).objective == 3
+    assert states[:2] == [((), {1, 2, 3}, None), (({1},), {2, 3}, None)]
+    assert (({2}, {1}), {3}, 3) in states  # the same remainder as after {1}, {2}
+
+
+def test_a_conditional_reduction_cuts_the_tree():
+    def shorter(candidates, state):
+        return [block for block in candidates if state.best is None or sum(block) < state.best]
+
+    plain, reduced = (
+        sp.solve(sp.TProblem(range(1, 7), bool, lambda b: max(map(sum, b)), 3, reduce=reduce))
+        for reduce in (None, shorter)
+    )
+    assert (plain.objective, reduced.objective, reduced.bound_by) == (7, 7, "user")
+    assert reduced.statistics["nodes"] < plain.statistics["nodes"]
