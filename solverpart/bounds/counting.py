@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from solverpart.bounds.cliques import searched_clique
+from solverpart.bounds.mixes import Mixes, Row
 from solverpart.bounds.stars import star_bound
 from solverpart.model.arrays import UNLIMITED, Ints, ints, row_numbers, sums_by
 from solverpart.model.errors import some_of
 from solverpart.model.instance import BOARD_FEATURES, Instance
 from solverpart.model.quantities import unscaled
+
+_MIX_STEPS = 3000
 
 
 def counting_bound(instance: Instance) -> tuple[int, str | None]:
@@ -17,9 +20,21 @@ def counting_bound(instance: Instance) -> tuple[int, str | None]:
     assert not instance.features & BOARD_FEATURES, "this bound knows neither links nor copies"
     if reason := next(_shortages(instance), None):
         return instance.ceiling + 1, reason
+    if instance.is_catalogue:
+        mixes = Mixes(instance, counting_rows(instance))
+        mixes.cheapest(_MIX_STEPS)
+        return mixes.bound, "the devices are too few to hold the circuit"
     if instance.k is None:
         return max(1, *(count for count, _ in _block_counts(instance))), None
     return _split_bound(instance), None
+
+
+def counting_rows(instance: Instance) -> list[Row]:
+    """For a catalogue: the devices must be enough in number, and in each limited measure."""
+    blocks = max(1, *(count for count, _ in _block_counts(instance)))
+    totals = [(total, limits) for _, total, limits, _ in _totals(instance) if total > limits.min()]
+    rows = [Row(np.minimum(limits, total).tolist(), total) for total, limits in totals]
+    return [Row([1] * len(instance.types.cost), blocks), *rows]
 
 
 def least_spread(instance: Instance) -> Ints:
@@ -102,7 +117,7 @@ def short_totals(instance: Instance) -> str | None:
     short = [
         f"{name} {unscaled(total, scale)} in all, but room for {unscaled(room, scale)}"
         for name, total, limits, scale in _totals(instance)
-        if total > (room := sum(limits.tolist()) * (1 if instance.k else UNLIMITED))
+        if total > (room := limits.astype(object) @ instance.types.supply.astype(object))
     ]
     more = [f"and {len(short) - 4} more"] * (len(short) > 4)
     devices = f" on {some_of(instance.types.names)}" * bool(instance.k and instance.types.names)

@@ -10,7 +10,7 @@ from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, argument, option
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
 from solverpart.cli.problem_flags import partition_from
-from solverpart.formats.solutions import read_solution
+from solverpart.formats.solutions import read_with_devices
 from solverpart.model import checker
 from solverpart.model.circuit import Circuit, netlist_of
 from solverpart.model.errors import counted, warn
@@ -37,14 +37,14 @@ def check(
     It is a split if -k, --sizes or a board is given, and otherwise a pack.
     """
     problem = partition_from(source.fitted_to(solution), limits, shape)
-    blocks = read_solution(solution, problem.circuit.elements)
-    verdict = checker.check(problem, blocks)
+    blocks, devices = read_with_devices(solution, problem.circuit.elements)
+    verdict = checker.check(problem, blocks, devices)
     if not problem.limits.to_dict():
         warn("no limit is given, so any partition passes; repeat the limits, and -k for a split")
     facts = asdict(verdict) | {"limits": problem.limits.to_dict()}
     then = {"minimised": problem.then, "objective": facts.pop("then")}
     facts |= {"then": then} if problem.then else {}
-    console.show(facts if json else check_report(problem, blocks, verdict))
+    console.show(facts if json else check_report(problem, blocks, verdict, devices))
     return Exit.SUCCESS if verdict.valid else Exit.FAILURE
 
 

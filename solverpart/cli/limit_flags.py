@@ -45,7 +45,7 @@ class LimitFlags:
     one_way: Annotated[bool, _limit(None, "No two blocks feed each other.", "--one-way")] = False
     acyclic: Annotated[bool, _limit(None, "A block feeds only later blocks.", "--acyclic")] = False
     devices: Annotated[
-        str | None, _limit("FILE.toml", "Named devices with their limits: a board to split over.")
+        str | None, _limit("FILE.toml", "Devices: a catalogue for a pack, or a board for a split.")
     ] = None
     replicate: Annotated[
         bool, _limit(None, "Allow copies of elements in other blocks.", "--replicate")

@@ -107,6 +107,8 @@ def limits_in_effect(problem: Problem) -> dict[str, Any]:
     )
     if problem.k and problem.devices and problem.devices.links:
         shape["links"] = [link.ends for link in problem.devices.links]
+    if (types := instance_of(problem).types).is_catalogue:
+        shape = {"costs": (types.cost / types.cost_scale).tolist(), "counts": types.supply.tolist()}
     return shape | problem.limits.to_dict() | ({"then": problem.then} if problem.then else {})
 
 

@@ -196,6 +196,16 @@ class _Result(Record, title="a result"):
     copies: list[list[Annotated[str | int, expecting("a name or a whole number")]]] = []
 
 
+class _Equipped(Record, title="a result"):
+    devices: list[Annotated[str, expecting("a device's name")]] | None = None
+
+
+def devices_in(source: Source) -> list[str] | None:
+    """Each block's device, if the result names them."""
+    document = json_in(source)
+    return None if isinstance(document, list) else validated(_Equipped, document).devices
+
+
 def blocks_in(source: Source) -> list[list[str]]:
     """A bare list of blocks will do."""
     document = json_in(source)

@@ -18,6 +18,7 @@ from solverpart.model.files import FilePath, write_atomically
 from solverpart.model.netlist import Netlist
 from solverpart.model.problems import MAX_BLOCKS
 from solverpart.model.result import RESULT_FORMAT, Result
+from solverpart.model.solutions import devices_by_block
 
 Placement = tuple[str, int]
 
@@ -32,6 +33,16 @@ def read_solution(path: FilePath, elements: Sequence[str] | None) -> list[list[s
     `elements` gives the order for a partition file, which holds no names.
     """
     return solution_in(load(path), elements)
+
+
+def read_with_devices(
+    path: FilePath, elements: Sequence[str]
+) -> tuple[list[list[str]], list[str] | None]:
+    """The blocks, and the device of each if the file has a key `devices` or a column `device`."""
+    source = load(path)
+    blocks = solution_in(source, elements)
+    with source.blamed():
+        return blocks, _block_devices(source)
 
 
 def solution_in(source: Source, elements: Sequence[str] | None) -> list[list[str]]:
@@ -58,6 +69,20 @@ def _blocks(placements: list[Placement], count: int) -> list[list[str]]:
         if block >= 0:
             blocks[block].append(name)
     return blocks
+
+
+def _block_devices(source: Source) -> list[str] | None:
+    if _JSON_OPENING.match(source.text):
+        from solverpart.formats.native import devices_in
+
+        return devices_in(source)
+    headings = {"block": _HEADINGS["block"], "device": "device"}
+    table = delimited.table(source, lambda header: len(columns_by_role(header, headings)) == 2)
+    if table is None:
+        return None
+    block, device = map(columns_by_role(table.header, headings).__getitem__, headings)
+    rows = [(line, [*cells, *[""] * len(table.header)]) for line, cells in table.rows]
+    return devices_by_block((_block_in(row[block], source, at), row[device]) for at, row in rows)
 
 
 def solution_fits(path: FilePath, circuit: Circuit, whole: bool = True) -> bool:
@@ -99,6 +124,9 @@ def write_solution(result: Result, path: FilePath, elements: Sequence[str] | Non
         copies = ((name, str(b), "1") for b, block in enumerate(result.copies) for name in block)
         homes = ((*row, "0") for row in rows)
         text = delimited.table_text([("element", "block", "copy"), *homes, *copies])
+    elif suffix == ".csv" and (devices := result.chosen_devices):
+        equipped = ((name, block, devices[int(block)]) for name, block in rows)
+        text = delimited.table_text([("element", "block", "device"), *equipped])
     elif suffix == ".csv":
         text = delimited.table_text([("element", "block"), *rows])
     else:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solverpart.model.arrays import Ints, distinct, ints
+from solverpart.model.catalogue import overdrawn
 from solverpart.model.circuit import names_in
 from solverpart.model.constraints.base import Violation
 from solverpart.model.copies import copies_in, copies_of, with_copies
@@ -34,16 +35,39 @@ class Check:
         return self.valid
 
 
-def check(problem: Partition, blocks: Iterable[Iterable[Any]]) -> Check:
-    """Recount blocks (lists of element names), and name each limit that they break."""
+def check(
+    problem: Partition, blocks: Iterable[Iterable[Any]], devices: Sequence[str] | None = None
+) -> Check:
+    """Recount blocks (lists of element names), and name each limit that they break.
+
+    With a catalogue, `devices` has each block's. Without them, the blocks get the cheapest.
+    """
     instance = instance_of(problem)
     assignment, flaws = assignment_of(instance, blocks)
-    if flaws:
+    if flaws := flaws or _device_flaws(instance, assignment, devices):
         return Check(False, None, flaws)
-    tally = Tally(instance, assignment)
+    tally = Tally(instance, assignment, types_named(instance, devices))
     broken = [violation.text for violation in violations(tally)]
     then = unscaled(tally.value(problem.then), instance.net_scale) if problem.then else None
     return Check(not broken, unscaled(tally.objective, objective_scale(instance)), broken, then)
+
+
+def types_named(instance: Instance, devices: Sequence[str] | None) -> Ints | None:
+    """The types of a catalogue that have these names. An empty block may have none, as ""."""
+    if devices is None or not instance.is_catalogue:
+        return None
+    return ints([instance.types.names.index(name) if name else 0 for name in devices])
+
+
+def _device_flaws(instance: Instance, assignment: Ints, devices: Sequence[str] | None) -> list[str]:
+    if devices is None or not instance.is_catalogue:
+        return []
+    bare = [b for b in distinct(assignment).tolist() if b >= len(devices) or not devices[b]]
+    faults = {
+        "unknown devices": sorted(set(filter(None, devices)) - set(instance.types.names)),
+        "blocks with no device": list(map(str, bare)),
+    }
+    return [f"{fault}: {some_of(ones)}" for fault, ones in faults.items() if ones]
 
 
 def evaluate(instance: Instance, assignment: Ints) -> int | None:
@@ -71,7 +95,7 @@ def is_assignment(instance: Instance, assignment: Ints) -> bool:
 
 
 def objective_scale(instance: Instance) -> int:
-    return 1 if instance.k is None else instance.net_scale
+    return instance.types.cost_scale if instance.k is None else instance.net_scale
 
 
 def assignment_of(instance: Instance, blocks: Iterable[Iterable[Any]]) -> tuple[Ints, list[str]]:
@@ -132,3 +156,5 @@ def violations(tally: Tally) -> Iterator[Violation]:
             yield Violation(f"{name} must stay single, but has a copy in block {blocks[copy]}")
     for limit in instance.constraints:
         yield from limit.violations(tally)
+    if instance.is_catalogue:
+        yield from overdrawn(tally)

@@ -50,8 +50,8 @@ class Devices:
         """Each type at its cost, in its count."""
         costs = [device.cost for device in self.devices]
         cost, scale = scale_exactly(costs, lambda at: f"{self.devices[at].origin}: its cost")
-        counts = [UNLIMITED if one.count is None else one.count for one in self.devices]
-        return BlockTypes(cost, ints(counts), self.names, scale)
+        counts = [UNLIMITED if d.count is None else min(d.count, UNLIMITED) for d in self.devices]
+        return BlockTypes(cost, ints(counts), self.names, scale, is_catalogue=True)
 
     def as_board(self) -> BlockTypes:
         """One block for each device."""

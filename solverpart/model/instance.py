@@ -1,6 +1,6 @@
 """A pack or split problem in integers: what methods and the checker work on."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self, TypeVar
@@ -89,6 +89,11 @@ class Instance:
         return "pack" if self.k is None else "split"
 
     @property
+    def is_catalogue(self) -> bool:
+        """Whether it is a pack for the least cost, in which each block may be of any type."""
+        return self.types.is_catalogue
+
+    @property
     def size(self) -> int:
         return len(self.weights)
 
@@ -120,7 +125,7 @@ class Instance:
         others = {
             "several resources": len(self.limited) > 1,
             "replicate": self.copiable is not None,
-            "block costs": (self.types.cost != 1).any(),
+            "catalogue": self.is_catalogue,
             f"objective {self.objective}": self.k is not None,
         }
         names = [one.name for one in self.constraints]
@@ -156,11 +161,37 @@ class Instance:
 
     def as_split(self, k: int, objective: Objective) -> Self:
         """A pack's limits on each of k blocks, of which some may stay empty."""
+        return self.split_over(self.types.of(k), objective)
+
+    def split_over(self, types: Ints, objective: Objective) -> Self:
+        """A pack as a split into one block of each of these types, of which some may stay empty."""
+        split = self._retyped(BlockTypes.for_split(len(types)), lambda table: table[types])
+        return replace(split, objective=objective)
+
+    def of_type(self, kind: int) -> Self:
+        """A catalogue as a plain pack, into the fewest blocks of one of its types."""
+        return self._retyped(BlockTypes.for_pack(), lambda table: table[[kind]])
+
+    @cached_property
+    def envelope(self) -> Self:
+        """A plain pack with the widest limit of any type in each measure: a relaxation."""
+        if not self.is_catalogue:
+            return self
+        return self._retyped(BlockTypes.for_pack(), lambda table: table.max(axis=0, keepdims=True))
+
+    @cached_property
+    def fits_within(self) -> Bools:
+        """Type x type: whether any block of the first would do for the second."""
+        tables = (one.table for one in self.constraints if isinstance(one, Capacity))
+        limits = np.column_stack([np.zeros_like(self.types.cost), *tables])
+        return np.asarray((limits[:, None] <= limits).all(axis=2))
+
+    def _retyped(self, types: BlockTypes, rows: Callable[[Ints], Ints]) -> Self:
         limits = tuple(
-            type(limit)(limit.table.repeat(k, axis=0)) if isinstance(limit, Capacity) else limit
+            type(limit)(rows(limit.table)) if isinstance(limit, Capacity) else limit
             for limit in self.constraints
         )
-        return replace(self, types=BlockTypes.for_split(k), objective=objective, constraints=limits)
+        return replace(self, types=types, constraints=limits)
 
     def listed(self, solution: Ints) -> Ints:
         """A pack's blocks numbered without gaps: by first element, unless their order matters."""
@@ -184,7 +215,7 @@ class Instance:
         """A label for each of so many blocks. Those with one label may swap their elements."""
         if self.objective == "hops":
             return np.arange(count)
-        types = self.types.of(count)
+        types = self.envelope.types.of(count)
         traits = (one.block_traits(types) for one in self.constraints)
         table = np.column_stack([self.types.cost[types], *(t for t in traits if t is not None)])
         return ints(np.unique(table, axis=0, return_inverse=True)[1].ravel())

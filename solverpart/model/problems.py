@@ -24,7 +24,7 @@ from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, Ma
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
 from solverpart.model.devices import Devices, devices_given
-from solverpart.model.errors import InputError, counted, some_of, warn
+from solverpart.model.errors import InputError, UnsupportedError, counted, some_of, warn
 from solverpart.model.instance import Instance, Objective
 from solverpart.model.limits import (
     Groups,
@@ -117,6 +117,8 @@ class Partition:
             board=board,
             copiable=_copiable(netlist, relations) if limits["replicate"] else None,
         )
+        if types.is_catalogue:
+            _vet_catalogue(self._instance)
         if limits["replicate"]:
             _require_drivers(netlist, "replicate")
         elif directed := [limit.name for limit in self._instance.constraints if limit.directed]:
@@ -159,6 +161,9 @@ class Pack(Partition):
 
     With `replicate`, an element may have copies in other blocks, unless it is among `single`. A
     copy weighs the same, reads all of its inputs, and drives only the sinks in its own block.
+
+    `devices`, from `read_devices`, is a catalogue: each block is one of its devices, and the
+    objective is their total cost. The file's own weight limit then does not hold.
     """
 
     def __init__(
@@ -182,13 +187,16 @@ class Pack(Partition):
         replicate: bool = False,
         single: Iterable[Any] = (),
     ) -> None:
-        if devices_given(devices):
-            raise InputError("a pack cannot take devices: use split, for a board")
+        if devices_given(devices) and devices and devices.links:
+            raise InputError("these devices have links, and so are a board: use split")
         circuit, relations = _under(rules, circuit)
         relations += relations_by_name(circuit, apart, together, allowed, {})
         netlist = netlist_of(circuit)
-        cap = _own_capacity(netlist) if max_weight is None else max_weight
-        weights: list[Constraint] = [MaxWeight(weight_limits(cap, netlist, None, "max_weight"))]
+        cap = _own_capacity(netlist) if max_weight is None and not devices else max_weight
+        most = weight_limits(cap, netlist, None, "max_weight")
+        if devices:
+            most = np.minimum(most, devices.max_weight(netlist))
+        weights: list[Constraint] = [MaxWeight(most)]
         super().__init__(
             circuit,
             None,
@@ -327,6 +335,18 @@ def _objective_named(name: object, role: str) -> Objective:
         if objective == name:
             return objective
     raise InputError(f"unknown {role} {name!r}; the choices are: {', '.join(SPLIT_OBJECTIVES)}")
+
+
+def _vet_catalogue(instance: Instance) -> None:
+    if not instance.types.supply.any():
+        raise InputError("every device has a count of 0")
+    if instance.size * int(instance.types.cost.max()) >= 2**53:
+        raise InputError("the devices' costs are too large to add up: take a larger unit")
+    if instance.copiable is not None:
+        raise UnsupportedError(
+            "a pack with a catalogue cannot replicate: "
+            "pack without it, and then split over a board of the devices chosen"
+        )
 
 
 def _require_drivers(netlist: Netlist, limit: str) -> None:

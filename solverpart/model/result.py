@@ -59,6 +59,11 @@ class Result:
         return list(self.details.get("copies", []))
 
     @property
+    def chosen_devices(self) -> list[str] | None:
+        """With a catalogue, each block's device."""
+        return self.details.get("devices") if self.details.get("problem") == "pack" else None
+
+    @property
     def node_blocks(self) -> list[list[Any]]:
         """The blocks, with the elements as they were given in place of their names."""
         if isinstance(self.problem, TProblem):
@@ -86,12 +91,14 @@ class Result:
         return {"format": RESULT_FORMAT, **self.details, **common}
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each element, with its block. With replication, a column tells the copies."""
+        """A row for each element, with its block. More columns tell copies or chosen devices."""
         import pandas as pd
 
         rows = [(name, number) for number, block in enumerate(self.blocks) for name in block]
         copies = [(name, number) for number, block in enumerate(self.copies) for name in block]
         frame = pd.DataFrame(rows + copies, columns=["element", "block"])
+        if devices := self.chosen_devices:
+            frame["device"] = [devices[number] for _, number in rows]
         return frame.assign(copy=frame.index >= len(rows)) if self.copies else frame
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":

@@ -51,6 +51,25 @@ def _rows(frame: Any) -> list[tuple[Any, object]]:
     return list(zip(frame["element"], frame["block"], strict=True))
 
 
+def devices_from(solution: Any) -> list[str] | None:
+    """Each block's device, if the solution is a result or a table that names them."""
+    if isinstance(solution, Result):
+        return solution.chosen_devices
+    if {"element", "block", "device"} <= set(getattr(solution, "columns", ())):
+        numbers = map(block_number, solution["block"], solution["element"])
+        return devices_by_block(zip(numbers, map(str, solution["device"].fillna("")), strict=True))
+    return None
+
+
+def devices_by_block(rows: Iterable[tuple[int, str]]) -> list[str]:
+    """From pairs of a block and its device, or "". A block that has none gets that too."""
+    devices: dict[int, str] = {}
+    for block, name in rows:
+        if name and devices.setdefault(block, name) != name:
+            raise InputError(f"block {block} is on two devices: {devices[block]} and {name}")
+    return [devices.get(block, "") for block in range(max(devices, default=-1) + 1)]
+
+
 def _labelled(pairs: list[tuple[Any, object]]) -> list[list[Any]]:
     numbers = [block_number(label, element) for element, label in pairs]
     count = max(numbers, default=-1) + 1

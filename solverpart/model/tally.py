@@ -18,6 +18,7 @@ from solverpart.model.arrays import (
     row_numbers,
     sums_by,
 )
+from solverpart.model.catalogue import cheapest_types
 from solverpart.model.copies import copies_of, entries_of, holdings
 from solverpart.model.net_measures import INPUTS, NETS, OUTPUTS, PINS, NetMeasure
 from solverpart.model.quantities import unscaled
@@ -27,14 +28,16 @@ if TYPE_CHECKING:
 
 
 class Tally:
-    """All figures are scaled, with an entry or a row for each block. `assignment` has the homes."""
+    """All figures are scaled, with an entry or a row for each block. `assignment` has the homes.
 
-    def __init__(self, instance: Instance, solution: Ints) -> None:
+    In a catalogue the blocks have the cheapest `types`, unless those are given.
+    """
+
+    def __init__(self, instance: Instance, solution: Ints, types: Ints | None = None) -> None:
         assignment, self.solution = solution[: instance.size], solution
         self.instance, self.assignment = instance, assignment
         self.has_copies = len(solution) > instance.size
         self.block_count = count = instance.k or int(assignment.max()) + 1
-        self.types = instance.types.of(count)
         graph = instance.graph
         touches = row_numbers(graph.net_start) * count + assignment[graph.members]
         if self.has_copies:
@@ -46,6 +49,18 @@ class Tally:
         self._is_served = self.holds_copy(graph.driver[self._net], self._block)
         self._spread = np.bincount(self._net[~self._is_served], minlength=instance.net_count)
         self.is_cut: Bools = self._spread > 1
+        if types is None:
+            types = cheapest_types(self) if instance.is_catalogue else instance.types.of(count)
+        self.types: Ints = types[:count]
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.assignment, minlength=self.block_count)
+
+    @cached_property
+    def mix(self) -> Ints:
+        """For each type, how many blocks of it hold anything."""
+        return np.bincount(self.types[self.sizes > 0], minlength=len(self.instance.types.cost))
 
     @cached_property
     def holdings(self) -> tuple[Ints, Ints]:
@@ -107,7 +122,7 @@ class Tally:
 
     def by_block(self) -> list[dict[str, Any]]:
         """A result's `block_stats`, in the user's units."""
-        instance, sizes = self.instance, np.bincount(self.assignment, minlength=self.block_count)
+        instance, sizes = self.instance, self.sizes
         measures = [NETS, PINS, *([INPUTS, OUTPUTS] if is_directed(instance.graph) else [])]
         used = {measure.name: self.of(measure) for measure in measures}
         rows = [
@@ -127,6 +142,9 @@ class Tally:
             copies = np.bincount(self.holdings[1], minlength=self.block_count) - sizes
             for row, count in zip(rows, copies.tolist(), strict=True):
                 row["copies"] = count
+        if instance.is_catalogue:
+            for row, kind in zip(rows, self.types, strict=True):
+                row["device"] = instance.types.names[kind]
         if is_directed(instance.graph):
             start, fed = grouped(*self.crossing_arcs[2:], self.block_count)
             for row, blocks in zip(rows, np.split(fed, start[1:-1]), strict=True):
@@ -141,8 +159,7 @@ class Tally:
         instance, net_weight = self.instance, self.instance.graph.net_weight
         match objective:
             case "blocks":
-                is_used = np.bincount(self.assignment) > 0
-                return int(instance.types.cost[self.types[is_used]].sum())
+                return int(instance.types.cost @ self.mix)
             case "cut":
                 return int(net_weight[self.is_cut].sum())
             case "km1":

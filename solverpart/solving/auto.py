@@ -25,6 +25,10 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
 
 def plan(instance: Instance, budget: Budget, best: Incumbent, r0: bool) -> Iterator[Subsolver]:
     # Each plan loads its own engines.
+    if instance.is_catalogue:
+        from solverpart.solving.plans import catalogue
+
+        return catalogue.subsolvers(instance, budget, best, r0)
     if instance.k is None:
         from solverpart.solving.plans import pack
 

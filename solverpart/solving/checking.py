@@ -11,8 +11,8 @@ from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath
 from solverpart.model.limits import Groups
-from solverpart.model.problems import Partition
-from solverpart.model.solutions import Solution, blocks_from
+from solverpart.model.problems import Partition, instance_of
+from solverpart.model.solutions import Solution, blocks_from, devices_from
 from solverpart.model.tproblem import TProblem, check_blocks
 
 
@@ -46,10 +46,12 @@ def check(
     `blocks` holds lists of elements, or a label for each element in the circuit's order. A dict or
     Series by element, a DataFrame of `element` and `block`, and a `Result` will do as well.
     With replication, `copies` lists those of each block; a `Result` brings its own.
+    With a catalogue, blocks get the cheapest devices, unless a result or a column `device` tells.
     """
     if isinstance(problem, Partition):
         given = blocks_from(blocks, problem)
-        return checker.check(problem, given if copies is None else WithCopies(given, copies))
+        given = given if copies is None else WithCopies(given, copies)
+        return checker.check(problem, given, devices_from(blocks))
     if copies is not None:
         raise InputError("only a Pack or a Split has copies")
     if isinstance(problem, TProblem):
@@ -79,6 +81,8 @@ def verify(problem: Partition | Cover, certificate: FilePath) -> Verdict:
         raise InputError(f"verify takes a Pack, a Split or a Cover, not {problem!r}")
     if isinstance(problem, Cover) and problem._entries:
         raise InputError("a cover by a library has no certificate")
+    if isinstance(problem, Partition) and instance_of(problem).is_catalogue:
+        raise InputError("a pack with a catalogue has no certificate")
     if not isinstance(certificate, str | os.PathLike):
         raise InputError(f"certificate takes a path, not {certificate!r}")
     try:

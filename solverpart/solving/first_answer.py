@@ -22,7 +22,8 @@ def run(instance: Instance, budget: Budget, best: Incumbent, settings: Settings)
         if native and settings.options["r0"] and roster.allows("in-order"):
             with roster.running("in-order"):
                 _cut_orders(*native)
-    if instance.size <= p.TINY_ELEMENTS and not best.settled and roster.allows("tree-search"):
+    is_tiny = instance.size <= p.TINY_ELEMENTS and not instance.is_catalogue
+    if is_tiny and not best.settled and roster.allows("tree-search"):
         with (
             roster.running("tree-search"),
             for_engines(instance, budget, best, UNDIRECTED_LIMITS) as native,
@@ -36,7 +37,9 @@ def _cut_orders(instance: Instance, budget: Budget, best: Incumbent) -> None:
     order = (
         topological(instance) if instance.features & FEEDING_LIMITS else np.arange(instance.size)
     )
-    best.offer(cut_in_order(instance, order), "in-order")
+    kinds = range(len(instance.types.cost)) if instance.is_catalogue else ()
+    for plain in list(map(instance.of_type, kinds)) or [instance]:
+        best.offer(cut_in_order(plain, order), "in-order")
     if instance.k and best.solution is None and budget.roster.allows("balancing"):
         each, in_all = p.BALANCING_SECONDS
         run_steps(balancing(instance, budget, best, min(each * instance.size, in_all)), budget)

@@ -23,8 +23,9 @@ from solverpart.model.tally import Tally
 from solverpart.presolve.reductions import presolve, reduce_to
 from solverpart.runtime.budget import Budget
 from solverpart.runtime.driver import Search
-from solverpart.runtime.incumbent import Incumbent
+from solverpart.runtime.incumbent import Incumbent, incumbent_for
 from solverpart.runtime.portfolio import run_steps
+from solverpart.solving.cost_limit import split_within
 from solverpart.solving.plans import parameters as p
 
 Solver = Callable[[Instance, Budget, Incumbent], None]
@@ -132,10 +133,34 @@ class SecondObjective:
 
             first = self._instance.objective
             run_steps(tie_breaking.steps(reduced[0], first, budget, reduced[1]), budget)
+        if is_large and self._instance.is_catalogue:
+            self._improve_on_its_devices(search, budget, second)
         search(problem, budget, second)
+
+    def _improve_on_its_devices(self, search: Solver, budget: Budget, second: Incumbent) -> None:
+        """The engines do not know a limit on cost, but they can split over the present devices.
+
+        That has half of the time. Its bounds hold for those devices alone, and are dropped.
+        """
+        assert second.solution is not None
+        board = self._instance.split_over(
+            Tally(self._instance, second.solution).types, self._objective
+        )
+        with budget.portion(budget.remaining / 2) as portion:
+            own = incumbent_for(board, portion)
+            own.offer(second.solution, "start")
+
+            def pass_on(is_solution: bool) -> None:
+                if is_solution and own.solution is not None and own.found_by is not None:
+                    second.offer(own.solution, own.found_by)
+
+            own.observers.append(pass_on)
+            search(board, portion, own)
 
     def _second_problem(self, value: int) -> Instance:
         first = self._instance
+        if first.is_catalogue:
+            return split_within(first, value, self._objective)
         if first.k is None:
             return first.as_split(value, self._objective)
         limit: Constraint = ObjectiveLimit(first.objective, value)

@@ -16,7 +16,7 @@ _COVERS = {"mode cover", "mode disjoint", "mode exact", "packages"}
 # What our own engines know. Only a compact model is needed for the rest.
 _UNDIRECTED = UNDIRECTED_LIMITS | {"several resources"} | _OBJECTIVES | _COVERS
 _NATIVE = _UNDIRECTED | DIRECTED_LIMITS
-_MODELLED = _NATIVE | BOARD_FEATURES | {"connected", "second objective"}
+_MODELLED = _NATIVE | BOARD_FEATURES | {"connected", "second objective", "catalogue"}
 _WEIGHTS = frozenset({"max-weight", "min-weight", "together"})
 
 _TABLE = (
@@ -79,7 +79,7 @@ _TABLE = (
         exact=True,
         summary="branch and price, with one column for each feasible block",
         entries={"pack": "exact.branch_and_price.subsolvers:run"},
-        supports=_NATIVE,
+        supports=_NATIVE | {"catalogue"},
     ),
     Method(
         "annealing",

@@ -164,10 +164,10 @@ def _run(
         if best.infeasible:
             return
     if settings.options.get("r0") and not is_done():
-        from solverpart.heuristics.start import find_start  # loads Numba
-
+        # These load Numba.
+        start = "solving.remixing" if instance.is_catalogue else "heuristics.start"
         with budget.roster.running("r0"), for_engines(instance, budget, best) as native:
             if native:
-                find_start(*native)
+                imported(f"{start}:find_start")(*native)
     if not is_done():
         method.load(instance.kind)(instance, budget, best, settings)

@@ -1,12 +1,15 @@
 """A picture of a result: the blocks and the nets between them, and how full each block is."""
 
 import warnings
+from collections import Counter
+from itertools import cycle
 from pathlib import Path
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from solverpart.model.errors import InputError
@@ -19,6 +22,7 @@ from solverpart.views.report import headline, then_in_words
 from solverpart.views.usage import Usage, usages
 
 _FORMATS = ("png", "svg", "pdf")
+_DEVICE_COLOURS = (BLUE, "#f2b880", "#9fd3a8", "#c9b3e0", "#e8dc7a", "#f0a8c0", "#b8c0c8")
 _MOST_MEASURES = 6
 _MOST_BARS = 48
 _MOST_LABELLED_BARS = 12
@@ -65,11 +69,25 @@ def _draw(result: Result, figure: Figure) -> Figure:
         grid.set_width_ratios([1, 1])
         draw_packages(figure.add_subplot(grid[:, -1]), packages, result.details["bill"])
         return figure
+    devices = result.chosen_devices or []
+    palette = dict(zip(_bill(devices), cycle(_DEVICE_COLOURS)))
+    colours = [palette[name] for name in devices]
     for row, measure in enumerate(measures):
         axes = figure.add_subplot(grid[row, -1])
-        _draw_usage(axes, measure)
+        _draw_usage(axes, measure, colours)
     axes.set_xlabel("block")
+    if devices:
+        key = [Patch(color=palette[name], label=label) for name, label in _bill(devices).items()]
+        figure.legend(handles=key, loc="outside lower right", ncols=5, frameon=False)
     return figure
+
+
+def _bill(devices: list[str]) -> dict[str, str]:
+    """A label for each device in use, the commonest first."""
+    counts = Counter(devices).most_common()
+    return {
+        name: f"{count} \N{MULTIPLICATION SIGN} {shortened(name, 24)}" for name, count in counts
+    }
 
 
 def _measures(result: Result) -> list[Usage]:
@@ -84,13 +102,16 @@ def _measures(result: Result) -> list[Usage]:
     return sorted(shown, key=lambda measure: not measure.limited)[:_MOST_MEASURES]
 
 
-def _draw_usage(axes: Axes, measure: Usage) -> None:
+def _draw_usage(axes: Axes, measure: Usage, colours: list[str]) -> None:
+    """The `colours` are those of the blocks' devices, if they come from a catalogue."""
     count = len(measure.used)
     edges = np.arange(count + 1) - 0.5
     if count > _MOST_BARS:
-        axes.stairs(measure.used, edges, fill=True, color=BLUE)
+        for colour in dict.fromkeys(colours or [BLUE]):
+            own = np.where(np.array(colours or BLUE) == colour, measure.used, 0)
+            axes.stairs(own, edges, fill=True, color=colour)
     else:
-        bars = axes.bar(range(count), measure.used, color=BLUE)
+        bars = axes.bar(range(count), measure.used, color=colours or BLUE)
         if count <= _MOST_LABELLED_BARS:
             labels = [f"{used:g}" if used else "" for used in measure.used]
             axes.bar_label(bars, labels, label_type="center", fontsize=9)

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from solverpart.formats.solutions import routes
-from solverpart.model.checker import Check, assignment_of
+from solverpart.model.checker import Check, assignment_of, types_named
 from solverpart.model.circuit import netlist_of
 from solverpart.model.constraints.links import links_of
 from solverpart.model.errors import counted, some_of
@@ -13,7 +13,7 @@ from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result, gap_between
 from solverpart.model.tally import Tally
 from solverpart.views.text import paragraph, table
-from solverpart.views.usage import link_table, usage_table
+from solverpart.views.usage import bill, link_table, usage_table
 
 _MOST_CUT_NETS = 30
 _MOST_VIOLATIONS = 3
@@ -31,6 +31,7 @@ def report(result: Result, with_elements: bool = True) -> str:
     if isinstance(problem, Partition):
         sections.append(usage_table(problem, result.block_stats) if result.blocks else "")
         sections.append(link_table(result.details.get("links", [])))
+        sections.append(bill(problem, result.block_stats) if result.blocks else "")
         facts.append(f"limits: {limits_in_words(problem)}")
         if result.cut_nets:
             names = some_of(_cut_nets(result), _MOST_CUT_NETS)
@@ -46,7 +47,9 @@ def report(result: Result, with_elements: bool = True) -> str:
     return "\n\n".join(filter(None, sections))
 
 
-def check_report(problem: Partition, blocks: list[list[str]], check: Check) -> str:
+def check_report(
+    problem: Partition, blocks: list[list[str]], check: Check, devices: list[str] | None = None
+) -> str:
     lines = [f"limits: {limits_in_words(problem)}"]
     lines += [f"violation: {violation}" for violation in check.violations]
     found = [] if check.objective is None else [objective_in_words(problem, check.objective)]
@@ -57,9 +60,10 @@ def check_report(problem: Partition, blocks: list[list[str]], check: Check) -> s
     if check.objective is None:
         return verdict
     instance = instance_of(problem)
-    tally = Tally(instance, assignment_of(instance, blocks)[0])
-    links = link_table(links_of(tally)) if instance.board else ""
-    return "\n\n".join(filter(None, [usage_table(problem, tally.by_block()), links, verdict]))
+    tally = Tally(instance, assignment_of(instance, blocks)[0], types_named(instance, devices))
+    links, stats = link_table(links_of(tally)) if instance.board else "", tally.by_block()
+    tables = [usage_table(problem, stats), links, bill(problem, stats)]
+    return "\n\n".join(filter(None, [*tables, verdict]))
 
 
 def objective_in_words(problem: object, objective: float) -> str:
@@ -67,6 +71,8 @@ def objective_in_words(problem: object, objective: float) -> str:
         return f"{'uncovered weight' if mode == 'disjoint' else 'cost'} {objective}"
     if not isinstance(problem, Partition):
         return f"objective {objective}"
+    if instance_of(problem).is_catalogue:
+        return f"cost {objective}"
     if problem.k is None:
         return counted(int(objective), "block")
     return f"{problem.objective} {objective}"

@@ -1,8 +1,10 @@
 """What each block uses, against its limits."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 from solverpart.model.arrays import UNLIMITED, Ints
+from solverpart.model.checker import types_named
 from solverpart.model.errors import some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.quantities import unscaled
@@ -26,9 +28,10 @@ class Usage(NamedTuple):
 def usages(problem: Partition, stats: list[dict[str, Any]]) -> list[Usage]:
     """From a result's `block_stats`."""
     instance = instance_of(problem)
+    types = types_named(instance, [row.get("device", "") for row in stats])
 
     def usage(name: str, rows: list[dict[str, Any]], most: Ints, scale: int) -> Usage:
-        limits = most[instance.types.of(len(stats))].tolist()
+        limits = most[instance.types.of(len(stats)) if types is None else types].tolist()
         shown = [None if limit == UNLIMITED else unscaled(limit, scale) for limit in limits]
         return Usage(name, [row[name] for row in rows], shown)
 
@@ -62,6 +65,8 @@ def usage_table(problem: Partition, stats: list[dict[str, Any]]) -> str:
     columns = [["block", *range(len(stats))], ["elements", *(row["elements"] for row in stats)]]
     if problem.k and problem.devices:
         columns.insert(1, ["device", *problem.devices.names])
+    elif problem.devices:
+        columns.insert(1, ["device", *(row["device"] for row in stats)])
     if "copies" in stats[0]:
         columns.append(["copies", *(row["copies"] for row in stats)])
     for name, used, most in usages(problem, stats):
@@ -72,3 +77,19 @@ def usage_table(problem: Partition, stats: list[dict[str, Any]]) -> str:
     if "feeds" in stats[0]:
         columns.append(["feeds", *(some_of(map(str, row["feeds"]), _MOST_FED) for row in stats)])
     return table(zip(*columns, strict=True), align)
+
+
+def bill(problem: Partition, stats: list[dict[str, Any]]) -> str:
+    """A catalogue's bill of devices; empty for any other problem. A count reads "used / most"."""
+    types = instance_of(problem).types
+    if not types.is_catalogue:
+        return ""
+    used = Counter(row["device"] for row in stats if row["elements"])
+    rows, total = [], 0
+    for name, cost, supply in zip(types.names, types.cost.tolist(), types.supply, strict=True):
+        if count := used[name]:
+            costs = (unscaled(one, types.cost_scale) for one in (cost, count * cost))
+            rows.append([name, count if supply == UNLIMITED else f"{count} / {supply}", *costs])
+            total += count * cost
+    last = ["total", used.total(), "", unscaled(total, types.cost_scale)]
+    return table([["device", "count", "each", "cost"], *rows, last], "<>>>")

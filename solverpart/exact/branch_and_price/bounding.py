@@ -4,12 +4,16 @@ Column generation need not converge. Any duals give a Farley bound, and the furt
 is above the target, the looser the threshold that exact pricing must refute.
 """
 
+from typing import cast
+
 import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import blocks_from
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter, FarleyBound
 from solverpart.exact.branch_and_price.fitting import counts_pins
+from solverpart.exact.branch_and_price.mix_node import MixNode
+from solverpart.exact.branch_and_price.pricers.by_device import ExactByDevice
 from solverpart.exact.branch_and_price.pricers.exact import ExactPricer
 from solverpart.exact.branch_and_price.relaxation import Relaxation
 from solverpart.model.arrays import Ints, ints
@@ -22,18 +26,26 @@ class Prover:
     """Proves bounds at the relaxation's node. `last_seconds` is the latest exact pricing's time."""
 
     def __init__(
-        self, relaxation: Relaxation, reporter: BoundReporter, root: ExactPricer | None = None
+        self, relaxation: Relaxation, reporter: BoundReporter, root: "Prover | None" = None
     ) -> None:
         self.relaxation, self.last_seconds = relaxation, 0.0
         self._reporter, self._priced_at = reporter, 0.0
-        self._pricer = ExactPricer(relaxation.node, relaxation.context, root)
+        node, above = relaxation.node, root and root.pricer
+        self.pricer: ExactPricer | ExactByDevice
+        if isinstance(node, MixNode):
+            self.pricer = ExactByDevice(node, relaxation.context, cast(ExactByDevice | None, above))
+        else:
+            self.pricer = ExactPricer(node, relaxation.context, cast(ExactPricer | None, above))
 
     def below(self, relaxation: Relaxation) -> "Prover":
         """The prover for a node under this root."""
-        return Prover(relaxation, self._reporter, root=self._pricer)
+        return Prover(relaxation, self._reporter, root=self)
 
-    def prove(self, target: int) -> Work[FarleyBound | None]:
-        """Prove that the node needs `target` blocks. Returns None if the LP is too weak."""
+    def prove(self, target: float) -> Work[FarleyBound | None]:
+        """Prove that the node needs `target` blocks. Returns None if the LP is too weak.
+
+        Where columns differ in cost, it proves that they cost more than `target - 1`.
+        """
         relaxation, master, below = self.relaxation, self.relaxation.master, 0
         while True:
             yield relaxation.improve()
@@ -44,7 +56,7 @@ class Prover:
             if not claim and (relaxation.converged or below > p.ROUNDS_BELOW_TARGET):
                 return None
             proven = (yield from self._price(claim)) if claim else None
-            if proven and proven.bound >= target:
+            if proven and proven.bound > target - 1:
                 return proven
             if proven and not proven.node.decisions:
                 self._reporter.establish([proven])
@@ -55,10 +67,10 @@ class Prover:
         if not relaxation.converged and relaxation.rounds <= p.ROUNDS_TO_COVER:
             return None
         covered = master.columns.coverage(np.ones(len(master.usage)), len(master.row_types))
-        profits = ints(np.arange(len(covered)) == covered.argmin())
+        profits = ints(np.arange(len(relaxation.demand)) == master.row_types[covered.argmin()])
         return None if covered.all() else FarleyBound(relaxation.node, profits, threshold=0)
 
-    def _claim(self, target: int) -> FarleyBound | None:
+    def _claim(self, target: float) -> FarleyBound | None:
         """The duals in integers, with the loosest threshold that gives the target.
 
         None if a known column is above that threshold.
@@ -66,16 +78,16 @@ class Prover:
         master, node = self.relaxation.master, self.relaxation.node
         if master.estimate <= target - 1:
             return None
-        profits = ints(master.centre * (_PROFIT_TOTAL / master.estimate))
+        profits = ints(master.by_type(master.centre) * (_PROFIT_TOTAL / master.estimate))
         total = int(profits @ node.demand)
-        threshold = (total - 1) // (target - 1) if target > 1 else total
+        threshold = int((total - 1) // (target - 1)) if target > 1 else total
         is_refuted = self._best_known(profits) > threshold
         return None if is_refuted else FarleyBound(node, profits, threshold)
 
-    def _is_ready(self, target: int) -> bool:
+    def _is_ready(self, target: float) -> bool:
         """Whether to price exactly: more columns would add little slack, or have had their time."""
         relaxation, master = self.relaxation, self.relaxation.master
-        frontier = self._pricer.frontier
+        frontier = self.pricer.frontier
         if frontier and relaxation.seconds - self._priced_at < 0.5 * frontier.seconds:
             return relaxation.stall_count > p.STALLS_BEFORE_FRONTIER
         slack = master.estimate - (target - 1)
@@ -84,14 +96,15 @@ class Prover:
         )
 
     def _best_known(self, profits: Ints) -> int:
-        return int(self.relaxation.master.blocks.sums(profits.astype(np.float64)).max(initial=0))
+        master = self.relaxation.master
+        return int((master.blocks.sums(profits.astype(np.float64)) / master.costs).max(initial=0))
 
     def _price(self, claim: FarleyBound) -> Work[FarleyBound | None]:
         """Price the claim exactly. Returns what that proves about its profits, if anything."""
         relaxation, context = self.relaxation, self.relaxation.context
         _, profits, threshold = claim
         clock = Task("exact pricing", share=1.0)
-        search = self._pricer.search(profits, threshold, self._best_known(profits))
+        search = self.pricer.search(profits, threshold, self._best_known(profits))
         blocks, upper_bound = yield from clock.charged(search)
         self.last_seconds, self._priced_at = clock.spent, relaxation.seconds
         context.best.count("exact pricings", 1)

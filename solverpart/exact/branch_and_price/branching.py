@@ -11,10 +11,9 @@ from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import blocks_of_entries
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.farley_bound import FarleyBound
-from solverpart.exact.branch_and_price.fitting import fitting
 from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
+from solverpart.exact.branch_and_price.pricers.by_device import heuristic_pricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.exact.branch_and_price.separation import Pair, forced_pair, offending_pair
 from solverpart.model.arrays import ints, row_numbers
@@ -72,9 +71,9 @@ def _child(context: Context, branch: Branch) -> Relaxation:
     else:
         node = parent.apart(*pair)
     blocks = blocks.clipped(node.most)
-    fits = fitting(node.instance, blocks)
+    fits = node.fitting(blocks)
     start = WarmStart(blocks.where(fits), usage[fits], duals)
-    pricer = HeuristicPricer(node, context.random, context.flag)
+    pricer = heuristic_pricer(node, context.random, context.flag)
     return Relaxation(context, pricer, node.demand, start)
 
 
@@ -82,18 +81,19 @@ def _pair_for(relaxation: Relaxation) -> Pair | None:
     master, node = relaxation.master, relaxation.node
     is_whole = np.abs(master.usage - np.round(master.usage)).max(initial=0) < 1e-3
     if is_whole and node.instance.features & DIRECTED_LIMITS:
-        cover = master.blocks.where(master.usage > 0.5)
+        cover = node.items_of(master.blocks.where(master.usage > 0.5))
         if pair := offending_pair(node.instance, cover):
             return pair
-    return _choose_pair(master)
+    return _choose_pair(master, node)
 
 
-def _choose_pair(master: Master) -> Pair | None:
+def _choose_pair(master: Master, node: Node) -> Pair | None:
     """Choose two item types whose joint usage is most fractional, weighted by their duals."""
-    used = (master.usage > 1e-6) & (master.columns.sizes > 1)
+    columns = node.items_of(master.columns)
+    used = (master.usage > 1e-6) & (columns.sizes > 1)
     if not used.any():
         return None
-    columns, usage = master.columns.where(used), master.usage[used]
+    columns, usage = columns.where(used), master.usage[used]
     fractional = columns.coverage(np.abs(usage - np.round(usage)), len(master.row_types)) > 1e-5
     rows = np.argsort(-master.centre - fractional, kind="stable")[: p.BRANCHING_ROWS]
     rows = np.union1d(rows, columns.block(0)[:2])

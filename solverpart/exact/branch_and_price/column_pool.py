@@ -11,7 +11,7 @@ from solverpart.exact.branch_and_price.blocks import NO_BLOCKS, Blocks, blocks_f
 from solverpart.exact.branch_and_price.farley_bound import NAME
 from solverpart.exact.branch_and_price.masters.master import WarmStart
 from solverpart.exact.branch_and_price.node import Node
-from solverpart.exact.branch_and_price.pricers.heuristic import HeuristicPricer
+from solverpart.exact.branch_and_price.pricers.by_device import heuristic_pricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.heuristics.annealing.vcycles import MultilevelAnnealer
 from solverpart.heuristics.parameters import MENDING
@@ -49,8 +49,9 @@ class Root:
         instance = node.instance
         context = Context(best, budget.flag, random, allows, exact_columns=[], rejected=[])
         is_mended = instance.features & DIRECTED_LIMITS and allows("diving/mending")
+        is_mended = is_mended and not instance.is_catalogue
         self._annealer = MultilevelAnnealer(instance, budget, random) if is_mended else None
-        pricer = HeuristicPricer(node, random, budget.flag)
+        pricer = heuristic_pricer(node, random, budget.flag)
         self._pool, self._solution = pool, best.solution
         self.relaxation = Relaxation(context, pricer, node.demand, _first_start(node, best))
 
@@ -75,7 +76,7 @@ class Root:
         """Send the columns in use and those from exact pricing, and add all that have come."""
         node, master = self.relaxation.node, self.relaxation.master
         context, incoming = self.relaxation.context, self._pool.incoming
-        found = blocks_from(context.exact_columns)
+        found = node.columns_for(blocks_from(context.exact_columns))
         context.exact_columns.clear()
         if context.allows("branch-and-price/column-exchange"):
             self._pool.outgoing.append(joined(found, master.in_use))
@@ -96,12 +97,13 @@ class Root:
 
 def _first_start(node: Node, best: Incumbent) -> WarmStart:
     """The incumbent's blocks, and the duals of the weight bound or else uniform ones."""
-    instance = node.instance
+    instance, demand = node.instance.envelope, node.demand[: node.size]
     solution, _, bound = best.snapshot()
     blocks = NO_BLOCKS if solution is None else node.feasible_blocks(solution)
-    tables = instance.tables(1)
+    tables, dearest = instance.tables(1), max(int(node.instance.types.cost.max()), 1)
     shares = tables.weights / np.maximum(tables.max_weight[0], 1)
-    duals = np.ascontiguousarray(shares[:, np.argmax(node.demand @ shares)])
-    if duals @ node.demand < 1:
-        duals = np.full(instance.size, max(bound, 1) / node.demand.sum())
+    duals = np.ascontiguousarray(shares[:, np.argmax(demand @ shares)])
+    if duals @ demand < 1:
+        duals = np.full(instance.size, max(bound / dearest, 1) / demand.sum())
+    duals = np.append(duals, np.zeros(len(node.demand) - node.size))
     return WarmStart(blocks, np.ones(blocks.total), duals)

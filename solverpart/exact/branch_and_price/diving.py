@@ -39,7 +39,7 @@ def dive(root: Relaxation, fixed: list[Ints], noise: float) -> Work[list[Ints]]:
         fixed, start, discrepancies = pending.pop()
         held = np.bincount(blocks_from(fixed).members, minlength=len(node.demand))
         demand = np.maximum(node.demand - held, 0)
-        if not demand.any():
+        if not demand[: node.size].any():
             context.offer(node.solution(fixed))
             return fixed
         relaxation = Relaxation(context, root.pricer, demand, start)

@@ -17,6 +17,7 @@ from solverpart.exact.branch_and_price.fitting import counts_pins, fitting, most
 from solverpart.exact.branch_and_price.uncrossing import uncross
 from solverpart.model.arrays import (
     Bools,
+    Floats,
     Ints,
     blocks_of,
     hypergraph,
@@ -57,10 +58,29 @@ class Node:
     copy: Ints
     decisions: tuple[Decision, ...] = ()
 
+    @property
+    def size(self) -> int:
+        """The number of item types."""
+        return self.instance.size
+
     @cached_property
     def most(self) -> Ints:
         """How many copies of each type one block may hold, weights aside."""
         return np.where(self.self_apart, np.minimum(self.demand, 1), self.demand)
+
+    # A column is a block, at a cost of 1. `MixNode` adds its device.
+
+    def costs_of(self, blocks: Blocks) -> Floats:
+        return np.ones(blocks.total)
+
+    def items_of(self, columns: Blocks) -> Blocks:
+        return columns
+
+    def columns_for(self, blocks: Blocks) -> Blocks:
+        return blocks
+
+    def fitting(self, blocks: Blocks) -> Bools:
+        return fitting(self.instance, blocks)
 
     def feasible_blocks(self, assignment: Ints) -> Blocks:
         """For a root node: those blocks of any assignment that meet the limits."""
@@ -149,7 +169,7 @@ def root_node(instance: Instance) -> Node:
             for element, row in enumerate(traits)
         ]
         firsts = representatives(ints(twins))
-        copies = np.minimum(np.bincount(twins), most_copies(instance)[firsts]).sum()
+        copies = np.minimum(np.bincount(twins), most_copies(instance.envelope)[firsts]).sum()
         if len(seen) < instance.size and max(len(seen), copies / 2) <= p.MOST_SIMPLEX_ROWS:
             type_of, instance = ints(twins), restrict(instance, firsts)
     demand = np.bincount(type_of)

@@ -115,3 +115,13 @@ OVERLAP = 0.1, 0.4  # and its `Cover.overlap`
 COLUMN_STEPS, COLUMNS_COMPARED = 0.5, 60  # the share of steps that start from a known column
 UNCOVERED_TENURE = 10
 COVER_WALK = 12  # nets, at most, on the way from an uncovered element to the block to replace
+
+# Catalogues
+SECONDS_PER_MIX = 5e-3  # to set up its LP
+ROOT_SLACK = (
+    0.01  # of its value, which the root LP leaves to the mixes' own unless proofs are quick
+)
+ROUNDS_BETWEEN_MIXES, MIX_ROUNDS = 10, 30  # at the root until it has converged; before a first dive
+MIX_MARGIN = 0.05  # the n-th mix to be searched costs at most n times this share above the LP
+RETRY_PENALTY = 0.01  # of a mix's room, for each search that has failed in it
+MOST_MIX_ROWS = 100  # the latest LPs, by which a mix's room is estimated

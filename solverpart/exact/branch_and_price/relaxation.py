@@ -52,13 +52,15 @@ class Relaxation:
         rows, blocks = np.count_nonzero(demand), max(float(start.duals @ demand), 1)
         are_long = rows > max(p.FEW_ROWS, p.LONG_COLUMN * blocks) and not pricer.is_knapsack
         self.master: Master
-        if demand.max() == 1 and (
+        if demand[: self.node.size].max() == 1 and (
             rows > p.MOST_SIMPLEX_ROWS
             or (are_long and context.allows("branch-and-price/proximal-master"))
         ):
-            self.master = ProximalMaster(demand, start, context.random)
+            self.master = ProximalMaster(demand, start, self.node.costs_of, context.random)
         else:
-            self.master = SimplexMaster(demand, start, context.random, context.flag)
+            self.master = SimplexMaster(
+                demand, start, self.node.costs_of, context.random, context.flag
+            )
 
     @property
     def is_heading_in(self) -> bool:

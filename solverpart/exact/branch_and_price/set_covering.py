@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
-from solverpart.exact.branch_and_price.blocks import Blocks, span
+from solverpart.exact.branch_and_price.blocks import Blocks, blocks_from, span
+from solverpart.exact.branch_and_price.mix_node import MixNode
 from solverpart.exact.branch_and_price.pricers import tabu_search as tabu
 from solverpart.exact.branch_and_price.pricers.block_state import BlockState, empty_block
 from solverpart.exact.branch_and_price.relaxation import Relaxation
-from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, grouped, row_numbers
+from solverpart.model.arrays import Flag, Floats, Hypergraph, Ints, grouped, ints, row_numbers
 from solverpart.model.tables import Tables
 from solverpart.runtime.kernel import inlined, kernel, random_below, random_unit, stopped
 from solverpart.runtime.portfolio import Steps
@@ -26,11 +27,13 @@ class Cover(NamedTuple):
 
     An element is covered so many `times`, and `holder` sums the numbers of its blocks. While it is
     uncovered, its weight grows by about `rise` of the mean in a step. To cover it again is worth
-    `overlap` of its weight, as that frees another block to move.
+    `overlap` of its weight, as that frees another block to move. In a catalogue, each
+    block keeps its type of device, which is in `devices`.
     """
 
     members: Ints
     sizes: Ints
+    devices: Ints
     times: Ints
     holder: Ints
     weights: Floats
@@ -41,37 +44,63 @@ class Cover(NamedTuple):
 
 def search_cover(root: Relaxation, start: list[Ints], seconds: float) -> Steps:
     """Search for that long, or until the incumbent improves. No demand may be above 1."""
-    context, instance, columns = root.context, root.node.instance, root.master.blocks
-    count, graph, tables = context.best.cutoff - 1, instance.graph, instance.tables(1)
+    context, node, instance = root.context, root.node, root.node.instance
+    count, graph, columns = context.best.cutoff - 1, instance.graph, root.master.blocks
     if not 0 < count * instance.size <= p.MOST_COVER_ENTRIES:
         return
-    state = empty_block(instance, tables)
-    search = tabu.new_search(state, context.random)
-    holding = Blocks(*grouped(columns.members, row_numbers(columns.start), instance.size))
-    weights = root.master.centre + p.BASE_WEIGHT * count / instance.size
-    cover = _first_cover(start, count, weights, context.random)
+    weights = root.master.centre[: node.size] + p.BASE_WEIGHT * count / node.size
+    if isinstance(node, MixNode):
+        devices, kinds = np.arange(len(node.mix)).repeat(node.mix), node.devices_of(columns)
+        rows = np.arange(-1, len(node.mix))  # the first takes the limits of each block in turn
+        tables = instance.split_over(rows, "cut").tables(len(rows))
+        start = _seated(node, start, devices, weights)
+    else:
+        devices, kinds = np.zeros(count, dtype=np.int64), np.zeros(columns.total, dtype=np.int64)
+        tables = instance.tables(1)
+        start = sorted(start, key=lambda block: -weights[block].sum())[:count]
+    state, columns = empty_block(instance, tables), node.items_of(columns)
+    search, owners = tabu.new_search(state, context.random), row_numbers(columns.start)
+    places = kinds[owners] * node.size + columns.members
+    holding = Blocks(*grouped(places, owners, len(instance.types.cost) * node.size))
+    cover = _first_cover(start, devices, weights, context.random)
     while seconds > 0 and count < context.best.cutoff:
         if _improve(graph, tables, state, search, cover, columns, holding, context.flag):
             blocks = [row[:size] for row, size in zip(cover.members, cover.sizes, strict=True)]
-            context.offer(root.node.solution(blocks))
+            if isinstance(node, MixNode):
+                blocks = list(map(np.append, blocks, node.size + devices))
+            context.offer(node.solution(blocks))
             seconds = 0.0
         seconds -= p.SLICE_SECONDS
         yield p.SLICE_SECONDS
 
 
+def _seated(node: MixNode, start: list[Ints], devices: Ints, weights: Floats) -> list[Ints]:
+    """For each device a block of the start that fits it, or an empty one: the heaviest in all."""
+    from scipy.optimize import linear_sum_assignment
+
+    blocks, worth = blocks_from(start), np.zeros((len(node.mix), len(start)))
+    for kind, plain in node.by_device.items():
+        worth[kind] = blocks.sums(weights) * plain.fitting(blocks)
+    seated = [ints([])] * len(devices)
+    for place, number in zip(*linear_sum_assignment(worth[devices], maximize=True), strict=True):
+        if worth[devices[place], number]:
+            seated[place] = start[number]
+    return seated
+
+
 def _first_cover(
-    start: list[Ints], count: int, weights: Floats, random: np.random.Generator
+    start: list[Ints], devices: Ints, weights: Floats, random: np.random.Generator
 ) -> Cover:
-    """The heaviest blocks of the start, and empty ones if those are too few."""
-    size = len(weights)
+    """The blocks of the start, and empty ones if those are too few."""
+    size, count = len(weights), len(devices)
     times, holder = np.zeros((2, size), dtype=np.int64)
     members, sizes = np.empty((count, size), dtype=np.int64), np.zeros(count, dtype=np.int64)
-    for number, block in enumerate(sorted(start, key=lambda block: -weights[block].sum())[:count]):
+    for number, block in enumerate(start):
         members[number, : len(block)], sizes[number] = block, len(block)
         times[block] += 1
         holder[block] += number
     rise, overlap = p.LEAST_RISE * p.RISE_RANGE ** random.random(), random.uniform(*p.OVERLAP)
-    return Cover(members, sizes, times, holder, weights, np.zeros(count), rise, overlap)
+    return Cover(members, sizes, devices, times, holder, weights, np.zeros(count), rise, overlap)
 
 
 @kernel
@@ -87,7 +116,7 @@ def _improve(
 ) -> bool:
     """Replace one block after another, for a slice of time. Returns whether all is covered.
 
-    `holding` lists, for each element, the `columns` that hold it.
+    `holding` lists, for each type of device and each element, the `columns` that hold it.
     """
     status, profits, random = search.status, search.profits, search.random
     status.work = 0
@@ -106,8 +135,11 @@ def _improve(
             profit += profits[member]
         if tables.one_way or tables.acyclic:
             _name_owners(cover, number, search.owner)
+        if len(tables.max_pins) > 1:
+            _take_limits(tables, 1 + cover.devices[number])
         tabu.begin(tables, search)
-        column = _best_column(columns, holding, profits, random, element) if from_column else -1
+        place = cover.devices[number] * len(profits) + element
+        column = _best_column(columns, holding, profits, random, place) if from_column else -1
         start = block if column < 0 else columns.members[span(columns, column)]
         for member in start:
             tabu.join(graph, tables, state, search, member)
@@ -127,6 +159,15 @@ def _name_owners(cover: Cover, number: int, owner: Ints) -> None:
     for element, times in enumerate(cover.times):
         is_owned = times == 1 and cover.holder[element] != number
         owner[element] = len(owner) + cover.holder[element] if is_owned else element
+
+
+@inlined
+def _take_limits(tables: Tables, row: int) -> None:
+    """Copy a row of limits to the first, where tabu search reads them."""
+    for resource in range(tables.max_weight.shape[1]):
+        tables.max_weight[0, resource] = tables.max_weight[row, resource]
+    for limits in (tables.max_nets, tables.max_pins, tables.max_inputs, tables.max_outputs):
+        limits[0] = limits[row]
 
 
 @inlined
@@ -193,10 +234,10 @@ def _least_needed(cover: Cover, random: Ints) -> int:
 
 @inlined
 def _best_column(
-    columns: Blocks, holding: Blocks, profits: Floats, random: Ints, element: int
+    columns: Blocks, holding: Blocks, profits: Floats, random: Ints, place: int
 ) -> int:
-    """The most profitable of a sample of the columns that hold the element, or -1."""
-    candidates, chosen, highest = holding.members[span(holding, element)], -1, 0.0
+    """The most profitable of a sample of the columns at that place of `holding`, or -1."""
+    candidates, chosen, highest = holding.members[span(holding, place)], -1, 0.0
     for _ in range(min(p.COLUMNS_COMPARED, 2 * len(candidates))):
         column, profit = candidates[random_below(random, len(candidates))], 0.0
         for member in columns.members[span(columns, column)]:

@@ -6,13 +6,17 @@ Each runs its own column generation at the root, so they need no lock.
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 
+from solverpart.bounds.mixes import useful_supply
+from solverpart.exact.branch_and_price import catalogue
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks
 from solverpart.exact.branch_and_price.bounding import Prover
 from solverpart.exact.branch_and_price.branching import branch_and_price
 from solverpart.exact.branch_and_price.column_pool import ColumnPool, Root
 from solverpart.exact.branch_and_price.farley_bound import BoundReporter
+from solverpart.exact.branch_and_price.mix_node import priced_node
 from solverpart.exact.branch_and_price.node import Node, root_node
 from solverpart.exact.branch_and_price.primal import seek_solutions
 from solverpart.model.arrays import Ints
@@ -43,15 +47,24 @@ def dual_and_primal(
     blocks become columns. A proof log may bring its own `reporter` and root `node`.
     """
     top, bounds = node or root_node(instance), reporter or BoundReporter(best)
+    searches: list[Callable[[Root], Steps]] = [
+        partial(_raise_bound, reporter=bounds),
+        seek_solutions,
+    ]
+    if instance.is_catalogue:
+        top = priced_node(top, useful_supply(instance))
+        searches = [
+            partial(one, instance) for one in (catalogue.raise_bound, catalogue.seek_solutions)
+        ]
     assignments: deque[Ints] = deque() if pool is None else pool
     queues: list[deque[Blocks]] = [deque(maxlen=p.QUEUED_BATCHES) for _ in range(2)]
 
-    def subsolver(number: int, work: Callable[[Root], Steps]) -> Steps:
+    def subsolver(number: int) -> Steps:
         columns = ColumnPool(assignments, incoming=queues[number], outgoing=queues[1 - number])
         root = Root(top, budget, best, _FIRST_STREAM + number, columns)
-        yield from root.with_exchanges(work(root))
+        yield from root.with_exchanges(searches[number](root))
 
-    return subsolver(0, lambda root: _raise_bound(root, bounds)), subsolver(1, seek_solutions)
+    return subsolver(0), subsolver(1)
 
 
 def steps(

@@ -22,6 +22,7 @@ from solverpart.model.instance import Instance, Objective
 from solverpart.model.net_measures import NETS, PINS, NetMeasure
 from solverpart.model.problems import Partition
 from solverpart.model.program import FALSE, MAX_TERMS, TRUE, Program, Terms, require_room, truth
+from solverpart.model.tally import Tally
 from solverpart.runtime.budget import Budget
 
 
@@ -43,7 +44,8 @@ class AssignmentModel:
     """`place[v][b]` is the literal that puts element v into block b, one of `count` blocks.
 
     `holds[v][b]` puts it or a copy there. `floor` is a proven bound. Unless `break_symmetry` is
-    off, like blocks are renumbered, and the start with them.
+    off, like blocks are renumbered, and the start with them. In a catalogue, `device[b][t]` is
+    the literal that gives block b type t.
     """
 
     def __init__(
@@ -81,6 +83,7 @@ class AssignmentModel:
             self.program, instance.graph, self.holds, self.place
         )
         self.used = self._add_use(floor, ordered=break_symmetry and instance.interchangeable)
+        self.device = self._add_devices(start) if instance.is_catalogue else []
         for limit in instance.constraints:
             limit.add_to(self)
         self.program.minimise(self.objective_terms(instance.objective))
@@ -113,9 +116,18 @@ class AssignmentModel:
         return [(literal(net, block), weight) for net, weight in self._net_weights()]
 
     def limit(self, block: int, terms: Terms, most: Ints) -> None:
-        terms, cap = list(terms), int(most[block % len(most)])
-        if sum(weight for _, weight in terms) > cap:
-            self.program.at_most([*terms, (self.used[block], -cap)], 0)
+        terms = list(terms)
+        whole = sum(weight for _, weight in terms)
+        if self.device:
+            caps = list(zip(self.device[block], most.tolist(), strict=True))
+        else:
+            caps = [(self.used[block], int(most[block % len(most)]))]
+        if whole > min(cap for _, cap in caps):
+            self.program.at_most([*terms, *((has, -min(cap, whole)) for has, cap in caps)], 0)
+
+    def widest(self, most: Ints) -> Ints:
+        most = most.max(axis=0, keepdims=True) if self.device else most
+        return most[np.arange(len(self.blocks)) % len(most)]
 
     def cliques(self, pairs: Ints) -> list[list[int]]:
         if len(pairs) >= MAX_TERMS // 2:
@@ -154,7 +166,7 @@ class AssignmentModel:
             return [TRUE for _ in self.blocks]
         program, used = self.program, []
         for block in self.blocks:
-            if ordered and block < floor:
+            if ordered and block * int(self.instance.types.cost.max()) < floor:
                 used.append(TRUE)
                 continue
             column = self.column(block)
@@ -165,11 +177,29 @@ class AssignmentModel:
                 program.any_of(~used[block], used[block - 1])
         return used
 
+    def _add_devices(self, start: Ints | None) -> list[list[int]]:
+        """Each block in use has one type, and no type more blocks than its count."""
+        program, supply = self.program, self.instance.types.supply.tolist()
+        first = [] if start is None else Tally(self.instance, start).types.tolist()
+        device: list[list[int]] = []
+        for block, used in enumerate(self.used):
+            at_first = first[block : block + 1] * program.starts_true(used)
+            device.append([])
+            for kind in range(len(supply)):
+                device[-1].append(program.variable(f"device_{block}_{kind}", kind in at_first))
+            program.exactly_one([*device[-1], ~used])
+        for literals, count in zip(zip(*device, strict=True), supply, strict=True):
+            program.at_most(((literal, 1) for literal in literals), count)
+        return device
+
     def _net_weights(self) -> Terms:
         return enumerate(self.instance.graph.net_weight.tolist())
 
     def objective_terms(self, objective: Objective) -> Terms:
         program = self.program
+        if objective == "blocks" and self.device:
+            costs = self.instance.types.cost.tolist()
+            return [term for row in self.device for term in zip(row, costs, strict=True)]
         if objective == "blocks":
             return [(used, 1) for used in self.used]
         if objective == "cut":
@@ -215,9 +245,10 @@ def _without_needless_copies(instance: Instance, solution: Ints) -> Ints:
 def refuse_second_objective(problem: Partition) -> None:
     """For those who hand the model to a user."""
     if problem.then:
+        first = problem.objective if problem.k else "cost"
         advice = "solve without it, and then " + (
-            f"limit the {problem.objective} to its optimum in the model for {problem.then}"
-            if problem.k
+            f"limit the {first} to its optimum in the model for {problem.then}"
+            if problem.k or problem.devices
             else f"split into that many blocks, with {problem.then} as the objective"
         )
         raise InputError(f"a model has one objective, and so cannot hold `then`: {advice}")

@@ -24,14 +24,30 @@ def solve_reference(
             start = best.hint if best.solution is None else best.solution
             start = None if start is None else instance.listed(start)
             model = AssignmentModel(instance, count, floor=best.bound, start=start, budget=budget)
-            horizon = count + 1 if instance.k is None else instance.ceiling + 1
+            horizon = horizon_of(instance, count)
             solver(model.program, budget, listener_for(best, by, model.assignment, horizon))
             if best.bound < horizon:
                 return
 
 
 def block_count(instance: Instance, best: Incumbent) -> int:
-    return instance.k or best.objective or min(instance.size, 2 * best.bound + 2)
+    """Enough for any solution as good as the incumbent, or else twice what the bound pays for."""
+    if instance.k is not None:
+        return instance.k
+    if best.objective is not None:
+        return blocks_within(instance, best.objective)
+    return min(instance.size, 2 * blocks_within(instance, best.bound) + 2)
+
+
+def blocks_within(pack: Instance, cost: int) -> int:
+    """The most blocks that a solution of that cost can have."""
+    return int(pack.types.least_costs(pack.size).searchsorted(cost, "right"))
+
+
+def horizon_of(instance: Instance, count: int) -> int:
+    """A bound on the objective of the solutions with more than `count` blocks."""
+    dearer = instance.types.least_costs(instance.size)[count:]
+    return int(dearer[0]) if instance.k is None and len(dearer) else instance.ceiling + 1
 
 
 def listener_for(

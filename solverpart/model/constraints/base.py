@@ -55,6 +55,9 @@ class CompactModel(Protocol):
     def limit(self, block: int, terms: Terms, most: Ints) -> None:
         """Hold a sum to the entry of `most` for the block's type."""
 
+    def widest(self, most: Ints) -> Ints:
+        """For each block, the row of `most` for its type; in a catalogue, the greatest of any."""
+
     def cliques(self, pairs: Ints) -> list[list[int]]:
         """Cliques that together hold all these pairs."""
 

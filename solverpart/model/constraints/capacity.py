@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -24,6 +25,10 @@ class Capacity(Constraint):
     table: Ints
     absent: ClassVar[int] = UNLIMITED
     contracts = True
+
+    @abstractmethod
+    def used(self, tally: Tally) -> Ints:
+        """The sum over each block, with the table's columns."""
 
     @property
     def is_in_effect(self) -> bool:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from solverpart.model.arrays import UNLIMITED, Bools, row_numbers, sums_by
+from solverpart.model.arrays import UNLIMITED, Bools, Ints, row_numbers, sums_by
 from solverpart.model.constraints.base import CompactModel, Violation
 from solverpart.model.constraints.capacity import Capacity, exceeded, too_large
 from solverpart.model.limits import limit_in_words, shown_limit
@@ -22,8 +22,11 @@ class _NetLimit(Capacity):
     measure: ClassVar[NetMeasure]
     survives_deletion = True
 
+    def used(self, tally: Tally) -> Ints:
+        return tally.of(self.measure)
+
     def violations(self, tally: Tally) -> Iterator[Violation]:
-        used, scale = tally.of(self.measure), tally.instance.net_scale
+        used, scale = self.used(tally), tally.instance.net_scale
         return exceeded(tally, self.measure.name, used, self.table[tally.types], scale)
 
     def stated(self, instance: Instance) -> Any:
@@ -43,8 +46,8 @@ class _NetLimit(Capacity):
         return cls(np.minimum.reduce([part.table for part in parts]))
 
     def add_to(self, model: CompactModel) -> None:
-        for block, most in enumerate(self.table[model.instance.types.of(len(model.blocks))]):
-            if most < UNLIMITED:
+        for block, most in enumerate(model.widest(self.table)):
+            if most < UNLIMITED or model.instance.is_catalogue:
                 model.limit(block, model.net_terms(self.measure, block), self.table)
 
 

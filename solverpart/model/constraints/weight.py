@@ -28,6 +28,9 @@ class _WeightLimit(Capacity):
         """Those that it limits."""
         return np.flatnonzero((self.table != self.absent).any(axis=0))
 
+    def used(self, tally: Tally) -> Ints:
+        return tally.weights
+
     def violations(self, tally: Tally) -> Iterator[Violation]:
         instance, limits = tally.instance, self.table[tally.types]
         broken = tally.weights < limits if self.is_lower else tally.weights > limits
@@ -77,7 +80,7 @@ class MaxWeight(_WeightLimit):
     hereditary = uncrossable = survives_deletion = True
 
     def add_to(self, model: CompactModel) -> None:
-        caps = self.table[model.instance.types.of(len(model.blocks))].astype(object)
+        caps = model.widest(self.table).astype(object)
         # What the other blocks cannot hold is implied, but a solver is slow to see it.
         overflow = model.instance.weights.sum(axis=0) - caps.sum(axis=0) + caps
         for block, r, terms in self._loads(model):

@@ -51,6 +51,8 @@ class Certifier:
         self._header: dict[str, Any] = {"problem": kind, "circuit": fingerprint(problem.circuit)}
         self._instance: Instance | CoverInstance
         if isinstance(problem, Partition):
+            if instance_of(problem).is_catalogue:
+                raise UnsupportedError("there are no certificates for a pack with a catalogue")
             if unknown := sorted(problem.limits.to_dict().keys() - CHECKED_LIMITS):
                 raise UnsupportedError(f"there are no certificates under: {', '.join(unknown)}")
             if problem.objective == "hops":

@@ -33,6 +33,8 @@ def subset_in_words(
         text += f" on {some_of(instance.types.names)}"
     elif instance.k is not None:
         text += f" in {counted(instance.k, 'block')}"
+    if instance.is_catalogue and instance.types.supply.min() < instance.size:
+        text += " within the devices' counts"
     text += f": {'; '.join(limits)}"
     has_unnamed = len(np.setdiff1d(elements, np.concatenate(named))) > 0
     if has_unnamed and len(elements) <= min(instance.size - 1, _MOST_NAMED):

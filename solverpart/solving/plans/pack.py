@@ -29,7 +29,7 @@ def subsolvers(
 ) -> Iterator[Subsolver]:
     """A proof log brings its own, `logged`, column generation. Most time then goes to a proof."""
     run = instance, budget, best
-    shares = p.CIRCUIT if logged else _shares(instance)
+    shares = p.CIRCUIT if logged else shares_for(instance)
     is_large = instance.size > p.LARGE_PACK and not logged
     if shares.cpsat and cpsat.model_size(instance, best) < p.CPSAT_PACK_TERMS:
         yield Subsolver("cpsat", cpsat.steps(*run), shares.cpsat, shares.cpsat_delay)
@@ -49,7 +49,7 @@ def subsolvers(
         yield Subsolver("fragments", fragments.steps(*run), share, p.FRAGMENTS_DELAY)
 
 
-def _shares(instance: Instance) -> p.PackShares:
+def shares_for(instance: Instance) -> p.PackShares:
     if instance.features == {"apart"}:
         return p.COLOURING
     if not instance.net_count:

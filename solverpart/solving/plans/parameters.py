@@ -50,6 +50,11 @@ FEW_BLOCKS, LARGE_BLOCK, FEW_BLOCKS_SHARE = 12, 100, 4.0
 FEW_BLOCKS_SECONDS, FEW_BLOCKS_ROUNDS = 1e-5, 3
 # The assignments that wait for column generation to take their blocks.
 PACK_POOL = 50
+# Remixing splits so many blocks anew. It starts with this time, on top of that for few blocks, and
+# takes a mix whose room is within the factor REMIX_NOISE of the best.
+REMIX_BLOCKS, REMIX_SECONDS, REMIX_NOISE = (2, 8), 0.01, 1.1
+# Without a solution, it raises the cost allowed by this factor, so many times from the bound.
+REMIX_GROWTH, REMIX_R0_ATTEMPTS = 1.25, 8
 
 # Splits. Each pair is for k = 2, and for any other k.
 

@@ -23,6 +23,7 @@ _WHOLE = {
     "pin-limits": "a bound on max-pins, by packing under a pin limit",
     # Packs
     "packing": "local search that takes blocks out of the best pack",
+    "remixing": "splits a few blocks of a catalogue's pack anew, over a cheaper mix of devices",
     "few-blocks": "a pack into a few large blocks, sought as a split",
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",

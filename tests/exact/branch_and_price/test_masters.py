@@ -11,6 +11,10 @@ from tests.exact.branch_and_price.small import NO_STOP
 ROWS = 40
 
 
+def unit_costs(blocks):
+    return np.ones(blocks.total)
+
+
 def random_lp(seed, most_demand):
     random = np.random.default_rng(seed)
     demand = random.integers(0, most_demand + 1, ROWS)
@@ -33,7 +37,7 @@ def generate_columns(master, blocks, demand, rounds):
 def test_the_simplex_master_reaches_the_optimum(seed):
     demand, blocks, optimum, random = random_lp(seed, 3)
     start = WarmStart(blocks.take(np.arange(600)), np.zeros(600), np.zeros(ROWS))
-    master = SimplexMaster(demand, start, random, NO_STOP)
+    master = SimplexMaster(demand, start, unit_costs, random, NO_STOP)
     generate_columns(master, blocks, demand, 40)
     assert [master.value, master.estimate] == pytest.approx([optimum] * 2, abs=1e-6)
     assert (master.blocks.coverage(master.usage, ROWS) > demand - 1e-6).all()
@@ -42,7 +46,9 @@ def test_the_simplex_master_reaches_the_optimum(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_proximal_master_nears_the_optimum(seed):
     demand, blocks, optimum, random = random_lp(seed, 1)
-    master = ProximalMaster(demand, WarmStart(NO_BLOCKS, np.zeros(0), np.full(ROWS, 0.1)), random)
+    master = ProximalMaster(
+        demand, WarmStart(NO_BLOCKS, np.zeros(0), np.full(ROWS, 0.1)), unit_costs, random
+    )
     generate_columns(master, blocks, demand, 200)
     assert [master.value, master.estimate] == pytest.approx([optimum] * 2, rel=2e-3)
     assert master.estimate <= optimum + 1e-9

@@ -34,12 +34,12 @@ def pivot(
     """Pivot for about that much work. Returns whether the basis is optimal, and the work done.
 
     `norms` holds each variable's squared edge length, or 0 if it is not known yet, and is updated
-    as by Goldfarb and Reid (1977). `costs` is work space for the reduced costs.
+    as by Goldfarb and Reid (1977). `costs` has the variables' costs, and is left with reduced ones.
     """
     entering, pivot_row, product = basis.scratch[0], basis.scratch[1], basis.scratch[2]
     rows, work = len(basis.duals), 0
     for variable in range(len(norms)):
-        costs[variable] = (variable >= rows) - _dot(columns, variable, basis.duals)
+        costs[variable] -= _dot(columns, variable, basis.duals)
         if norms[variable] == 0.0:
             norms[variable] = _express(basis, columns, variable, entering)
             work += rows * (2 + 4 * len(columns.members) // len(columns.start))

@@ -8,7 +8,7 @@ import numpy as np
 
 from solverpart.exact.branch_and_price import parameters as p
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.exact.branch_and_price.masters.master import Master, WarmStart
+from solverpart.exact.branch_and_price.masters.master import Costs, Master, WarmStart
 from solverpart.exact.branch_and_price.masters.pivoting import ARTIFICIAL_COST, Basis, pivot
 from solverpart.model.arrays import Flag, Floats, Ints
 
@@ -22,9 +22,14 @@ class SimplexMaster(Master):
     _norms: Floats
 
     def __init__(
-        self, demand: Ints, start: WarmStart, random: np.random.Generator, flag: Flag
+        self,
+        demand: Ints,
+        start: WarmStart,
+        costs_of: Costs,
+        random: np.random.Generator,
+        flag: Flag,
     ) -> None:
-        super().__init__(demand, start.duals)
+        super().__init__(demand, start.duals, costs_of)
         self._flag = flag
         self._most_columns = p.SIMPLEX_COLUMNS_PER_ROW * len(self.row_types) + p.SPARE_COLUMNS
         self._perturbed = self._demand + _PERTURBATION * (1 + random.random(len(self.row_types)))
@@ -49,7 +54,7 @@ class SimplexMaster(Master):
         self.usage = np.zeros(self.columns.total)
         self.usage[basis.variables[used] - rows] = np.maximum(basis.values[used], 1e-30)
         profits = self.columns.sums(basis.duals)
-        if np.abs(profits[self.usage > 0] - 1).max(initial=0) > _DRIFT:
+        if np.abs((profits - self.costs)[self.usage > 0]).max(initial=0) > _DRIFT:
             self._restart()
             return None
         duals = np.maximum(basis.duals, 0.0)
@@ -60,14 +65,14 @@ class SimplexMaster(Master):
 
     def update(self, duals: Floats, found: Blocks) -> None:
         self.add(found)
-        top = max(float(found.sums(self.by_type(duals)).max(initial=1.0)), 1.0)
+        top = float((found.sums(self.by_type(duals)) / self._costs_of(found)).max(initial=1.0))
         if duals @ self._demand > self.estimate * top:
             self.centre = duals / top
 
     def _optimise(self) -> bool:
         variables = len(self.row_types) + self.columns.total
         self._norms = np.append(self._norms, np.zeros(variables - len(self._norms)))
-        costs = np.empty(variables)
+        costs = np.append(np.zeros(len(self.row_types)), self.costs)
         done, work = pivot(self._basis, self.columns, self._norms, costs, _WORK_AT_ONCE, self._flag)
         self.seconds += 1e-4 + 4e-10 * work
         return done
@@ -86,7 +91,7 @@ class SimplexMaster(Master):
     def _purge(self, profits: Floats) -> None:
         """Keep the basis and the columns closest to entering it."""
         rows, variables = len(self.row_types), self._basis.variables
-        rank = profits + self.columns.sums(self.centre) + 2 * (self.usage > 0)
+        rank = (profits + self.columns.sums(self.centre)) / self.costs + 2 * (self.usage > 0)
         kept = np.sort(np.argsort(-rank, kind="stable")[: self._most_columns * 2 // 3])
         used = variables >= rows
         variables[used] = rows + np.searchsorted(kept, variables[used] - rows)

@@ -1,6 +1,6 @@
 """The CP-SAT model of a problem, for users with a constraint of their own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar
 
@@ -14,11 +14,15 @@ from solverpart.model.quantities import whole
 
 @dataclass(frozen=True)
 class CpsatModel:
-    """`assignment[name][b]` is the variable of `model` that is 1 if that element is in block b."""
+    """`assignment[name][b]` is the variable of `model` that is 1 if that element is in block b.
+
+    With a catalogue, `devices[name][b]` is 1 if block b is that device.
+    """
 
     model: CpModel
     assignment: dict[str, list[IntVar]]
     _keeps_empty_blocks: bool
+    devices: dict[str, list[IntVar]] = field(default_factory=dict)
 
     def blocks(self, solver: CpSolver | CpSolverSolutionCallback) -> list[list[str]]:
         """The blocks of the solver's solution, in order. A pack leaves out the empty ones."""
@@ -42,8 +46,8 @@ def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatMo
     [['c', 'd'], ['a', 'b']]
 
     No symmetry is broken, so a constraint may name any block. A pack has `max_blocks` blocks to
-    choose from: by default one for each element, which is safe but slow. With decimal net weights,
-    the model's objective is scaled by a power of ten; `check` gives the true one.
+    choose from: by default one for each element, which is safe but slow. With decimal net weights
+    or costs, the model's objective is scaled by a power of ten; `check` gives the true one.
     """
     if not isinstance(problem, Partition):
         raise InputError(f"expected a Pack or a Split, not {problem!r}")
@@ -64,4 +68,8 @@ def cpsat_model(problem: Partition, *, max_blocks: int | None = None) -> CpsatMo
         name: [never if x == FALSE else model.get_bool_var_from_proto_index(x) for x in row]
         for name, row in zip(instance.names, built.place, strict=True)
     }
-    return CpsatModel(model, assignment, instance.k is not None)
+    devices = {
+        name: list(map(model.get_bool_var_from_proto_index, column))
+        for name, column in zip(instance.types.names, zip(*built.device, strict=True), strict=False)
+    }
+    return CpsatModel(model, assignment, instance.k is not None, devices)

@@ -8,7 +8,7 @@ from solverpart.bounds.mycielski import mycielski_bound
 from solverpart.exact.compact.assignment import AssignmentModel
 from solverpart.exact.compact.cpsat import parameters as p
 from solverpart.exact.compact.cpsat.colouring import ColouringModel, ConflictGraph
-from solverpart.exact.compact.reference import block_count, listener_for
+from solverpart.exact.compact.reference import block_count, horizon_of, listener_for
 from solverpart.model.errors import UnsupportedError
 from solverpart.model.instance import Instance
 from solverpart.runtime.budget import Budget
@@ -21,6 +21,9 @@ Model = AssignmentModel | ColouringModel
 def rounds(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     if instance.k is not None:
         yield from _split_rounds(instance, instance.k, budget, best)
+        return
+    if instance.is_catalogue:
+        yield from _catalogue_rounds(instance, budget, best)
         return
     best.prove(len(searched_clique(instance, p.BOUND_CLIQUE_EFFORT)), "clique")
     yield p.SECONDS_A_BOUND
@@ -50,6 +53,17 @@ def _split_rounds(instance: Instance, k: int, budget: Budget, best: Incumbent) -
         model.program.floor = bound if instance.objective == "max-pins" else 0
         yield _ask(instance, model, cutoff, allowance, budget, best)
         allowance *= p.GROWTH
+
+
+def _catalogue_rounds(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
+    """Search below the incumbent's cost, on as many blocks as that pays for."""
+    allowance = p.FIRST_ROUND
+    while not best.settled and not budget.expired:
+        count = block_count(instance, best)
+        model = AssignmentModel(instance, count, floor=best.bound, budget=budget)
+        horizon = min(horizon_of(instance, count), best.cutoff)
+        yield _ask(instance, model, horizon, allowance, budget, best)
+        allowance *= p.GROWTH if best.bound < horizon <= best.cutoff else 1
 
 
 def _pack_rounds(

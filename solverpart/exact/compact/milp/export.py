@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 from solverpart.exact.compact.assignment import AssignmentModel, refuse_second_objective
 from solverpart.exact.compact.milp.linear import to_pulp
+from solverpart.exact.compact.reference import blocks_within
 from solverpart.model.checker import evaluate, objective_scale
 from solverpart.model.contraction import classes, contract, with_lean_nets
 from solverpart.model.errors import InputError
@@ -30,24 +31,28 @@ def export_model(problem: Partition, path: str | os.PathLike[str]) -> None:
     instance = with_lean_nets(instance_of(problem))
     count = instance.k or _enough_blocks(instance)
     model = AssignmentModel(instance, count, advice="take a smaller circuit")
-    legend = [f"{instance.kind}, least {instance.objective}: x_V_B is 1 if element V is in block B"]
+    goal = "cost" if instance.is_catalogue else instance.objective
+    legend = [f"{instance.kind}, least {goal}: x_V_B is 1 if element V is in block B"]
     if instance.copiable is not None:
         legend.append("holds_V_B is 1 if element V or a copy of it is in block B")
+    for kind, name in enumerate(instance.types.names if instance.is_catalogue else ()):
+        legend.append(f"device_B_{kind} is 1 if block B is {json.dumps(name)[:_LONGEST_NAME]}")
     for v, name in enumerate(instance.names):  # quoted and in ASCII, so that none ends its comment
         legend.append(f"element {v}: {json.dumps(name)[:_LONGEST_NAME]}")
     write_atomically(path, _text(model.program, suffix, legend, objective_scale(instance)))
 
 
 def _enough_blocks(instance: Instance) -> int:
-    """The number of blocks of a greedy solution, or else one for each element."""
+    """As many blocks as the best greedy solution's cost pays for, or else one for each element."""
     from solverpart.heuristics.greedy import greedy_assignment  # loads Numba
 
     label = classes(instance.size, instance.together)
     if (label[instance.apart[:, 0]] == label[instance.apart[:, 1]]).any():
         return 1
-    plain = replace(instance, copiable=None).relaxed_to(KERNEL_LIMITS)
-    greedy = greedy_assignment(contract(plain, label), Budget())
-    return evaluate(instance, greedy[label]) or instance.size
+    known = contract(replace(instance, copiable=None).relaxed_to(KERNEL_LIMITS), label)
+    packs = (greedy_assignment(known.of_type(t), Budget()) for t in range(len(known.types.cost)))
+    costs = [cost for pack in packs if (cost := evaluate(instance, pack[label])) is not None]
+    return blocks_within(instance, min(costs)) if costs else instance.size
 
 
 def _text(program: Program, suffix: str, legend: list[str], scale: int) -> str:
