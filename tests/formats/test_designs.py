@@ -1,5 +1,6 @@
 """One design gives one circuit, whichever tool wrote it and in whichever format."""
 
+import csv
 import json
 import pickle
 
@@ -97,6 +98,16 @@ def test_bles_merge_a_lut_with_its_only_load(tmp_path):
     assert (weights["p"], weights["q"]) == ({"lut": 1, "ff": 1}, {"lut": 0, "ff": 1})
     with pytest.raises(sp.InputError, match="no such cells"):
         opened(tmp_path, "a.hgr", bles=True)
+
+
+def test_an_experiment_takes_bles(tmp_path):
+    (tmp_path / "a.blif").write_text(PAIRS)
+    (tmp_path / "e.toml").write_text(
+        'problem = "pack"\ninstances = ["a.blif"]\nbles = true\nlimits = {max_weight = 1}\n'
+        'reference = "none"\nmethods = ["greedy"]'
+    )
+    assert run("compare", tmp_path / "e.toml", "-o", tmp_path / "runs.csv").status == 0
+    assert [row["objective"] for row in csv.DictReader((tmp_path / "runs.csv").open())] == ["8"]
 
 
 def test_bles_of_a_public_circuit():
