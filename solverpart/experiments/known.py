@@ -25,7 +25,7 @@ _BLANKS = ("", "-", "?", "na", "n/a", "nan", "null", "none")
 def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
     """Give each case the rows that are about it: those with its name and its limits.
 
-    A table whose rows each name their kind of `problem` is a catalogue for many experiments. Its
+    A table whose rows name their kind of `problem` is a catalogue for many experiments. Its
     rows hold for just the limits that they give, and those that are about no case are no mistake.
     """
     source = load(path)
@@ -36,7 +36,7 @@ def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
     for role in {role for role in header if role and header.count(role) > 1}:
         raise source.error(f"two columns hold the {role}", table.line)
     rows = [(line, dict(zip(header, cells, strict=False))) for line, cells in table.rows]
-    is_catalogue = all(row.get("problem") in PROBLEMS for _, row in rows)
+    is_catalogue = any(row.get("problem", "").lower() in PROBLEMS for _, row in rows)
     if is_catalogue:
         limits = ["problem", *(name for kind in PROBLEMS for name in limit_names(kind))]
     if others := [role for role in header if role not in ("", "instance", *_FIGURES, *limits)]:
@@ -55,7 +55,9 @@ def add_known(path: Path, cases: Sequence[Case], limits: Sequence[str]) -> None:
             stated = {limit: row[limit] for limit in limits if limit in row}
             matches = by_name[name]
             if is_catalogue:
-                kind = stated.pop("problem")
+                kind = stated.pop("problem", "").lower()
+                if matches and kind not in PROBLEMS:
+                    raise InputError(f"problem must be one of {', '.join(PROBLEMS)}, not {kind!r}")
                 matches = [case for case in matches if _has_only(case, kind, stated)]
             matches = [case for case in matches if _agrees(case, stated, mark)]
             if len({case.key for case in matches}) > 1:

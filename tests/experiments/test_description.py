@@ -141,7 +141,7 @@ def test_a_faulty_instance_is_refused(folder, entries, message):
 def test_a_row_of_a_catalogue_holds_for_just_its_problem_and_limits(folder):
     Path("optima.csv").write_text(
         "instance,problem,k,max_weight,optimum\n"
-        "path,split,,2,1\npath,split,2,2,1\npath,pack,,2,2\nother,pack,,2,7\n"
+        "path,split,,2,1\npath,split,2,2,1\npath,Pack,,2,2\nother,pack,,2,7\nTotal,,,,11\n"
     )
     entries = '["path.hgr", { file = "path.hgr", connected = true }]'
     file = with_instances(entries, 'known = "optima.csv"\nlimits = { max_weight = 2 }')
@@ -225,6 +225,7 @@ def test_a_value_for_other_limits_is_not_used(folder, limit):
         ("instance,optimum\npath,1\n", "line 2: the row fits path k=2, path k=4"),
         ("instance,k,optimum\npath,2,few\n", "line 2: optimum must be a number"),
         ("instance,k,best,bound\npath,2,1,2\n", "line 2: the bound, 2, is above the objective"),
+        ("instance,problem,optimum\na,pack,1\npath,splt,1\n", "line 3: problem must be one of"),
         ("path,1\n", "expected a header"),
     ],
 )
