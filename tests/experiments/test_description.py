@@ -2,6 +2,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from xopen import xopen
 
 import solverpart as sp
 from solverpart.experiments.description import read_experiment
@@ -176,12 +177,15 @@ def test_each_proven_optimum_is_for_one_case_of_the_benchmarks(folder):
     home, claims = INSTANCES / "experiments/benchmarks", []
     tiny = {".bench": "x = NOT(y)\ny = NOT(x)", ".graph": "2 1\n2\n1", ".hgr": "1 2\n1 2"}
     tiny |= {".col": "p edge 2 1\ne 1 2", "bpp": "1\n2\n1", "bppc": "1 2\n1 1", None: "1 1 1 1 1"}
+    tiny[".json"] = '{"format": 1, "nets": [{"name": "n", "elements": ["a", "b"], "driver": "a"}]}'
     for file in home.glob("*.toml"):
         described = tomllib.loads(file.read_text())
         for entry in described["instances"]:
             path = Path(entry["file"] if isinstance(entry, dict) else entry)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(tiny.get(path.suffix) or tiny[described.get("instance_format")])
+            text = tiny.get(Path(path.name.removesuffix(".xz")).suffix)
+            with xopen(path, "w") as stream:
+                stream.write(text or tiny[described.get("instance_format")])
         claims += (case.known for case in read_experiment(file, folder)[0].cases)
     lines = {claim.origin for own in claims for claim in own}
     assert max(map(len, claims)) == 1
