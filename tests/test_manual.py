@@ -54,7 +54,15 @@ def test_every_fpga_of_the_walk_through_places(folder):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/proving.md", "docs/emit.md", "docs/python.md"]
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/proving.md",
+        "docs/emit.md",
+        "docs/python.md",
+        "docs/listing.md",
+    ],
 )
 def test_examples(folder, page):
     shutil.copytree(INSTANCES, folder / "instances")

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import Annotated
 
@@ -64,7 +64,20 @@ class SolveFlags:
     json: Json = False
 
 
-def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = None) -> Exit:
+@dataclass(frozen=True)
+class ListFlags:
+    best: Annotated[int | None, _search("N", "List the N best solutions.", min=1)] = None
+    all_optima: Annotated[
+        bool, _search(None, "List the optima: at most --best, or else 1000.", "--all-optima")
+    ] = False
+
+
+_NO_LIST = ListFlags()
+
+
+def solve_and_report(
+    problem: object, flags: SolveFlags, cut_nets: str | None = None, lists: ListFlags = _NO_LIST
+) -> Exit:
     """Solve, write the files and print the result."""
     circuit = getattr(problem, "circuit", None)
     elements = circuit.elements if circuit else None
@@ -76,6 +89,8 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
         is_json = solution_suffix(flags.output, order) == ".json"
         solution = Output("-o", flags.output, partial(write_solution, elements=order), is_json)
         files.append(solution)
+        if lists != _NO_LIST and not is_json:
+            warn(f"{flags.output} gets only the first solution; a .json file holds them all")
     if cut_nets is not None:
         files.append(Output("--cut-nets", cut_nets, write_cut_nets))
     if flags.plot is not None:
@@ -87,7 +102,7 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
     targets = [(output.flag, output.path) for output in [*files, *pictures]]
     vet([*targets, *proofs], [flags.context.params.get(flag) for flag in _INPUT_FLAGS])
 
-    finish = _search_for(problem, flags, elements, solution)
+    finish = _search_for(problem, flags, lists, elements, solution)
     with console.interrupts_held() as interrupts:
         result = finish()
         failed = save(files, result)
@@ -111,7 +126,11 @@ def _start(problem: object, path: str, elements: tuple[str, ...] | None) -> list
 
 
 def _search_for(
-    problem: object, flags: SolveFlags, elements: tuple[str, ...] | None, solution: Output | None
+    problem: object,
+    flags: SolveFlags,
+    lists: ListFlags,
+    elements: tuple[str, ...] | None,
+    solution: Output | None,
 ) -> Callable[[], Result]:
     """Search, keeping `solution` up to date. Returns the step that makes the final result."""
     from solverpart.solving.solve import Run
@@ -138,7 +157,17 @@ def _search_for(
     options = assignments(flags.option, "--option", "KEY=VALUE")
     tell = trace if flags.trace else None
     workers, certificate = flags.workers, flags.certificate
-    run = Run(problem, flags.method, left, workers, flags.seed, options, tell, certificate)
+    run = Run(
+        problem,
+        flags.method,
+        left,
+        workers,
+        flags.seed,
+        options,
+        tell,
+        certificate,
+        *astuple(lists),
+    )
     progress = Progress(partial(console.tell, passing=True), console.is_live(), spent)
     run.search(
         start,

@@ -1,7 +1,7 @@
 """The answer to a problem, and how good it is known to be."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from solverpart.model.arrays import Ints, ints
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RESULT_FORMAT = 1
+_OF_A_LIST = ("solutions", "complete", "listing")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -80,6 +81,28 @@ class Result:
             return None
         where = {name: number for number, block in enumerate(self.blocks) for name in block}
         return ints([where.get(name, -1) for name in elements_of(self.problem)])
+
+    @property
+    def solutions(self) -> list["Result"]:
+        """Those that `best` or `all_optima` asked for, the best first; or else this one, if any."""
+        if "solutions" not in self.details:
+            return [] if self.objective is None else [self]
+        details = {key: value for key, value in self.details.items() if key not in _OF_A_LIST}
+        results = []
+        for fields in map(dict, self.details["solutions"]):
+            then = (
+                {"then": details["then"] | {"objective": fields.pop("then")}}
+                if "then" in fields
+                else {}
+            )
+            status: Status = "optimal" if fields["objective"] == self.bound else "feasible"
+            results.append(replace(self, status=status, details=details | then, **fields))
+        return results
+
+    @property
+    def complete(self) -> bool | None:
+        """Whether it is proven that no solution is missing from the list; None without a list."""
+        return self.details.get("complete")
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -58,6 +58,18 @@ class ObjectiveLimit(Constraint):
         return np.arange(len(types)) if self.objective == "hops" else None
 
 
+def stop_once_solved(portion: Budget, seconds: float, best: Incumbent) -> None:
+    """Have a search stopped after so long, or later as soon as it has a solution."""
+
+    def watch() -> None:
+        portion.wait(min(seconds, threading.TIMEOUT_MAX))
+        while best.solution is None and not portion.wait(0.05):
+            pass
+        portion.stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 class SecondObjective:
     """Takes turns between the two objectives. `best` is the incumbent of the first."""
 
@@ -75,7 +87,7 @@ class SecondObjective:
                     seconds = (
                         p.FIRST_OBJECTIVE_SHARE * budget.remaining if value is None else np.inf
                     )
-                    threading.Thread(target=self._end, args=(portion, seconds), daemon=True).start()
+                    stop_once_solved(portion, seconds, best)
                     first(portion, reduce_to(self._instance, same, portion, best)[1])
                     is_cut_short = portion.expired
             if best.objective in (None, value):
@@ -96,13 +108,6 @@ class SecondObjective:
             "objective": None if value is None else unscaled(value, scale),
             "bound": unscaled(self._bound, scale),
         }
-
-    def _end(self, portion: Budget, seconds: float) -> None:
-        """Stop the first search after so long, once it has a solution."""
-        portion.wait(min(seconds, threading.TIMEOUT_MAX))
-        while self._best.solution is None and not portion.wait(0.05):
-            pass
-        portion.stop()
 
     def _improve(self, search: Solver, budget: Budget) -> None:
         """Solve the second problem, unless that happens on a better value of the first."""

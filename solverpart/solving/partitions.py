@@ -89,19 +89,23 @@ class PartitionDriver(Driver):
             details["then"] = self._second.describe(solution)
         if solution is None:
             return {"blocks": [], "details": details}
-        solution = self.instance.listed(solution)
-        tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
+        fields, solution = self.solution_fields(solution), instance.listed(solution)
+        tally = Tally(instance, solution)
         if names := instance.types.names:
             details["devices"] = [names[kind] for kind in tally.types]
         if instance.copiable is not None:
             details["copies"] = self._copies(solution)
         if instance.board:
             details["links"] = links_of(tally)
+        return fields | {"details": details}
+
+    def solution_fields(self, solution: Ints) -> dict[str, Any]:
+        instance, solution = self.instance, self.instance.listed(solution)
+        tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
         return {
             "blocks": self._named(solution),
             "block_stats": tally.by_block(),
             "cut_nets": [net_names[net] for net in np.flatnonzero(tally.is_cut)],
-            "details": details,
         }
 
     def nearest_miss(self) -> dict[str, Any]:

@@ -53,6 +53,8 @@ def solve(
     progress: Progress | None = None,
     certificate: str | os.PathLike[str] | None = None,
     explain: bool = True,
+    best: int | None = None,
+    all_optima: bool = False,
 ) -> Result:
     """Solve a problem, and return the best checked solution with the best proven bound.
 
@@ -69,8 +71,14 @@ def solve(
     set. With a path for a `certificate`, only bounds count that come with a proof, and `verify` can
     check that file. Unless `explain` is off, an infeasible problem is solved again in parts, to
     find the limits that cause that.
+
+    With `best`, the result's `solutions` are that many best ones of a pack or split, and with
+    `all_optima` its optima: at most `best`, or else 1000. Mirror images are left out. `complete`
+    tells whether it is proven that none is missing.
     """
-    run = Run(problem, method, time_limit, workers, seed, options, trace, certificate)
+    run = Run(
+        problem, method, time_limit, workers, seed, options, trace, certificate, best, all_optima
+    )
     run.search(None if start is None else blocks_from(start, problem), explain, progress)
     return run.finish()
 
@@ -88,9 +96,17 @@ class Run:
         options: Mapping[str, Any] | None,
         trace: Callable[[str], None] | None,
         certificate: str | os.PathLike[str] | None,
+        most: int | None = None,
+        all_optima: bool = False,
     ) -> None:
         self._problem, self._driver = problem, _driver_for(problem)
         self._method = method_named(method)
+        if most is not None or all_optima:
+            from solverpart.solving.listing.driver import ListingDriver
+
+            if certificate is not None:
+                raise InputError("a certificate cannot prove a list: certify the optimum by itself")
+            self._driver = ListingDriver(problem, method, most, all_optima)
         self._method.require_support(self._driver.kind, self._driver.features)
         self._settings = Settings(self._method.parse_options(options or {}), trace)
         self._seconds = math.inf

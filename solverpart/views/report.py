@@ -12,6 +12,7 @@ from solverpart.model.errors import counted, some_of
 from solverpart.model.problems import Partition, instance_of
 from solverpart.model.result import Result, gap_between
 from solverpart.model.tally import Tally
+from solverpart.views.solution_list import list_report, list_verdict
 from solverpart.views.text import paragraph, table
 from solverpart.views.usage import bill, link_table, usage_table
 
@@ -39,6 +40,9 @@ def report(result: Result, with_elements: bool = True) -> str:
         if dedicated := netlist_of(problem.circuit).dedicated:
             facts.append(f"on dedicated pins, and not counted: {some_of(dedicated.net_names)}")
     facts += filter(None, [then_in_words(result)])
+    if "solutions" in result.details:
+        sections.append(list_report(result))
+        facts.append(list_verdict(result))
     if miss := result.details.get("nearest_miss"):
         broken = miss["violations"]
         listed = "; ".join(broken[:_MOST_VIOLATIONS] + ["..."] * (len(broken) > _MOST_VIOLATIONS))

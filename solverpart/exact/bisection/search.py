@@ -35,7 +35,7 @@ def explore(
     """Search for a set that costs less than the status's cutoff, until it counts that much work.
 
     Every such set lies in a branch still to come, so FINISHED proves that there is none. After
-    FOUND the same node is taken up again.
+    FOUND the same node is taken up again, unless the status `lists_all`.
     """
     status, decisions, clusters, live = path.status, path.decisions, space.clusters, space.live
     network, relaxation, warm, proof = space.network, space.relaxation, space.warm, space.proof
@@ -71,12 +71,12 @@ def explore(
             put_flow(proof, live, network, relaxation.multipliers, sizes.nets, lower - goal - 1)
             put(proof, 0)  # no children
             continue
-        if feasible >= 0:
+        if feasible >= 0 and not (status.lists_all and count):
             column = relaxation.columns[feasible]
             for element, cluster in enumerate(clusters.of):
                 space.found[element] = column[cluster] if cluster >= 0 else decisions.side[element]
             if obeys(rules, space.found):
-                status.is_pending = True
+                status.is_pending = not status.lists_all
                 return FOUND
         if count:
             slot = depth % p.WARM_START_SLOTS

@@ -38,6 +38,7 @@ class Status:
     depth: int
     is_pending: bool  # the node at `depth` is still to be done
     is_symmetric: bool  # the complement of a solution is one too
+    lists_all: bool  # it finds every set below the cutoff, at a leaf, and perhaps more than once
     ring_length: int
     cutoff: int
     nodes: int

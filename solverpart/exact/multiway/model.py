@@ -27,6 +27,7 @@ class Model(NamedTuple):
     weight: Ints
     unit: int
     is_directed: bool  # whether inputs or outputs are limited
+    lists_all: bool = False  # whether the search must not come to a solution twice
 
 
 def model_of(instance: Instance) -> Model:

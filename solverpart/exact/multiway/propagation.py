@@ -81,6 +81,8 @@ def propagate(model: Model, domains: Domains, summary: Summary, depth: int) -> b
             changed |= exclude_feedback(model, excluded, block_of, summary.feeds, depth)
         if not changed:
             _mark_nets(model, domains, summary, depth)
+            changed = model.lists_all and _enforce_marks(model, domains, block_of, depth)
+        if not changed:
             return not model.is_directed or measures_fit(model, excluded, touched, leaves, block_of)
     return False
 
@@ -174,6 +176,32 @@ def _mark_nets(model: Model, domains: Domains, summary: Summary, depth: int) -> 
                     candidates += 1
         summary.free_count[net], summary.connectivity[net] = free_count, connectivity
         summary.candidates[net] = candidates
+
+
+@subroutine
+def _enforce_marks(model: Model, domains: Domains, block_of: Ints, depth: int) -> bool:
+    """Make each net touch and leave the blocks that it is marked to, once one element or none can.
+
+    Otherwise branches overlap. That matters little under a cutoff near the optimum, as the marks
+    cost something. Returns whether a domain shrank.
+    """
+    graph, changed = model.graph, False
+    for net in range(len(graph.net_weight)):
+        for block in range(len(domains.excluded)):
+            inside = outside = graph.members[graph.net_start[net]]
+            may_enter = may_leave = 0
+            for member in range(graph.net_start[net], graph.net_start[net + 1]):
+                element = graph.members[member]
+                if not domains.excluded[block, element]:
+                    inside, may_enter = element, may_enter + 1
+                if block_of[element] != block:
+                    outside, may_leave = element, may_leave + 1
+            if domains.touched[block, net] and may_enter <= 1 and block_of[inside] != block:
+                place(domains, inside, block, depth)
+                changed = True
+            if domains.leaves[block, net] and may_leave <= 1:
+                changed |= mark(domains.excluded, block, outside, depth)
+    return changed
 
 
 @subroutine

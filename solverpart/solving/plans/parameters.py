@@ -71,3 +71,16 @@ GRACE_SECONDS, GRACE_CONNECTIONS, LEAST_HEURISTIC_SHARE = 0.3, 20_000, 0.12
 PIN_LIMIT_SHARES, PIN_LIMIT_DELAY = (3.0, 0.5), 0.05
 # Under limits that the flows do not price. It starts late: many searches end before it has loaded.
 CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
+
+# Lists of solutions
+
+# The most of the time that goes to the optimum itself.
+BEFORE_LISTING_SHARE = 0.8
+# CP-SAT's share is this where the kernels know the whole problem, and else that of the tree.
+LISTING_CPSAT_SHARE, LISTING_CPSAT_DELAY, LISTING_WALK_SHARE = 0.1, 0.5, 0.1
+# The tree is left out beyond so many blocks times elements and connections.
+LISTING_TREE_CELLS = 2_000_000
+# The walk tries so many moves from one solution, and this share of them at its cut nets.
+LISTING_MOVES, LISTING_BOUNDARY = 20, 0.8
+# The deterministic time of a call to CP-SAT, and of one to the checker.
+LISTING_SOLVE_SECONDS, CHECK_SECONDS, CHECK_SECONDS_A_CONNECTION = 5e-3, 1e-4, 3e-8

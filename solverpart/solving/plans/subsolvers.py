@@ -28,6 +28,10 @@ _WHOLE = {
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",
     "fragments": "a bound by listing connected fragments, for large circuits under few pins",
+    # Lists of solutions
+    "listing-tree": "lists solutions by branch and bound, down to every leaf",
+    "listing-cpsat": "lists solutions by CP-SAT, with a no-good for each",
+    "listing-walk": "fills a list of solutions by moves and swaps",
     # Covers
     "lagrangian": "branch and bound with the Lagrangian bound",
     "weighting": "local search with row weights",

@@ -1,0 +1,1 @@
+"""All optima of a pack or split, or its best N solutions."""
