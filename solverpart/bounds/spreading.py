@@ -59,7 +59,7 @@ def steps(instance: Instance, budget: Budget, best: Incumbent) -> Steps:
     typical = max(float(np.median(cost)), 1.0)
     relative = np.maximum(cost / typical, 1e-9)
     target = min(2 * cap, (cap + total) // 2) + 1
-    tree_connections = len(graph.members) * target // total + instance.size // 20 + 20
+    tree_connections = len(graph.nets) * target // total + instance.size // 20 + 20
     trees = tried = useful = highest = 0
     scale = 1.0
     while not best.settled and tried < 4 * useful + _PATIENCE:

@@ -33,7 +33,9 @@ def compiling_ahead(
 ) -> AbstractContextManager[None]:
     """If the run lacks a kernel, its other cores compile those that it will probably need later."""
     names: list[str] = []
-    if isinstance(problem, sp.Split) and method in ("auto", "flow-packing"):
+    if "replicate" in features or "objective hops" in features:
+        names = ["boards", "spreading"] if method == "auto" else []
+    elif isinstance(problem, sp.Split) and method in ("auto", "flow-packing"):
         names = ["bisection" if problem.k == 2 else "multiway", "evolution"]
     elif isinstance(problem, sp.Pack) and method in ("auto", "columns"):
         if "max-pins" in features:
@@ -89,6 +91,12 @@ def _list_fragments() -> None:
     _solve(problem, only="fragments", r0=False, work_limit=2)
 
 
+def _split_over_board() -> None:
+    devices = [{"name": name, "max_weight": 40} for name in "ab"]
+    board = sp.read_devices({"devices": devices, "links": {"between": ["a", "b"]}})
+    _solve(sp.Split(_circuit(), devices=board, objective="hops"), only="board-annealing")
+
+
 def _exchange_pairs() -> None:
     for algorithm in ("1", "2", "standard"):
         _solve(sp.Split(_circuit(), 2), "pairwise-exchange", algorithm=algorithm)
@@ -109,6 +117,7 @@ EXAMPLES: dict[str, Callable[[], None]] = {
     "bisection": lambda: _solve(sp.Split(_circuit(), 2), only="deepening", r0=False),
     "evolution": lambda: _solve(sp.Split(_circuit(300, reach=40), 2), only="evolution"),
     "multiway": lambda: _solve(sp.Split(_circuit(), 3), only="deepening", r0=False),
+    "boards": _split_over_board,
     "subset pricing": lambda: _pack_under_nets("branch-and-price", r0=False),
     "pin pricing": lambda: _pack_under_pins("branch-and-price", r0=False),
     "diving": lambda: _pack_under_pins("diving,branch-and-price"),

@@ -86,7 +86,7 @@ _TABLE = (
         exact=False,
         summary="simulated annealing under every limit",
         entries=_pack_and_split("heuristics.annealing.method:run"),
-        supports=_NATIVE,
+        supports=_NATIVE | BOARD_FEATURES,
     ),
     Method(
         "multilevel",

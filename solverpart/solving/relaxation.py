@@ -18,11 +18,16 @@ from solverpart.runtime.incumbent import Incumbent
 
 
 class RelaxedIncumbent(Incumbent):
-    """That of a relaxation. It passes its bounds and its solutions on to `best`, of the whole."""
+    """That of a relaxation. It passes its bounds and its solutions on to `best`, of the whole.
 
-    def __init__(self, whole: Instance, relaxed: Instance, budget: Budget, best: Incumbent) -> None:
+    The objective of the whole is known to be greater by at least `surplus`.
+    """
+
+    def __init__(
+        self, whole: Instance, relaxed: Instance, budget: Budget, best: Incumbent, surplus: int = 0
+    ) -> None:
         super().__init__(partial(evaluate, relaxed), relaxed.ceiling, budget)
-        self._whole, self._best = whole, best
+        self._whole, self._best, self._surplus = whole, best, surplus
         self.statistics = best.statistics
         self.hint = None if best.hint is None else best.hint[: whole.size]
         if best.solution is not None:
@@ -39,7 +44,7 @@ class RelaxedIncumbent(Incumbent):
     def prove(self, bound: int, by: str, reason: str | None = None) -> None:
         if bound > self._ceiling:
             self._best.refute(by, reason)
-        self._best.prove(bound, by, reason)
+        self._best.prove(bound + self._surplus, by, reason)
         super().prove(bound, by, reason)
 
 

@@ -17,6 +17,7 @@ from solverpart.model.files import FilePath, replacing
 from solverpart.model.problems import Partition
 from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
+from solverpart.views.board_map import draw_board
 from solverpart.views.packages import draw_packages
 from solverpart.views.report import headline, then_in_words
 from solverpart.views.usage import Usage, usages
@@ -64,7 +65,10 @@ def _draw(result: Result, figure: Figure) -> Figure:
     grid = figure.add_gridspec(len(measures), 2 if circuit else 1)
     if circuit:
         grid.set_width_ratios([3, 2])
-        draw_blocks(figure.add_subplot(grid[:, 0]), circuit, result.blocks, result.cut_nets)
+        if result.details.get("links"):
+            draw_board(figure.add_subplot(grid[:, 0]), result)
+        else:
+            draw_blocks(figure.add_subplot(grid[:, 0]), circuit, result.blocks, result.cut_nets)
     if packages := result.details.get("packages"):
         grid.set_width_ratios([1, 1])
         draw_packages(figure.add_subplot(grid[:, -1]), packages, result.details["bill"])

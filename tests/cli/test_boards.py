@@ -76,3 +76,10 @@ def test_what_cannot_hold_copies_refuses_them(split, tmp_path):
         assert (
             "no certificates" in split(line("LR", 3), *flags, "--certificate", tmp_path / "p").err
         )
+
+
+def test_the_picture_has_each_link_s_load(tmp_path):
+    (tmp_path / "board.toml").write_text(line("LR", 3, link="wires = 7"))
+    result = sp.solve(sp.Split(CIRCUIT, devices=sp.read_devices(tmp_path / "board.toml")))
+    texts = {text.get_text() for text in result.plot(tmp_path / "b.svg").axes[0].texts}
+    assert "1 / 7" in texts and {text[:4] for text in texts} >= {"0: L", "1: R"}

@@ -16,6 +16,7 @@ _WHOLE = {
     "in-order": "a first solution from an order of the elements; it needs no kernel",
     "cpsat": "the assignment model, by CP-SAT in growing rounds",
     "spreading": "a bound by packing trees, for large circuits",
+    "board-annealing": "multilevel annealing on a board with links, or with copies",
     # Splits
     "evolution": "a memetic search for splits",
     "balancing": "a first solution under tight limits in several resources",

@@ -1,0 +1,1 @@
+"""Multilevel annealing that knows links and copies. `models/boards.md` has the method."""
