@@ -45,7 +45,7 @@ class PlainIncumbent(Incumbent):
     ) -> None:
         super().__init__(partial(evaluate, plain), plain.ceiling, budget)
         self._whole, self._best, self._relaxes = whole, best, relaxes
-        self.statistics = best.statistics
+        self.statistics, self.hint = best.statistics, best.hint
         bound, reason = counting_bound(plain)
         self.prove(bound, "counting", reason)
         if best.solution is not None:

@@ -233,3 +233,13 @@ def test_remixing_alone_finds_a_mix_that_no_one_type_gives():
     problem = sp.Pack(ring, devices=sp.read_devices({"devices": sizes}))
     result = sp.solve(problem, workers=1, options={"only": "remixing,evolution/*"})
     assert (result.status, result.objective, result.found_by) == ("optimal", 5, "remixing")
+
+
+def test_an_experiment_compares_costs_and_runs_again_when_a_price_changes(chain):
+    top = 'problem = "pack"\ndevices = "sizes.toml"\ninstances = ["chain.json"]\n'
+    Path("e.toml").write_text(top + 'methods = ["cpsat"]')
+    for price, cost in [("1.5", "5.5"), ("2.5", "6.5")]:
+        Path("sizes.toml").write_text(SIZES.replace("1.5", price))
+        assert run("compare", "e.toml", "--jobs", 1, "-o", "runs.csv").status == 0
+        runs = Path("runs.csv").read_text()
+        assert runs.count(f"optimal,{cost},{cost}") == 1
