@@ -42,7 +42,7 @@ def export(
 ) -> None:
     """Write a problem's integer program as an .lp or .mps file.
 
-    It is a split if -k or --sizes is given, and otherwise a pack.
+    It is a split if -k, --sizes or a board is given, and otherwise a pack.
     """
     from solverpart.exact.compact.milp.export import export_model
 

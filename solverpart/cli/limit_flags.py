@@ -67,7 +67,7 @@ class SplitFlags:
         _split(
             "E",
             "A block weighs at most (1+E) times its even share. "
-            "Default 0.03, unless --ub-factor, --max-weight or --sizes is given.",
+            "Default 0.03, unless --ub-factor, --max-weight, --sizes or --devices is given.",
         ),
     ] = None
     ub_factor: Annotated[

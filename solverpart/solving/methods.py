@@ -84,7 +84,7 @@ _TABLE = (
     Method(
         "annealing",
         exact=False,
-        summary="simulated annealing under every limit",
+        summary="multilevel simulated annealing, with penalties for broken limits",
         entries=_pack_and_split("heuristics.annealing.method:run"),
         supports=_NATIVE | BOARD_FEATURES,
     ),

@@ -1,4 +1,4 @@
-"""Multilevel simulated annealing: V-cycles that anneal on each level, under every limit."""
+"""Multilevel simulated annealing: V-cycles that anneal on each level, under the kernels' limits."""
 
 from collections.abc import Sequence
 from functools import partial
