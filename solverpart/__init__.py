@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from solverpart.solving.checking import check as check
     from solverpart.solving.checking import verify as verify
     from solverpart.solving.solve import solve as solve
+    from solverpart.solving.sweeping import sweep as sweep
 
 # Each name is imported on first use, so that `--help` and `info` load no solver.
 _HOMES = {
@@ -49,6 +50,7 @@ _HOMES = {
     "read_devices": "formats.devices",
     "read_rules": "formats.rules",
     "solve": "solving.solve",
+    "sweep": "solving.sweeping",
     "verify": "solving.checking",
     "write": "formats.writing",
 }

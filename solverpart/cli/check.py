@@ -9,7 +9,7 @@ from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, argument, option
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
-from solverpart.cli.problem_flags import partition_from
+from solverpart.cli.problem_flags import partition_from, started_from
 from solverpart.formats.solutions import read_with_devices
 from solverpart.model import checker
 from solverpart.model.circuit import Circuit, netlist_of
@@ -30,6 +30,7 @@ def check(
     solution: Annotated[str, argument("SOLUTION", "A JSON result, a CSV or an hMETIS partition.")],
     limits: LimitFlags,
     shape: SplitFlags,
+    start: Annotated[str | None, option("FILE", "For --then moves: the earlier solution.")] = None,
     json: Json = False,
 ) -> int:
     """Recount anyone's partition, and name each limit that it breaks.
@@ -37,6 +38,8 @@ def check(
     It is a split if -k, --sizes or a board is given, and otherwise a pack.
     """
     problem = partition_from(source.fitted_to(solution), limits, shape)
+    if start is not None:
+        problem = started_from(problem, start)
     blocks, devices = read_with_devices(solution, problem.circuit.elements)
     verdict = checker.check(problem, blocks, devices)
     if not problem.limits.to_dict():

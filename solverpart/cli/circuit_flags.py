@@ -117,3 +117,18 @@ def _tried(fits: Fits, path: str, rules: Rules, circuit: Circuit) -> bool:
 
 def _is_partition(path: str, circuit: Circuit, _: Rules) -> bool:
     return solution_fits(path, circuit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenCircuit(CircuitFlags):
+    """A circuit that needs no reading."""
+
+    circuit: Circuit
+    own_rules: Rules = Rules()
+    file: str = ""
+
+    def read_with_rules(self) -> tuple[Circuit, Rules]:
+        return self.circuit, self.own_rules
+
+    def fitted_to(self, path: str | None, fits: Fits | None = None) -> CircuitFlags:
+        return self

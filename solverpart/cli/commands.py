@@ -19,7 +19,7 @@ from solverpart.cli.flags import option, with_groups_expanded
 
 # By the panel of the help: each command, and its module.
 COMMANDS = {
-    "Solve": {"pack": "solve", "split": "solve", "cover": "solve"},
+    "Solve": {"pack": "solve", "split": "solve", "cover": "solve", "sweep": "sweep"},
     "Check": {"check": "check", "verify": "check"},
     "Build": {"emit": "emit"},
     "Look and convert": {

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from solverpart.cli import console
-from solverpart.cli.circuit_flags import CircuitFlags
+from solverpart.cli.circuit_flags import GivenCircuit
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, argument, assignments, option, output_option
 from solverpart.cli.generate import Parameters
@@ -21,7 +21,6 @@ from solverpart.model.errors import InputError, counted, warn
 from solverpart.model.files import made_folder
 from solverpart.model.problems import Partition
 from solverpart.model.quantities import whole
-from solverpart.model.rules import Rules
 from solverpart.views.report import limits_in_words
 from solverpart.views.text import paragraph
 
@@ -68,7 +67,7 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     def pose(circuit: Circuit) -> Partition:
         if limits.max_inputs or limits.max_outputs or limits.one_way or limits.acyclic:
             circuit = with_drivers(circuit)
-        return partition_from(_Made(circuit=circuit), limits, shape)
+        return partition_from(GivenCircuit(circuit=circuit), limits, shape)
 
     method, seed = _method_table(flags), whole(flags.seed, "--seed")
     # In a table of methods, a list would stand for several of them.
@@ -102,17 +101,6 @@ def hunt(flags: HuntFlags, limits: LimitFlags, shape: SplitFlags) -> int:
             facts if flags.json else _in_words(algorithm.name, facts, [*search.worst.values()])
         )
     return status
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Made(CircuitFlags):
-    """A circuit that comes from no file."""
-
-    circuit: Circuit
-    file: str = ""
-
-    def read_with_rules(self) -> tuple[Circuit, Rules]:
-        return self.circuit, Rules()
 
 
 def _method_table(flags: HuntFlags) -> dict[str, Any]:

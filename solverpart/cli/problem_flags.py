@@ -7,11 +7,12 @@ import solverpart  # `read_devices` loads on first use: its schemas are slow to 
 from solverpart.cli.circuit_flags import CircuitFlags
 from solverpart.cli.flags import assignments, listed, per_block, per_resource
 from solverpart.cli.limit_flags import LimitFlags, SplitFlags
-from solverpart.formats.solutions import read_fixed
+from solverpart.formats.solutions import read_fixed, read_solution
+from solverpart.formats.text import Source
 from solverpart.model.circuit import Circuit
 from solverpart.model.devices import Devices, device_number
 from solverpart.model.errors import InputError
-from solverpart.model.problems import Pack, Partition, Split
+from solverpart.model.problems import Pack, Partition, Split, with_start
 
 
 def pack_from(source: CircuitFlags, limits: LimitFlags) -> Pack:
@@ -47,6 +48,12 @@ def partition_from(source: CircuitFlags, limits: LimitFlags, shape: SplitFlags) 
         if getattr(shape, field.name):
             raise InputError(f"--{field.name.replace('_', '-')} is for a split: give -k as well")
     return pack_from(source, limits)
+
+
+def started_from(problem: Partition, path: str) -> Partition:
+    blocks = read_solution(path, problem.circuit.elements)
+    with Source(path, "").blamed():
+        return with_start(problem, blocks)
 
 
 def _arguments(limits: LimitFlags) -> dict[str, Any]:

@@ -13,16 +13,15 @@ from solverpart.cli import console
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, Quiet, assignments, option, output_file, output_option
 from solverpart.cli.outputs import Output, save, save_meanwhile, vet
+from solverpart.cli.problem_flags import started_from
 from solverpart.formats.solutions import (
     read_solution,
     solution_suffix,
     write_cut_nets,
     write_solution,
 )
-from solverpart.model.checker import assignment_of
-from solverpart.model.copies import copies_in
-from solverpart.model.errors import InputError, warn
-from solverpart.model.problems import Partition, instance_of
+from solverpart.model.errors import warn
+from solverpart.model.problems import Partition
 from solverpart.model.quantities import exact
 from solverpart.model.result import Result
 from solverpart.runtime import clock
@@ -42,7 +41,9 @@ class SolveFlags:
     time_limit: Annotated[float, _search("SECONDS", "For the whole run; inf for none.")] = 60
     workers: Annotated[int | None, _search("N", "Default: the cores available, up to 8.")] = None
     seed: Annotated[int, _search("N", "For the random choices.")] = 0
-    start: Annotated[str | None, _search("FILE", "A solution to begin from.")] = None
+    start: Annotated[
+        str | None, _search("FILE", "A solution to begin from, perhaps of an earlier design.")
+    ] = None
     option: Annotated[
         list[str] | None, _search("KEY=VALUE", "A parameter of the method; repeatable.")
     ] = None
@@ -116,15 +117,6 @@ def solve_and_report(
     return Exit.FAILURE if result.objective is None else Exit.SUCCESS
 
 
-def _start(problem: object, path: str, elements: tuple[str, ...] | None) -> list[list[str]]:
-    blocks = read_solution(path, elements)
-    if not isinstance(problem, Partition):
-        return blocks
-    if flaws := assignment_of(instance_of(problem), blocks)[1]:
-        raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}", path)
-    return blocks if problem.k or copies_in(blocks) else list(filter(None, blocks))
-
-
 def _search_for(
     problem: object,
     flags: SolveFlags,
@@ -139,7 +131,11 @@ def _search_for(
         console.LOG.setLevel(logging.WARNING)
     if flags.time_limit != math.inf:
         exact(flags.time_limit, "--time-limit")
-    start = None if flags.start is None else _start(problem, flags.start, elements)
+    start = None
+    if flags.start is not None and isinstance(problem, Partition):
+        problem = started_from(problem, flags.start)
+    elif flags.start is not None:
+        start = read_solution(flags.start, elements)
     launched, steps = flags.context.obj, 0
     spent = clock.now() - launched
     left = max(0, flags.time_limit - spent)

@@ -109,7 +109,8 @@ def limits_in_effect(problem: Problem) -> dict[str, Any]:
         shape["links"] = [link.ends for link in problem.devices.links]
     if (types := instance_of(problem).types).is_catalogue:
         shape = {"costs": (types.cost / types.cost_scale).tolist(), "counts": types.supply.tolist()}
-    return shape | problem.limits.to_dict() | ({"then": problem.then} if problem.then else {})
+    more = {"then": problem.then, "start": problem.start}
+    return shape | problem.limits.to_dict() | {key: value for key, value in more.items() if value}
 
 
 def named_blocks(problem: Problem, blocks: Iterable[Any]) -> list[list[str]]:

@@ -20,6 +20,7 @@ from solverpart.formats.reading import read
 from solverpart.formats.rules import read_rules
 from solverpart.formats.schema import Many, Record, Table, Text, checked, validated, version
 from solverpart.formats.scp import read_matrix
+from solverpart.formats.solutions import read_solution
 from solverpart.formats.text import load, plain_name
 from solverpart.model.circuit import Circuit
 from solverpart.model.errors import InputError, suggestion
@@ -114,7 +115,7 @@ def read_experiment(path: FilePath, data: FilePath | None = None) -> tuple[Exper
         for index, table in enumerate(file.generate):
             inputs += _generate(table, f"generate[{index}]", kind, file.directed)
         cases = [
-            _case(kind, one, limits | chosen, label)
+            _case(kind, one, limits | chosen, label, home)
             for one in inputs
             for chosen, label in combinations(grid)
         ]
@@ -195,12 +196,15 @@ def _generate(table: dict[str, Any], where: str, kind: str, directed: bool) -> I
             yield _Input((name,), circuit, batch.name or family.name, made)
 
 
-def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str) -> Case:
+def _case(kind: str, source: _Input, limits: Mapping[str, Any], label: str, folder: Path) -> Case:
     own = "".join(f" {key}={written(value)}" for key, value in source.limits.items())
     made, name = source.made, source.aliases[0] + own + label
     arguments = {**(made.limits if made else {}), **limits, **source.limits}
     try:
-        problem = posed(kind, source.circuit, arguments)
+        start = {}
+        if isinstance(file := arguments.get("start"), str):
+            start["start"] = read_solution(folder / file, source.circuit.elements)
+        problem = posed(kind, source.circuit, arguments | start)
     except InputError as error:
         raise InputError(f"instance {name}: {error}") from None
     case = Case(name, problem, arguments, source.aliases, family=source.family)

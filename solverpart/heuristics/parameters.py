@@ -104,6 +104,14 @@ class Schedule(NamedTuple):
 
 
 REPAIR = Schedule(sweeps=20, acceptance=0.005, adaptation=0.3)
+# For the fewest moves away from a start. Each run is so much longer than the last, up to a limit.
+# From a valid state, high penalties keep the run near others.
+RETURNING = Schedule(sweeps=100, acceptance=0.15, cooling=0.3, swap_moves=8)
+RETURNING_VALID = RETURNING._replace(weight_penalty=3, pin_penalty=2, penalty_range=(1, 100))
+RETURNING_GROWTH, MOST_RETURNING_SWEEPS = 1.25, 3000
+# The costs of nets and of a move: for a pack's pins, and for a split's objective.
+PINS_AGAINST_MOVES = ((0, 1), (1, 10), (1, 4), (1, 1), (3, 1))
+OBJECTIVE_AGAINST_MOVES = ((3, 1), (10, 1), (30, 1))
 # Where only validity counts, the penalties lead and the cost hardly matters. The cold schedule
 # suits V-cycles, and the warm one long runs on the finest level.
 COLD = Schedule(

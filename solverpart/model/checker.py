@@ -12,9 +12,9 @@ from solverpart.model.catalogue import overdrawn
 from solverpart.model.circuit import names_in
 from solverpart.model.constraints.base import Violation
 from solverpart.model.copies import copies_in, copies_of, with_copies
-from solverpart.model.errors import some_of
+from solverpart.model.errors import some_of, warn
 from solverpart.model.instance import Instance
-from solverpart.model.problems import Partition, instance_of
+from solverpart.model.problems import Partition, homes_in, instance_of
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
 
@@ -48,7 +48,7 @@ def check(
         return Check(False, None, flaws)
     tally = Tally(instance, assignment, types_named(instance, devices))
     broken = [violation.text for violation in violations(tally)]
-    then = unscaled(tally.value(problem.then), instance.net_scale) if problem.then else None
+    then = _second_objective(problem, tally)
     return Check(not broken, unscaled(tally.objective, objective_scale(instance)), broken, then)
 
 
@@ -68,6 +68,15 @@ def _device_flaws(instance: Instance, assignment: Ints, devices: Sequence[str] |
         "blocks with no device": list(map(str, bare)),
     }
     return [f"{fault}: {some_of(ones)}" for fault, ones in faults.items() if ones]
+
+
+def _second_objective(problem: Partition, tally: Tally) -> int | float | None:
+    if problem.then != "moves":
+        return problem.then and unscaled(tally.value(problem.then), tally.instance.net_scale)
+    if (homes := homes_in(problem)) is None:
+        warn("the moves are not counted, as there is no start")
+        return None
+    return len(homes.moved(tally.instance, tally.assignment))
 
 
 def evaluate(instance: Instance, assignment: Ints) -> int | None:

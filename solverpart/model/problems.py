@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from solverpart.model.arrays import UNLIMITED, Bools, Ints, is_directed
 from solverpart.model.block_types import BlockTypes
 from solverpart.model.board import Board
-from solverpart.model.circuit import Circuit, element_numbers, netlist_of
+from solverpart.model.circuit import Circuit, element_numbers, names_in, netlist_of
 from solverpart.model.constraints.allowed import Allowed
 from solverpart.model.constraints.apart import Apart
 from solverpart.model.constraints.base import Constraint
@@ -23,6 +24,7 @@ from solverpart.model.constraints.links import MaxHops, Wires
 from solverpart.model.constraints.nets import MaxInputs, MaxNets, MaxOutputs, MaxPins
 from solverpart.model.constraints.together import Together
 from solverpart.model.constraints.weight import MaxWeight, MinWeight
+from solverpart.model.copies import WithCopies, copies_in
 from solverpart.model.devices import Devices, devices_given
 from solverpart.model.errors import InputError, UnsupportedError, counted, some_of, warn
 from solverpart.model.instance import Instance, Objective
@@ -36,6 +38,7 @@ from solverpart.model.limits import (
     two_sided_balance,
     weight_limits,
 )
+from solverpart.model.moves import Homes, homes_of
 from solverpart.model.netlist import Netlist
 from solverpart.model.quantities import Number, whole
 from solverpart.model.relations import (
@@ -44,6 +47,9 @@ from solverpart.model.relations import (
     relations_by_name,
 )
 from solverpart.model.rules import Rules, relations_by_rule, with_rules
+
+if TYPE_CHECKING:
+    from solverpart.model.solutions import Solution
 
 DEFAULT_IMBALANCE = "0.03"
 MAX_BLOCKS = 100_000
@@ -64,6 +70,8 @@ _SWITCHES: dict[str, Callable[[], Constraint]] = {
 class Partition:
     """What `Pack` and `Split` share: a circuit, its limits, `k` (None in a pack), and `then`."""
 
+    _homes: Homes | None = None
+
     def __init__(
         self,
         circuit: Circuit,
@@ -79,7 +87,8 @@ class Partition:
         netlist = netlist_of(circuit)
         self.circuit, self.k, self.objective = circuit, k, objective
         self.devices = devices
-        self.then = None if then is None else _objective_named(then, "second objective")
+        self.then = _second_objective(then)
+        self.start: list[list[str]] | None = None
         if self.then == objective:
             raise InputError(f"the second objective, {then}, is the same as the first")
         for keyword in [*_SWITCHES, "replicate"]:
@@ -127,6 +136,16 @@ class Partition:
         if counts_pins and not netlist.graph.external.any():
             warn("the circuit has no external net, so its own inputs and outputs cost no pins")
 
+    def _start_at(self, start: object) -> None:
+        from solverpart.model.solutions import blocks_from  # which imports this module
+
+        if start is not None:
+            given = blocks_from(start, self)
+            self.start = [names_in(block, "a block") for block in given]
+            if copies := copies_in(given):
+                self.start = WithCopies(self.start, copies)
+            self._homes = homes_of(self._instance, self.start)
+
     @cached_property
     def limits(self) -> Limits:
         instance = self._instance
@@ -157,7 +176,9 @@ class Pack(Partition):
 
     Four limits need drivers. A block's outputs are the pins that it drives, and its inputs the
     others. With `one_way` no two blocks feed each other, and with `acyclic` each feeds only later
-    ones. `then` is an objective of `Split`, to be minimised among the best solutions.
+    ones. `then` is an objective of `Split`, to be minimised among the best solutions. It may also
+    be "moves": the elements that leave their block of `start`, a partition from before the circuit
+    changed. Without this keyword, the `start` of `solve` or `check` counts.
 
     With `replicate`, an element may have copies in other blocks, unless it is among `single`. A
     copy weighs the same, reads all of its inputs, and drives only the sinks in its own block.
@@ -182,6 +203,7 @@ class Pack(Partition):
         one_way: bool = False,
         acyclic: bool = False,
         then: str | None = None,
+        start: "Solution | None" = None,
         rules: Rules | None = None,
         devices: Devices | None = None,
         replicate: bool = False,
@@ -215,6 +237,7 @@ class Pack(Partition):
             replicate=replicate,
             single=single,
         )
+        self._start_at(start)
 
 
 class Split(Partition):
@@ -257,6 +280,7 @@ class Split(Partition):
         one_way: bool = False,
         acyclic: bool = False,
         then: str | None = None,
+        start: "Solution | None" = None,
         rules: Rules | None = None,
         devices: Devices | None = None,
         replicate: bool = False,
@@ -308,6 +332,7 @@ class Split(Partition):
             replicate=replicate,
             single=single,
         )
+        self._start_at(start)
 
 
 def instance_of(problem: Partition) -> Instance:
@@ -330,11 +355,28 @@ def _copiable(netlist: Netlist, relations: list[Relation]) -> Bools:
     return copiable
 
 
-def _objective_named(name: object, role: str) -> Objective:
+def homes_in(problem: Partition) -> Homes | None:
+    return problem._homes
+
+
+def with_start(problem: Partition, start: object) -> Partition:
+    changed = copy(problem)
+    changed._start_at(start)
+    return changed
+
+
+def _second_objective(name: object) -> Objective | Literal["moves"] | None:
+    if name == "moves":
+        return "moves"
+    return None if name is None else _objective_named(name, "second objective", "moves")
+
+
+def _objective_named(name: object, role: str, *more: str) -> Objective:
     for objective in SPLIT_OBJECTIVES:
         if objective == name:
             return objective
-    raise InputError(f"unknown {role} {name!r}; the choices are: {', '.join(SPLIT_OBJECTIVES)}")
+    choices = ", ".join([*SPLIT_OBJECTIVES, *more])
+    raise InputError(f"unknown {role} {name!r}; the choices are: {choices}")
 
 
 def _vet_catalogue(instance: Instance) -> None:

@@ -11,7 +11,7 @@ from solverpart.model.copies import WithCopies
 from solverpart.model.errors import InputError
 from solverpart.model.files import FilePath
 from solverpart.model.limits import Groups
-from solverpart.model.problems import Partition, instance_of
+from solverpart.model.problems import Partition, instance_of, with_start
 from solverpart.model.solutions import Solution, blocks_from, devices_from
 from solverpart.model.tproblem import TProblem, check_blocks
 
@@ -31,7 +31,11 @@ class Verdict:
 
 
 def check(
-    problem: Partition | Cover | TProblem, blocks: Solution, *, copies: Groups | None = None
+    problem: Partition | Cover | TProblem,
+    blocks: Solution,
+    *,
+    copies: Groups | None = None,
+    start: Solution | None = None,
 ) -> checker.Check:
     """Recount a solution, and name each limit that it breaks.
 
@@ -47,9 +51,10 @@ def check(
     Series by element, a DataFrame of `element` and `block`, and a `Result` will do as well.
     With replication, `copies` lists those of each block; a `Result` brings its own.
     With a catalogue, blocks get the cheapest devices, unless a result or a column `device` tells.
+    Moves are counted from `start`, or else from the problem's own.
     """
     if isinstance(problem, Partition):
-        given = blocks_from(blocks, problem)
+        problem, given = with_start(problem, start), blocks_from(blocks, problem)
         given = given if copies is None else WithCopies(given, copies)
         return checker.check(problem, given, devices_from(blocks))
     if copies is not None:

@@ -8,13 +8,11 @@ qualify.
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from solverpart.model.arrays import Ints
-from solverpart.model.checker import evaluate
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
 from solverpart.model.constraints.nets import MaxPins
 from solverpart.model.instance import BOARD_FEATURES, Instance, Objective
@@ -114,7 +112,7 @@ class SecondObjective:
         solution, value, _ = self._best.snapshot()
         assert solution is not None and value is not None
         problem = self._second_problem(value)
-        second = Incumbent(partial(evaluate, problem), problem.ceiling, budget)
+        second = self._incumbent_for(problem, budget)
 
         def pass_on(is_solution: bool) -> None:
             if not is_solution:
@@ -127,6 +125,12 @@ class SecondObjective:
         second.offer(self._instance.listed(solution), "start")
         second.observers += [pass_on, budget.roster.credit]
         second.prove(self._bound, "counting")
+        self._search(search, problem, budget, second)
+
+    def _incumbent_for(self, problem: Instance, budget: Budget) -> Incumbent:
+        return incumbent_for(problem, budget)
+
+    def _search(self, search: Solver, problem: Instance, budget: Budget, second: Incumbent) -> None:
         is_large = problem.size > p.TINY_ELEMENTS
         if (
             is_large

@@ -8,13 +8,14 @@ import numpy as np
 from solverpart.bounds.counting import counting_bound
 from solverpart.heuristics.in_order import cut_in_order
 from solverpart.model.arrays import Ints, blocks_of
-from solverpart.model.checker import assignment_of, objective_scale, violations
+from solverpart.model.checker import assignment_of, evaluate, objective_scale, violations
 from solverpart.model.circuit import netlist_of
 from solverpart.model.constraints.links import links_of
 from solverpart.model.copies import copies_of
 from solverpart.model.errors import InputError, warn
 from solverpart.model.instance import BOARD_FEATURES, Instance
-from solverpart.model.problems import Partition, instance_of
+from solverpart.model.moves import Homes, start_from
+from solverpart.model.problems import Partition, homes_in, instance_of, with_start
 from solverpart.model.quantities import unscaled
 from solverpart.model.tally import Tally
 from solverpart.presolve.reductions import contract_safe_groups, contract_uncuttable_nets, presolve
@@ -27,6 +28,7 @@ from solverpart.solving import boards
 from solverpart.solving.infeasibility.nearest_miss import NearestMiss, worst_first
 from solverpart.solving.infeasibility.subset import explain
 from solverpart.solving.lexicographic import SecondObjective
+from solverpart.solving.moves.search import FewestMoves, moves_in_full
 from solverpart.solving.relaxation import for_engines
 
 
@@ -38,18 +40,26 @@ class PartitionDriver(Driver):
         self.features |= {"objective hops"} if problem.then == "hops" else set()
         self._nearest = NearestMiss(self.instance)
         self._second: SecondObjective | None = None
+        self._homes: Homes | None = None
 
     def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
-        then = self.problem.then  # if there is one, a proof of the first must not stop the run
-        best = incumbent_for(self.instance, budget.portion() if then else budget)
-        self._second = SecondObjective(self.instance, then, best) if then else None
+        instance, then = self.instance, self.problem.then
+        # With a second objective, a proof of the first must not stop the run.
+        best = incumbent_for(instance, budget.portion() if then else budget)
         best.on_invalid = self._nearest.consider
-        if start is not None:
-            best.hint, flaws = assignment_of(self.instance, start)
-            if flaws:
-                raise InputError(f"the start is not a partition of the circuit: {'; '.join(flaws)}")
-            if not best.offer(best.hint, "start"):
-                broken = violations(Tally(self.instance, best.hint))
+        started = with_start(self.problem, start)
+        self._homes = homes_in(self.problem) or homes_in(started)
+        if then != "moves":
+            self._second = SecondObjective(instance, then, best) if then else None
+        elif self._homes:
+            self._second = FewestMoves(instance, self._homes, best)
+        else:
+            raise InputError("moves are counted from a start: give --start, or `start` in Python")
+        if started.start and (homes := homes_in(started)):
+            hint, flaws = assignment_of(instance, started.start)
+            best.hint = start_from(instance, homes) if flaws else instance.listed(hint)
+            if not best.offer(best.hint, "start") and not flaws and then != "moves":
+                broken = violations(Tally(instance, hint))
                 warn(f"the start is only a hint, as it breaks a limit: {next(broken).text}")
         return best
 
@@ -85,12 +95,14 @@ class PartitionDriver(Driver):
         details: dict[str, Any] = {"problem": self.kind, "limits": self.problem.limits.to_dict()}
         if instance.k is not None:
             details |= {"k": instance.k, "minimised": instance.objective}
+        solution = None if solution is None else self._numbered(solution)
         if self._second:
             details["then"] = self._second.describe(solution)
         if solution is None:
             return {"blocks": [], "details": details}
-        fields, solution = self.solution_fields(solution), instance.listed(solution)
-        tally = Tally(instance, solution)
+        if self._homes and self.problem.then == "moves":
+            details |= moves_in_full(instance, self._homes, solution)
+        fields, tally = self.solution_fields(solution), Tally(instance, solution)
         if names := instance.types.names:
             details["devices"] = [names[kind] for kind in tally.types]
         if instance.copiable is not None:
@@ -100,8 +112,11 @@ class PartitionDriver(Driver):
         return fields | {"details": details}
 
     def solution_fields(self, solution: Ints) -> dict[str, Any]:
-        instance, solution = self.instance, self.instance.listed(solution)
-        tally, net_names = Tally(instance, solution), netlist_of(self.problem.circuit).net_names
+        """With the blocks under the numbers that they have in `solution`."""
+        tally, net_names = (
+            Tally(self.instance, solution),
+            netlist_of(self.problem.circuit).net_names,
+        )
         return {
             "blocks": self._named(solution),
             "block_stats": tally.by_block(),
@@ -119,6 +134,15 @@ class PartitionDriver(Driver):
         if self.instance.copiable is not None:
             miss["copies"] = self._copies(numbered)
         return miss | {"violations": [one.text for one in broken]}
+
+    def _numbered(self, solution: Ints) -> Ints:
+        """The blocks keep the start's numbers, as far as the limits and objectives let them."""
+        instance, listed = self.instance, self.instance.listed(solution)
+        if self._homes is None or self.problem.then == "hops":
+            return listed
+        kept = self._homes.renumbered(instance, listed)
+        kept = kept if instance.k else instance.ordered(kept)
+        return kept if evaluate(instance, kept) == evaluate(instance, listed) else listed
 
     def _named(self, solution: Ints) -> list[list[str]]:
         names = self.instance.names

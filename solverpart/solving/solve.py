@@ -131,10 +131,12 @@ class Run:
         explain: bool,
         progress: Progress | None,
         save: Callable[[Result], None] | None = None,
+        floor: tuple[int, str] | None = None,
     ) -> None:
         """Search until settled, out of time or interrupted.
 
         Now and then, `save` gets the result that an interruption would give, if that has improved.
+        `floor` is a bound that is already proven, and by what.
         """
         driver, budget, method, settings = self._driver, self._budget, self._method, self._settings
         saved, saved_at, cost = None, -math.inf, 0.0
@@ -152,6 +154,8 @@ class Run:
 
         with budget, compiling_ahead(self._problem, driver.features, method.name, budget.workers):
             best = self._best = driver.new_incumbent(budget, start)
+            if floor:
+                best.prove(*floor)
             best.observers.append(budget.roster.credit)
             first: Search = partial(driver.run, method, settings=settings)
             if self._certifier:

@@ -21,6 +21,7 @@ from solverpart.model.arrays import Floats, Ints, flatten, ints, row_numbers
 from solverpart.model.circuit import Circuit, element_numbers, netlist_of
 from solverpart.model.digraphs import topological_ranks
 from solverpart.model.errors import counted
+from solverpart.views.modules import contents
 
 BLUE, PALE_BLUE, DARK_BLUE, GREY, RED = "#8fb8de", "#e6f0f9", "#1f4e79", "#7d8790", "#c0392b"
 # By the number of blocks: the centres of the boxes, and the columns and lines of text in each.
@@ -40,14 +41,14 @@ _MOST_CELLS = 1000  # a side; more are finer than a pixel
 def draw_blocks(axes: Axes, circuit: Circuit, blocks: list[list[str]], cut: list[str]) -> None:
     step = -(-len(blocks) // _MOST_CELLS) or 1
     runs = [list(chain(*blocks[at : at + step])) for at in range(0, len(blocks), step)]
-    fed = shared_nets(circuit, runs, directed=True)
+    fed, texts = shared_nets(circuit, runs, directed=True), _box_texts(circuit, blocks)
     if fed.any():
-        _draw_feeding(axes, blocks, fed, step)
+        _draw_feeding(axes, texts, fed, step)
         if undriven := sum(net not in circuit.drivers for net in cut):
             note = f"not drawn: {counted(undriven, 'cut net')} with no driver"
             axes.set_title(f"{axes.get_title()}\n{note}", fontsize=10)
     else:
-        _draw_sharing(axes, blocks, shared_nets(circuit, runs), step)
+        _draw_sharing(axes, texts, shared_nets(circuit, runs), step)
     if len(blocks) == 2 and cut:
         names = _name_lines(cut, 22, 14)
         axes.text(
@@ -61,7 +62,7 @@ def draw_blocks(axes: Axes, circuit: Circuit, blocks: list[list[str]], cut: list
         )
 
 
-def _draw_sharing(axes: Axes, blocks: list[list[str]], shared: Floats, step: int) -> None:
+def _draw_sharing(axes: Axes, blocks: list[str], shared: Floats, step: int) -> None:
     if len(blocks) > _MOST_ON_A_RING or np.count_nonzero(shared) > 2 * _MOST_LINES:
         _draw_matrix(axes, shared, neighbourly_order(shared), step)
         pair = "two blocks" if step == 1 else f"two runs of {step} blocks"
@@ -77,7 +78,7 @@ def _draw_sharing(axes: Axes, blocks: list[list[str]], shared: Floats, step: int
         _draw_links(axes, _draw_ring(axes, shared), shared)
 
 
-def _draw_feeding(axes: Axes, blocks: list[list[str]], fed: Floats, step: int) -> None:
+def _draw_feeding(axes: Axes, blocks: list[str], fed: Floats, step: int) -> None:
     """The blocks are in an order in which each feeds only later ones, as far as there is one."""
     order = np.argsort(topological_ranks(len(fed), *map(ints, np.nonzero(fed))))
     if len(blocks) > _MOST_ON_A_RING:
@@ -114,15 +115,30 @@ def _name_lines(names: list[str], columns: int, most_lines: int) -> str:
     return "\n".join(wrapped(shown) + [f"and {len(names) - shown} more"] * (shown < len(names)))
 
 
-def _draw_boxes(axes: Axes, blocks: list[list[str]]) -> list[Text]:
-    places, columns, lines = _BOX_PLACES[len(blocks)]
+def _box_texts(circuit: Circuit, blocks: list[list[str]]) -> list[str]:
+    """What each block's box says. They are empty if there are too many for boxes."""
+    if len(blocks) not in _BOX_PLACES:
+        return [""] * len(blocks)
+    _, columns, lines = _BOX_PLACES[len(blocks)]
+    parts, texts = contents(circuit, blocks, room=3 * lines), []
+    for number, block in enumerate(blocks):
+        if parts is None:
+            body = _name_lines(block, columns, lines)
+        else:
+            shown, rest = parts[number][:lines], len(parts[number]) - lines
+            body = "\n".join(
+                [shortened(one, columns) for one in shown] + [f"and {rest} more"] * (rest > 0)
+            )
+        texts.append(f"BLOCK {number}: {counted(len(block), 'element')}\n\n{body}".strip())
+    return texts
+
+
+def _draw_boxes(axes: Axes, texts: list[str]) -> list[Text]:
     box = {"boxstyle": "round,pad=0.7", "facecolor": PALE_BLUE, "edgecolor": DARK_BLUE}
-    boxes = []
-    for number, (block, (x, y)) in enumerate(zip(blocks, places, strict=True)):
-        text = f"BLOCK {number}: {counted(len(block), 'element')}\n\n"
-        text += _name_lines(block, columns, lines)
-        boxes.append(axes.text(x, y, text.strip(), fontsize=8.5, bbox=box, zorder=4, **_CENTRED))
-    return boxes
+    return [
+        axes.text(x, y, text, fontsize=8.5, bbox=box, zorder=4, **_CENTRED)
+        for text, (x, y) in zip(texts, _BOX_PLACES[len(texts)][0], strict=True)
+    ]
 
 
 def _draw_arrows(axes: Axes, boxes: list[Text], fed: Floats) -> None:

@@ -2,6 +2,8 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import cycle
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from solverpart.model.problems import Partition
 from solverpart.model.result import Result
 from solverpart.views.block_map import BLUE, RED, draw_blocks, shortened
 from solverpart.views.board_map import draw_board
+from solverpart.views.modules import modules_of, shares
 from solverpart.views.packages import draw_packages
 from solverpart.views.report import headline, then_in_words
 from solverpart.views.usage import Usage, usages
@@ -40,6 +43,10 @@ def plot(result: Result, path: FilePath | None = None) -> Figure:
     """With a path, save the picture. Without one, it becomes pyplot's current figure."""
     if result.objective is None:
         raise InputError(f"there is no solution to draw: the status is {result.status}")
+    return drawn(partial(_draw, result), path)
+
+
+def drawn(draw: Callable[[Figure], Figure], path: FilePath | None) -> Figure:
     suffix = None if path is None else picture_format(path)
     plain_text = matplotlib.rc_context({"text.parse_math": False, "text.usetex": False})
     with plain_text, warnings.catch_warnings():
@@ -47,8 +54,8 @@ def plot(result: Result, path: FilePath | None = None) -> Figure:
         if path is None:
             from matplotlib import pyplot
 
-            return _draw(result, pyplot.figure())
-        figure = _draw(result, Figure())
+            return draw(pyplot.figure())
+        figure = draw(Figure())
         with replacing(path) as stream:
             figure.savefig(stream, format=suffix, dpi=120)
     return figure
@@ -62,7 +69,10 @@ def _draw(result: Result, figure: Figure) -> Figure:
     name = f"{shortened(circuit.name, 50)}, " if circuit and circuit.name else ""
     title = "; ".join(filter(None, [headline(result), then_in_words(result)]))
     figure.suptitle(f"{name}{title}", fontsize=13)
-    grid = figure.add_gridspec(len(measures), 2 if circuit else 1)
+    modules = modules_of(circuit) if circuit and isinstance(result.problem, Partition) else {}
+    if modules:  # which take the room of the measures without a limit
+        measures = [one for at, one in enumerate(measures) if one.limited or at < 3]
+    grid = figure.add_gridspec(len(measures) + 2 * bool(modules), 2 if circuit else 1)
     if circuit:
         grid.set_width_ratios([3, 2])
         if result.details.get("links"):
@@ -76,7 +86,9 @@ def _draw(result: Result, figure: Figure) -> Figure:
     devices = result.chosen_devices or []
     palette = dict(zip(_bill(devices), cycle(_DEVICE_COLOURS)))
     colours = [palette[name] for name in devices]
-    for row, measure in enumerate(measures):
+    if modules:
+        _draw_modules(figure.add_subplot(grid[:2, -1]), shares(modules, result.blocks))
+    for row, measure in enumerate(measures, 2 * bool(modules)):
         axes = figure.add_subplot(grid[row, -1])
         _draw_usage(axes, measure, colours)
     axes.set_xlabel("block")
@@ -99,11 +111,28 @@ def _measures(result: Result) -> list[Usage]:
     if not isinstance(result.problem, Partition):
         return [Usage("elements", list(map(len, result.blocks)), [None] * len(result.blocks))]
     measures = usages(result.problem, result.block_stats)
-    resources = len(result.block_stats[0]["weights"])
+    resources = max(at for at, measure in enumerate(measures) if measure.name == "nets")
     shown = measures[:resources] + [
         one for one in measures[resources:] if one.limited or (one.name != "nets" and any(one.used))
     ]
     return sorted(shown, key=lambda measure: not measure.limited)[:_MOST_MEASURES]
+
+
+def _draw_modules(axes: Axes, table: Mapping[str, list[int]]) -> None:
+    """A stack of modules for each block."""
+    tops = np.cumsum(list(table.values()), axis=0)
+    count, stacks = tops.shape[1], []
+    for number, (counts, top) in enumerate(zip(table.values(), tops, strict=True)):
+        colour = matplotlib.colormaps["tab10"](number)
+        if count > _MOST_BARS:
+            edges = np.arange(count + 1) - 0.5
+            stacks.append(axes.stairs(top, edges, baseline=top - counts, fill=True, color=colour))
+        else:
+            stacks.append(axes.bar(range(count), counts, bottom=top - counts, color=colour)[0])
+    names = [shortened(name, 24) for name in table]
+    axes.figure.legend(stacks, names, loc="outside right upper", frameon=False, fontsize=9)
+    axes.set_title("elements by module", loc="left", fontsize=10)
+    _frame(axes, count, tops.max())
 
 
 def _draw_usage(axes: Axes, measure: Usage, colours: list[str]) -> None:
@@ -125,7 +154,10 @@ def _draw_usage(axes: Axes, measure: Usage, colours: list[str]) -> None:
         axes.stairs(limits, edges, baseline=None, color=RED, linestyle="--", linewidth=1.5)
         axes.set_title(f"- - limit{same}", loc="right", color=RED, fontsize=10)
     axes.set_title(shortened(measure.name, 30), loc="left", fontsize=10)
-    highest = max([*measure.used, *filter(None, measure.most)], default=0)
+    _frame(axes, count, max([*measure.used, *filter(None, measure.most)], default=0))
+
+
+def _frame(axes: Axes, count: int, highest: float) -> None:
     axes.set(xlim=(-0.6, count - 0.4), ylim=(0, 1.06 * highest or 1))
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))

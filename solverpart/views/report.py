@@ -1,6 +1,7 @@
 """A result in words."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,7 @@ from solverpart.views.usage import bill, link_table, usage_table
 
 _MOST_CUT_NETS = 30
 _MOST_VIOLATIONS = 3
+_MOST_WAYS, _MOST_MOVED = 40, 12
 _MOST_UNCOVERED = 30
 
 
@@ -39,7 +41,7 @@ def report(result: Result, with_elements: bool = True) -> str:
             facts.append(f"{counted(len(result.cut_nets), 'cut net')}: {names}")
         if dedicated := netlist_of(problem.circuit).dedicated:
             facts.append(f"on dedicated pins, and not counted: {some_of(dedicated.net_names)}")
-    facts += filter(None, [then_in_words(result)])
+    facts += filter(None, [*_changes(result), then_in_words(result)])
     if "solutions" in result.details:
         sections.append(list_report(result))
         facts.append(list_verdict(result))
@@ -133,6 +135,20 @@ def limits_in_words(problem: Partition) -> str:
             "copies are allowed" + f", but not of {counted(single, 'element')}" * bool(single)
         )
     return "; ".join(limits) or "none"
+
+
+def _changes(result: Result) -> Iterator[str]:
+    """Under `--then moves`: a line for each way that elements take, and for new ones."""
+    for one in result.details.get("renumbered", ()):
+        yield f"block {one['from']} of the start is now block {one['to']}"
+    ways = defaultdict(list)
+    for one in [*result.details.get("moved", ()), *result.details.get("added", ())]:
+        ways["from" not in one, one.get("from"), one["to"]].append(one["element"])
+    for (is_new, old, block), names in sorted(ways.items())[:_MOST_WAYS]:
+        way = f"new in block {block}" if is_new else f"moved from block {old} to {block}"
+        yield f"{len(names)} {way}: {some_of(names, _MOST_MOVED)}"
+    if len(ways) > _MOST_WAYS:
+        yield f"and {len(ways) - _MOST_WAYS} more such lines: see -o or --json"
 
 
 def _cut_nets(result: Result) -> list[str]:

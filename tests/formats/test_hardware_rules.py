@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import pytest
 
@@ -120,6 +121,15 @@ def test_a_dedicated_net_leaves_the_count_but_is_listed(adder, tmp_path, rules):
     rows = (tmp_path / "cut.csv").read_text().splitlines()
     assert (len(rows), rows[-1]) == (result.objective + 2, "clk,0,0 1,,,0 1")
     assert "on dedicated pins, and not counted: clk" in report(result)
+
+
+def test_a_memorys_clock_is_dedicated_but_not_its_enable(tmp_path):
+    (tmp_path / "a.blif").write_text(
+        ".model a\n.inputs c e\n.outputs q\n.subckt SB_RAM40_4K WCLK=c WCLKE=e RDATA=q\n.end"
+    )
+    with warnings.catch_warnings(action="ignore"):
+        problem = sp.Pack(sp.read(tmp_path / "a.blif"), rules=sp.read_rules("ice40"))
+    assert set(problem.circuit.nets) == {"e", "q"}
 
 
 def weighed(folder, table):

@@ -244,6 +244,8 @@ def _without_needless_copies(instance: Instance, solution: Ints) -> Ints:
 
 def refuse_second_objective(problem: Partition) -> None:
     """For those who hand the model to a user."""
+    if problem.then == "moves":
+        raise InputError("a model has one objective, and so cannot hold `then`")
     if problem.then:
         first = problem.objective if problem.k else "cost"
         advice = "solve without it, and then " + (

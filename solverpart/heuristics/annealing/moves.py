@@ -157,8 +157,14 @@ def cost_change(
     move.change[0, PINS], move.change[1, PINS] = source_pins, target_pins
     move.change[0, OUTPUTS], move.change[0, INPUTS] = source_outputs, source_pins - source_outputs
     move.change[1, OUTPUTS], move.change[1, INPUTS] = target_outputs, target_pins - target_outputs
+    homing = 0
+    for place in range((count + (partner >= 0)) if len(form.home) else 0):
+        mover = move.group[place] if place < count else partner
+        leaves = int(form.home[mover] == source) - int(form.home[mover] == target)
+        homing += form.per_move[mover] * (leaves if place < count else -leaves)
     return int(
-        form.per_cut * cut
+        homing
+        + form.per_cut * cut
         + form.per_net * (source_nets + target_nets)
         + form.per_pin * (source_pins + target_pins)
     )

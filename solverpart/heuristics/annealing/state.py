@@ -36,6 +36,9 @@ class Formulation(NamedTuple):
     counts_outputs: bool  # and so inputs, the other pins
     counts_feedback: bool
     one_way: bool  # and not `acyclic`
+    # Unless these are empty, an element costs so much more outside its `home` block.
+    home: Ints = np.zeros(0, dtype=np.int64)
+    per_move: Ints = np.zeros(0, dtype=np.int64)
 
 
 class State(NamedTuple):

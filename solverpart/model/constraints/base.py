@@ -146,6 +146,10 @@ class Constraint(ABC):
         """A nearby assignment that is likelier to meet the limit, from a solution without it."""
         return assignment
 
+    def implies(self, other: Self) -> bool:
+        """Whether it is known to be at least as tight as another limit of its kind."""
+        return False
+
     def parts(self) -> Sequence[Self]:
         """The limit as several that hold at once. Any of them may be dropped."""
         return [self]

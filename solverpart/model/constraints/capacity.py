@@ -40,6 +40,12 @@ class Capacity(Constraint):
     def restricted(self, elements: Ints, number: Ints) -> Self:
         return self
 
+    def implies(self, other: Self) -> bool:
+        """The looser of two entries is the nearer to `absent`."""
+        return self.table.shape == other.table.shape and bool(
+            (abs(self.table - self.absent) >= abs(other.table - self.absent)).all()
+        )
+
     def block_traits(self, types: Ints) -> Ints:
         return self.table[types]
 

@@ -50,6 +50,9 @@ class MaxHops(_LinkLimit):
                 f"{counted(int(distance[a, b]), 'hop')}, over the limit of {self.most}"
             )
 
+    def implies(self, other: Self) -> bool:
+        return self.most <= other.most
+
     def stated(self, instance: Instance) -> int:
         return self.most
 
@@ -97,6 +100,9 @@ class Wires(_LinkLimit):
             return f"the wires of {len(limited)} links"
         most = unscaled(self.most[limited[0]], instance.net_scale)
         return f"wires at most {most} on {_named(instance, limited[0])}"
+
+    def implies(self, other: Self) -> bool:
+        return self.most.shape == other.most.shape and bool((self.most <= other.most).all())
 
     def parts(self) -> Sequence[Self]:
         links = np.arange(len(self.most))

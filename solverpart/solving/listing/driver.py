@@ -81,7 +81,7 @@ class ListingDriver(PartitionDriver):
         has_more = self._all_optima and len(entries) > self._most
         listed = []
         for (objective, second), _, own in entries[: self._most]:
-            fields = self.solution_fields(self._aligned(own, entries[0].solution))
+            fields = self.solution_fields(self._numbered(self._aligned(own, entries[0].solution)))
             then = {"then": unscaled(second, self.instance.net_scale)} if self.problem.then else {}
             listed.append({"objective": self.shown(objective), **then, **fields})
         described = super().describe(solution)

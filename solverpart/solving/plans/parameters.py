@@ -81,6 +81,15 @@ PIN_LIMIT_SHARES, PIN_LIMIT_DELAY = (3.0, 0.5), 0.05
 # Under limits that the flows do not price. It starts late: many searches end before it has loaded.
 CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
 
+# Moves
+
+# CP-SAT's model may have so many terms, and starts later by so many seconds for each.
+MOVES_MOST_TERMS, MOVES_DELAY_A_TERM = 1_000_000, 3e-6
+# The elements in its first neighbourhood, and the deterministic time for each neighbourhood.
+MOVES_REGION, MOVES_REGION_SECONDS = 60, 0.3
+# Few elements move, so cores are small. Probing and seeking symmetry would only delay them.
+MOVES_SEARCH = {"optimize_with_core": True, "cp_model_probing_level": 0, "symmetry_level": 0}
+
 # Lists of solutions
 
 # The most of the time that goes to the optimum itself.

@@ -29,6 +29,10 @@ _WHOLE = {
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",
     "fragments": "a bound by listing connected fragments, for large circuits under few pins",
+    # --then moves
+    "moves-annealing": "annealing with a cost for each element that has left its block",
+    "moves-cpsat": "the assignment model with the moves as its objective, by CP-SAT",
+    "moves-lns": "the same model on neighbourhoods of the moved elements",
     # Lists of solutions
     "listing-tree": "lists solutions by branch and bound, down to every leaf",
     "listing-cpsat": "lists solutions by CP-SAT, with a no-good for each",

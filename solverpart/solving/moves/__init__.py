@@ -1,0 +1,1 @@
+"""`--then moves`: of the best solutions, the one nearest to the start."""
