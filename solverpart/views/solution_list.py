@@ -44,9 +44,11 @@ def _claim(result: Result, asked: Mapping[str, Any], count: int) -> str:
         return "not complete, as there are more that are as good: raise --best"
     if not result.complete:
         return "not proven complete"
+    if not count:
+        return "proven complete: there is none"
     if asked["all_optima"] or count < asked["most"]:
         kind = "optimum" if asked["all_optima"] else "solution"
-        return f"proven complete: there is no other {kind}{', mirror images aside' * bool(count)}"
+        return f"proven complete: there is no other {kind}, mirror images aside"
     return "proven complete: no other is better than the last"
 
 

@@ -50,8 +50,6 @@ class ListingDriver(PartitionDriver):
         second = {f"objective {problem.then}"} if problem.then else set()
         if refused := sorted((self.features | second) - _SUPPORTED):
             raise UnsupportedError(f"solutions cannot be listed under: {', '.join(refused)}")
-        if problem.k is None and len(self.instance.types.supply) > 1:
-            raise UnsupportedError("the packs into several kinds of device cannot be listed")
         usual = max(2, min(MOST_OPTIMA, _MOST_NAMES // self.instance.size))
         self._most = usual if most is None else whole(most, "best", least=1)
         self._method, self._all_optima, self._is_searched = method, all_optima, False
