@@ -52,7 +52,7 @@ class LimitFlags:
     ] = False
     then: Annotated[
         str | None,
-        _limit("NAME", "Among the best solutions, minimise cut, km1, pins or max-pins."),
+        _limit("NAME", "Among the best solutions, minimise cut, km1, pins, max-pins or moves."),
     ] = None
 
 
@@ -67,7 +67,7 @@ class SplitFlags:
         _split(
             "E",
             "A block weighs at most (1+E) times its even share. "
-            "Default 0.03, unless --ub-factor, --max-weight or --sizes is given.",
+            "Default 0.03, unless --ub-factor, --max-weight, --sizes or --devices is given.",
         ),
     ] = None
     ub_factor: Annotated[

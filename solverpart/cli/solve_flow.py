@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import Annotated
 
@@ -13,16 +13,15 @@ from solverpart.cli import console
 from solverpart.cli.console import Exit
 from solverpart.cli.flags import Json, Quiet, assignments, option, output_file, output_option
 from solverpart.cli.outputs import Output, save, save_meanwhile, vet
+from solverpart.cli.problem_flags import started_from
 from solverpart.formats.solutions import (
     read_solution,
     solution_suffix,
     write_cut_nets,
     write_solution,
 )
-from solverpart.model.checker import assignment_of
-from solverpart.model.copies import copies_in
-from solverpart.model.errors import InputError, warn
-from solverpart.model.problems import Partition, instance_of
+from solverpart.model.errors import warn
+from solverpart.model.problems import Partition
 from solverpart.model.quantities import exact
 from solverpart.model.result import Result
 from solverpart.runtime import clock
@@ -42,7 +41,9 @@ class SolveFlags:
     time_limit: Annotated[float, _search("SECONDS", "For the whole run; inf for none.")] = 60
     workers: Annotated[int | None, _search("N", "Default: the cores available, up to 8.")] = None
     seed: Annotated[int, _search("N", "For the random choices.")] = 0
-    start: Annotated[str | None, _search("FILE", "A solution to begin from.")] = None
+    start: Annotated[
+        str | None, _search("FILE", "A solution to begin from, perhaps of an earlier design.")
+    ] = None
     option: Annotated[
         list[str] | None, _search("KEY=VALUE", "A parameter of the method; repeatable.")
     ] = None
@@ -64,7 +65,20 @@ class SolveFlags:
     json: Json = False
 
 
-def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = None) -> Exit:
+@dataclass(frozen=True)
+class ListFlags:
+    best: Annotated[int | None, _search("N", "List the N best solutions.", min=1)] = None
+    all_optima: Annotated[
+        bool, _search(None, "List the optima: at most --best, or else 1000.", "--all-optima")
+    ] = False
+
+
+_NO_LIST = ListFlags()
+
+
+def solve_and_report(
+    problem: object, flags: SolveFlags, cut_nets: str | None = None, lists: ListFlags = _NO_LIST
+) -> Exit:
     """Solve, write the files and print the result."""
     circuit = getattr(problem, "circuit", None)
     elements = circuit.elements if circuit else None
@@ -76,6 +90,8 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
         is_json = solution_suffix(flags.output, order) == ".json"
         solution = Output("-o", flags.output, partial(write_solution, elements=order), is_json)
         files.append(solution)
+        if lists != _NO_LIST and not is_json:
+            warn(f"{flags.output} gets only the first solution; a .json file holds them all")
     if cut_nets is not None:
         files.append(Output("--cut-nets", cut_nets, write_cut_nets))
     if flags.plot is not None:
@@ -87,7 +103,7 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
     targets = [(output.flag, output.path) for output in [*files, *pictures]]
     vet([*targets, *proofs], [flags.context.params.get(flag) for flag in _INPUT_FLAGS])
 
-    finish = _search_for(problem, flags, elements, solution)
+    finish = _search_for(problem, flags, lists, elements, solution)
     with console.interrupts_held() as interrupts:
         result = finish()
         failed = save(files, result)
@@ -101,17 +117,12 @@ def solve_and_report(problem: object, flags: SolveFlags, cut_nets: str | None = 
     return Exit.FAILURE if result.objective is None else Exit.SUCCESS
 
 
-def _start(problem: object, path: str, elements: tuple[str, ...] | None) -> list[list[str]]:
-    blocks = read_solution(path, elements)
-    if not isinstance(problem, Partition):
-        return blocks
-    if flaws := assignment_of(instance_of(problem), blocks)[1]:
-        raise InputError(f"this is no partition of the circuit: {'; '.join(flaws)}", path)
-    return blocks if problem.k or copies_in(blocks) else list(filter(None, blocks))
-
-
 def _search_for(
-    problem: object, flags: SolveFlags, elements: tuple[str, ...] | None, solution: Output | None
+    problem: object,
+    flags: SolveFlags,
+    lists: ListFlags,
+    elements: tuple[str, ...] | None,
+    solution: Output | None,
 ) -> Callable[[], Result]:
     """Search, keeping `solution` up to date. Returns the step that makes the final result."""
     from solverpart.solving.solve import Run
@@ -120,7 +131,11 @@ def _search_for(
         console.LOG.setLevel(logging.WARNING)
     if flags.time_limit != math.inf:
         exact(flags.time_limit, "--time-limit")
-    start = None if flags.start is None else _start(problem, flags.start, elements)
+    start = None
+    if flags.start is not None and isinstance(problem, Partition):
+        problem = started_from(problem, flags.start)
+    elif flags.start is not None:
+        start = read_solution(flags.start, elements)
     launched, steps = flags.context.obj, 0
     spent = clock.now() - launched
     left = max(0, flags.time_limit - spent)
@@ -138,7 +153,17 @@ def _search_for(
     options = assignments(flags.option, "--option", "KEY=VALUE")
     tell = trace if flags.trace else None
     workers, certificate = flags.workers, flags.certificate
-    run = Run(problem, flags.method, left, workers, flags.seed, options, tell, certificate)
+    run = Run(
+        problem,
+        flags.method,
+        left,
+        workers,
+        flags.seed,
+        options,
+        tell,
+        certificate,
+        *astuple(lists),
+    )
     progress = Progress(partial(console.tell, passing=True), console.is_live(), spent)
     run.search(
         start,

@@ -8,13 +8,11 @@ qualify.
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from solverpart.model.arrays import Ints
-from solverpart.model.checker import evaluate
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
 from solverpart.model.constraints.nets import MaxPins
 from solverpart.model.instance import BOARD_FEATURES, Instance, Objective
@@ -58,6 +56,18 @@ class ObjectiveLimit(Constraint):
         return np.arange(len(types)) if self.objective == "hops" else None
 
 
+def stop_once_solved(portion: Budget, seconds: float, best: Incumbent) -> None:
+    """Have a search stopped after so long, or later as soon as it has a solution."""
+
+    def watch() -> None:
+        portion.wait(min(seconds, threading.TIMEOUT_MAX))
+        while best.solution is None and not portion.wait(0.05):
+            pass
+        portion.stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 class SecondObjective:
     """Takes turns between the two objectives. `best` is the incumbent of the first."""
 
@@ -75,7 +85,7 @@ class SecondObjective:
                     seconds = (
                         p.FIRST_OBJECTIVE_SHARE * budget.remaining if value is None else np.inf
                     )
-                    threading.Thread(target=self._end, args=(portion, seconds), daemon=True).start()
+                    stop_once_solved(portion, seconds, best)
                     first(portion, reduce_to(self._instance, same, portion, best)[1])
                     is_cut_short = portion.expired
             if best.objective in (None, value):
@@ -97,19 +107,12 @@ class SecondObjective:
             "bound": unscaled(self._bound, scale),
         }
 
-    def _end(self, portion: Budget, seconds: float) -> None:
-        """Stop the first search after so long, once it has a solution."""
-        portion.wait(min(seconds, threading.TIMEOUT_MAX))
-        while self._best.solution is None and not portion.wait(0.05):
-            pass
-        portion.stop()
-
     def _improve(self, search: Solver, budget: Budget) -> None:
         """Solve the second problem, unless that happens on a better value of the first."""
         solution, value, _ = self._best.snapshot()
         assert solution is not None and value is not None
         problem = self._second_problem(value)
-        second = Incumbent(partial(evaluate, problem), problem.ceiling, budget)
+        second = self._incumbent_for(problem, budget)
 
         def pass_on(is_solution: bool) -> None:
             if not is_solution:
@@ -122,6 +125,12 @@ class SecondObjective:
         second.offer(self._instance.listed(solution), "start")
         second.observers += [pass_on, budget.roster.credit]
         second.prove(self._bound, "counting")
+        self._search(search, problem, budget, second)
+
+    def _incumbent_for(self, problem: Instance, budget: Budget) -> Incumbent:
+        return incumbent_for(problem, budget)
+
+    def _search(self, search: Solver, problem: Instance, budget: Budget, second: Incumbent) -> None:
         is_large = problem.size > p.TINY_ELEMENTS
         if (
             is_large

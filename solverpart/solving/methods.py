@@ -84,9 +84,9 @@ _TABLE = (
     Method(
         "annealing",
         exact=False,
-        summary="simulated annealing under every limit",
+        summary="multilevel simulated annealing, with penalties for broken limits",
         entries=_pack_and_split("heuristics.annealing.method:run"),
-        supports=_NATIVE,
+        supports=_NATIVE | BOARD_FEATURES,
     ),
     Method(
         "multilevel",

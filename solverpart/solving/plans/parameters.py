@@ -21,6 +21,15 @@ SPREADING_SHARE = 0.15
 # With a second objective, the first has this share of the time, unless it is proven sooner.
 FIRST_OBJECTIVE_SHARE = 0.6
 
+# Links and copies
+
+# Up to this size CP-SAT has its share. Beyond, it starts after the delay if there is no solution.
+SMALL_BOARD, BOARD_CPSAT_SHARE, BOARD_CPSAT_DELAY = 120, 2.0, 5.0
+# The shares of each bound, and of annealing with copies beside all the engines of a pack.
+BOARD_BOUND_SHARE, COPYING_PACK_SHARE = 0.06, 3.0
+# Annealing's time for each connection: as R0, and as a method.
+BOARD_R0_SECONDS, BOARD_ANNEALING_SECONDS = 5e-5, 1e-3
+
 # Packs
 
 
@@ -71,3 +80,25 @@ GRACE_SECONDS, GRACE_CONNECTIONS, LEAST_HEURISTIC_SHARE = 0.3, 20_000, 0.12
 PIN_LIMIT_SHARES, PIN_LIMIT_DELAY = (3.0, 0.5), 0.05
 # Under limits that the flows do not price. It starts late: many searches end before it has loaded.
 CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
+
+# Moves
+
+# CP-SAT's model may have so many terms, and starts later by so many seconds for each.
+MOVES_MOST_TERMS, MOVES_DELAY_A_TERM = 1_000_000, 3e-6
+# The elements in its first neighbourhood, and the deterministic time for each neighbourhood.
+MOVES_REGION, MOVES_REGION_SECONDS = 60, 0.3
+# Few elements move, so cores are small. Probing and seeking symmetry would only delay them.
+MOVES_SEARCH = {"optimize_with_core": True, "cp_model_probing_level": 0, "symmetry_level": 0}
+
+# Lists of solutions
+
+# The most of the time that goes to the optimum itself.
+BEFORE_LISTING_SHARE = 0.8
+# CP-SAT's share is this where the kernels know the whole problem, and else that of the tree.
+LISTING_CPSAT_SHARE, LISTING_CPSAT_DELAY, LISTING_WALK_SHARE = 0.1, 0.5, 0.1
+# The tree is left out beyond so many blocks times elements and connections.
+LISTING_TREE_CELLS = 2_000_000
+# The walk tries so many moves from one solution, and this share of them at its cut nets.
+LISTING_MOVES, LISTING_BOUNDARY = 20, 0.8
+# The deterministic time of a call to CP-SAT, and of one to the checker.
+LISTING_SOLVE_SECONDS, CHECK_SECONDS, CHECK_SECONDS_A_CONNECTION = 5e-3, 1e-4, 3e-8

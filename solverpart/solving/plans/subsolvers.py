@@ -16,6 +16,7 @@ _WHOLE = {
     "in-order": "a first solution from an order of the elements; it needs no kernel",
     "cpsat": "the assignment model, by CP-SAT in growing rounds",
     "spreading": "a bound by packing trees, for large circuits",
+    "board-annealing": "multilevel annealing on a board with links, or with copies",
     # Splits
     "evolution": "a memetic search for splits",
     "balancing": "a first solution under tight limits in several resources",
@@ -28,6 +29,14 @@ _WHOLE = {
     "branch-and-price": "the bound of column generation, with Ryan-Foster branching",
     "diving": "solutions from column generation, by diving and by set covering",
     "fragments": "a bound by listing connected fragments, for large circuits under few pins",
+    # --then moves
+    "moves-annealing": "annealing with a cost for each element that has left its block",
+    "moves-cpsat": "the assignment model with the moves as its objective, by CP-SAT",
+    "moves-lns": "the same model on neighbourhoods of the moved elements",
+    # Lists of solutions
+    "listing-tree": "lists solutions by branch and bound, down to every leaf",
+    "listing-cpsat": "lists solutions by CP-SAT, with a no-good for each",
+    "listing-walk": "fills a list of solutions by moves and swaps",
     # Covers
     "lagrangian": "branch and bound with the Lagrangian bound",
     "weighting": "local search with row weights",
