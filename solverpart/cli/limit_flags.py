@@ -52,7 +52,7 @@ class LimitFlags:
     ] = False
     then: Annotated[
         str | None,
-        _limit("NAME", "Among the best solutions, minimise cut, km1, pins, max-pins or moves."),
+        _limit("NAME", "Among the best, minimise cut, km1, pins, max-pins, hops or moves."),
     ] = None
 
 

@@ -76,7 +76,7 @@ class SweepFlags:
 def sweep(source: CircuitFlags, flags: SweepFlags, limits: LimitFlags, shape: SplitFlags) -> int:
     """Solve under each value of a limit, for a table and a picture of what it costs.
 
-    It is a split if -k or --sizes is given or k varies, and otherwise a pack.
+    It is a split if -k, --sizes or a board is given or k varies, and otherwise a pack.
     """
     from solverpart.solving import sweeping
 
