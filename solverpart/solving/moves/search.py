@@ -79,9 +79,9 @@ def _subsolvers(
     terms = term_count(problem, column_count(problem, homes, count))
     delay = terms * p.MOVES_DELAY_A_TERM  # a large model is slow to build
     if terms <= p.MOVES_MOST_TERMS:
-        yield Subsolver(cpsat.PROOF, cpsat.proof(problem, homes, count, budget, best), 1, delay)
+        yield Subsolver(cpsat.PROOF, cpsat.proof(problem, homes, count, budget, best), 0.5, delay)
         regions = cpsat.neighbourhoods(problem, homes, count, budget, best)
-        yield Subsolver(cpsat.NEIGHBOURHOODS, regions, 0.5, 2 * delay)
+        yield Subsolver(cpsat.NEIGHBOURHOODS, regions, 0.5, delay / 3)
     if problem.size > p.TINY_ELEMENTS or terms > p.MOVES_MOST_TERMS:
         from solverpart.solving.moves import annealing  # loads Numba
 

@@ -84,7 +84,7 @@ CPSAT_SPLIT_SHARE, CPSAT_SPLIT_DELAY = 0.5, 0.4
 # Moves
 
 # CP-SAT's model may have so many terms, and starts later by so many seconds for each.
-MOVES_MOST_TERMS, MOVES_DELAY_A_TERM = 1_000_000, 3e-6
+MOVES_MOST_TERMS, MOVES_DELAY_A_TERM = 1_000_000, 2e-5
 # The elements in its first neighbourhood, and the deterministic time for each neighbourhood.
 MOVES_REGION, MOVES_REGION_SECONDS = 60, 0.3
 # Few elements move, so cores are small. Probing and seeking symmetry would only delay them.
