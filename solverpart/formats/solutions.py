@@ -157,7 +157,8 @@ def routes(
             copied.setdefault(name, set()).add(number)
 
     def holders(element: int) -> set[int]:
-        return {where[name := netlist.elements[element]], *copied.get(name, ())}
+        name = netlist.elements[element]
+        return {where[name], *copied.get(name, ())}
 
     for net, name in enumerate(netlist.net_names):
         if name in cut:

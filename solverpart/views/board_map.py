@@ -27,7 +27,8 @@ def draw_board(axes: Axes, result: Result) -> None:
             text = f"{load}" if wires is None else f"{load} / {wires}"
             # Off the middle, where two links often cross.
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.text(*(0.58 * a + 0.42 * b), text, ha="center", va="center", size=size, bbox=box)
+            x, y = 0.58 * a + 0.42 * b
+            axes.text(x, y, text, ha="center", va="center", size=size, bbox=box)
     measures = usages(result.problem, result.block_stats)
     for block, name in enumerate(names):
         shares = [
@@ -36,7 +37,8 @@ def draw_board(axes: Axes, result: Result) -> None:
         fullest = "\n{1} {0:.0%}".format(*max(shares)) if shares else ""
         frame = {"boxstyle": "round", "facecolor": "0.95", "edgecolor": "0.3"}
         text = f"{block}: {shortened(name, 16)}{fullest}"
-        axes.text(*place[name], text, ha="center", va="center", size=size, bbox=frame)
+        x, y = place[name]
+        axes.text(x, y, text, ha="center", va="center", size=size, bbox=frame)
     axes.set_title("load / wires of each link, and each device's fullest limit", size=10)
     axes.margins(0.12)
     axes.axis("off")

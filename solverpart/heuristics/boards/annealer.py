@@ -113,7 +113,7 @@ class Annealer:
             *layout,
             held=np.zeros(size, dtype=np.int64),
             copiable=copiable,
-            count=np.zeros((nets, count), dtype=np.int32),
+            inside=np.zeros((nets, count), dtype=np.int32),
             touched=np.zeros((nets, count), dtype=np.int16),
             spread=np.zeros(nets, dtype=np.int64),
             value=np.zeros_like(self._setting.most),

@@ -50,9 +50,11 @@ class Cycles:
         shares = np.ones(len(levels))
         shares[-1] = 1 if parents else p.COARSE_SHARE
         heat = np.exp(generator.uniform(*np.log(p.HEATS[bool(parents)])))
+        # Coarse copies can fill the room that a good placement needs, so they often start later.
+        copying = generator.integers(2 * len(levels))
         for depth in reversed(range(len(levels))):
-            level = levels[depth]
-            yield from annealer.load(level, layout, self._copiable[leaders[depth]])
+            level, copiable = levels[depth], self._copiable[leaders[depth]] & (depth <= copying)
+            yield from annealer.load(level, layout, copiable)
             scale = _typical_tie(level) / annealer.unit
             hot = scale * (heat if parents or depth < len(labels) else p.HOT)
             cold = max(p.COLD, hot / 30) if depth else p.COLD

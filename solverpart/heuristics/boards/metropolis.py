@@ -69,7 +69,7 @@ def anneal(
             work += degree + p.WORK_OF_ESTIMATE + 2 * level.weights.shape[1]
             allowance = -temperature * math.log(random_unit(walk.random))
             if _least_rise(level, setting, state, element, leave, enter, home, strain) < allowance:
-                work += p.WORK_OF_MOVE * (degree + 2)
+                work += (p.WORK_OF_MOVE + min(len(state.reached), 32) // 2) * (degree + 2)
                 old_home = state.home[element]
                 if move(level, setting, state, element, leave, enter, home) >= allowance:
                     move(level, setting, state, element, enter, leave, old_home)
@@ -159,8 +159,8 @@ def _least_rise(
     for entry in range(level.element_start[element], level.element_start[element + 1]):
         net = level.nets[entry]
         driver = level.driver[net]
-        gone = leave >= 0 and state.count[net, leave] == 1
-        new = enter >= 0 and state.count[net, enter] == 0
+        gone = leave >= 0 and state.inside[net, leave] == 1
+        new = enter >= 0 and state.inside[net, enter] == 0
         if not (gone or new or driver == element):
             continue
         weight, more, more_banned = level.net_weight[net], 0, 0

@@ -3,8 +3,8 @@
 # The most elements or nets times blocks, as the state has dense tables of those.
 MOST_CELLS, MOST_BLOCKS = 40_000_000, 2000
 # Work is counted in connections looked at. A visit and an estimate add so many, and a move takes so
-# many for each.
-WORK_OF_VISIT, WORK_OF_ESTIMATE, WORK_OF_MOVE = 2, 10, 5
+# many for each, and more among more blocks.
+WORK_OF_VISIT, WORK_OF_ESTIMATE, WORK_OF_MOVE = 2, 10, 3
 SECONDS_OF_WORK, SECONDS_OF_CALL, SECONDS_OF_STEP = 7e-9, 4e-5, 0.02
 
 # Prices, in typical net weights for each net or mean element
@@ -13,7 +13,7 @@ SECONDS_OF_WORK, SECONDS_OF_CALL, SECONDS_OF_STEP = 7e-9, 4e-5, 0.02
 COPY_PRICE, FIRST_PRICE, PRICE_FLOOR, BANNED_FLOOR, PRICE_RANGE = 0.02, 10.0, 0.01, 0.3, 1e9
 # The factors on the price of a broken limit and of any other, and the least share of the highest
 # price that the same limit has in any block.
-RISE, FALL, SOLIDARITY = 1.1, 0.95, 0.5
+RISE, FALL, SOLIDARITY = 1.1, 0.85, 0.5
 # A level's schedule has about so many periods, and one call takes at most this share of it.
 PERIODS, LONGEST_STRETCH = 400, 0.1
 # At the end: the steps and the factor for mending, and the steps of descent.
@@ -22,10 +22,10 @@ SETTLING_STEPS, SETTLING_RISE, DESCENT_STEPS = 12, 1.3, 2
 # Cycles
 
 # The range of the coarsest level's clusters for each block, and its time at a fresh start.
-CLUSTERS, COARSE_SHARE = (3, 30), 3.0
+CLUSTERS, COARSE_SHARE = (4, 50), 3.0
 # First temperatures, as shares of an element's nets: at a fresh start, and on the later levels of a
 # cycle without parents and with them. The last temperature is in typical net weights.
-HOT, HEATS, COLD = 0.5, ((0.1, 0.3), (0.05, 0.6)), 0.15
+HOT, HEATS, COLD = 0.5, ((0.02, 0.2), (0.01, 0.25)), 0.15
 
 # Searches
 

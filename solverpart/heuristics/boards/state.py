@@ -42,8 +42,8 @@ class State(NamedTuple):
     holds: Bools  # element x block: its home and its copies
     held: Ints  # how many blocks hold each element
     copiable: Bools
-    count: NDArray[np.int32]  # net x block: the members there, copies included
-    touched: NDArray[np.int16]  # net x place: the first `spread` are the blocks with a count
+    inside: NDArray[np.int32]  # net x block: the members there, copies included
+    touched: NDArray[np.int16]  # net x place: the first `spread` are the blocks with any
     spread: Ints
     value: Ints  # by gauge
     price: Floats
@@ -123,8 +123,8 @@ def move(
         net = level.nets[entry]
         changes = (
             level.driver[net] == element
-            or (leave >= 0 and state.count[net, leave] == 1)
-            or (enter >= 0 and state.count[net, enter] == 0)
+            or (leave >= 0 and state.inside[net, leave] == 1)
+            or (enter >= 0 and state.inside[net, enter] == 0)
         )
         if changes:
             _place(state, element, enter, leave, old_home)
@@ -155,11 +155,11 @@ def _place(state: State, element: int, leave: int, enter: int, home: int) -> Non
 
 @inlined
 def _count_member(state: State, net: int, block: int, sign: int) -> None:
-    if not state.count[net, block]:
+    if not state.inside[net, block]:
         state.touched[net, state.spread[net]] = block
         state.spread[net] += 1
-    state.count[net, block] += sign
-    if not state.count[net, block]:
+    state.inside[net, block] += sign
+    if not state.inside[net, block]:
         place = 0
         while state.touched[net, place] != block:
             place += 1
