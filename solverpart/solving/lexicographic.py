@@ -76,9 +76,12 @@ class SecondObjective:
         self._bound = 0
 
     def run(self, first: Search, second: Solver, budget: Budget) -> None:
-        """The first objective has a share of the time, and again once the second is proven."""
+        """The first objective has a share of the time, and again once the second is proven.
+
+        Its search begins even when the time is up, as its first answer needs none.
+        """
         best, value, same = self._best, None, np.arange(self._instance.size)
-        while not budget.expired:
+        while True:
             is_cut_short = False
             if not best.settled:
                 with budget.portion() as portion:
@@ -94,7 +97,7 @@ class SecondObjective:
                 value = best.objective
                 with budget.portion() as portion:
                     self._improve(second, portion)
-            if not is_cut_short:
+            if budget.expired or not is_cut_short:
                 return
 
     def describe(self, solution: Ints | None) -> dict[str, Any]:

@@ -160,3 +160,10 @@ def test_the_second_objective_is_the_least_among_the_best(method, data):
             "bound": least,
         }
         assert case.value([set(map(int, block)) for block in result.blocks], case.then) == least
+
+
+def test_a_second_objective_does_not_cost_the_first_answer():
+    problem = sp.Pack(wires("ab", "bc", "cd"), max_weight=2, acyclic=True, then="cut")
+    result = sp.solve(problem, time_limit=0)
+    assert (result.status, result.objective) == ("optimal", 2)
+    assert result.to_dict()["then"]["objective"] == 1
