@@ -157,3 +157,10 @@ def test_decompositions_of_changing_width(tmp_path, seed):
     )
     problem = sp.Split(circuit, 2, objective="max-pins")
     assert certified(problem, tmp_path / "proof", options={"r0": False}).status == "optimal"
+
+
+def test_a_clique_that_rests_on_weights_is_proven_in_another_way(tmp_path):
+    circuit = sp.Circuit(weights={"a": 1, "b": 3, "c": 3, "d": 3})
+    problem = sp.Pack(circuit, max_weight=5, apart=[["a", other] for other in "bcd"])
+    result = certified(problem, tmp_path / "proof")
+    assert (result.status, result.objective) == ("optimal", 4)

@@ -36,7 +36,7 @@ def run(instance: Instance, budget: Budget, certified: CertifiedBound, r0: bool)
     by_count = _lifted(blocks_by_count(instance), instance, reduced)
     certified.prove(by_count, "counting", ProofSteps(COUNT))
     if len(instance.apart):
-        clique = searched_clique(instance)
+        clique = searched_clique(instance.relaxed_to({"apart"}))  # the checker's only conflicts
         certified.prove(len(clique), "counting", ProofSteps(CLIQUE, len(clique), *clique))
     primal.prove(min(best.bound, reduced.ceiling + 1), "counting")
     if r0 and not best.settled:
