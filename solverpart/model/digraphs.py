@@ -22,6 +22,42 @@ def strong_components(count: int, tails: Ints, heads: Ints) -> Ints:
     return ints(connected_components(links, connection="strong")[1])
 
 
+def mutual_classes(count: int, tails: Ints, heads: Ints) -> Ints:
+    """A label for each node, after merging two with arcs both ways for as long as there are any.
+
+    Each merger may cause the next, so it looks only at the arcs of the node that has fewer.
+    """
+    is_mutual, leader = mutual(tails, heads), list(range(count))
+    pending = np.column_stack([tails, heads])[is_mutual].tolist()
+    if not pending:
+        return ints(leader)
+    later, earlier = ([set[int]() for _ in leader] for _ in range(2))
+    for tail, head in np.column_stack([tails, heads])[tails != heads].tolist():
+        later[tail].add(head)
+        earlier[head].add(tail)
+
+    def find(node: int) -> int:
+        while leader[node] != node:
+            leader[node] = leader[leader[node]]
+            node = leader[node]
+        return node
+
+    while pending:
+        lost, kept = sorted(map(find, pending.pop()), key=lambda v: len(later[v]) + len(earlier[v]))
+        if lost == kept:
+            continue
+        leader[lost] = kept
+        for forth, back in ((later, earlier), (earlier, later)):
+            for other in forth[lost]:
+                back[other].remove(lost)
+                if other != kept:
+                    forth[kept].add(other)
+                    back[other].add(kept)
+                    if other in back[kept]:
+                        pending.append([kept, other])
+    return ints([find(node) for node in range(count)])
+
+
 def topological_ranks(count: int, tails: Ints, heads: Ints) -> Ints:
     """Each node's place in an order in which the arcs run forward, by Kahn's algorithm.
 

@@ -15,7 +15,7 @@ import numpy as np
 from solverpart.model.arrays import Bools, Ints, arcs_of, distinct, members_of, renumbered
 from solverpart.model.constraints.base import CompactModel, Constraint, Violation
 from solverpart.model.copies import with_blocks_numbered
-from solverpart.model.digraphs import mutual, strong_components, topological_ranks
+from solverpart.model.digraphs import mutual, mutual_classes, strong_components, topological_ranks
 from solverpart.model.errors import some_of
 from solverpart.model.net_measures import INPUTS, NETS
 from solverpart.model.tally import Tally
@@ -31,14 +31,14 @@ class FeedingLimit(Constraint):
     def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
         """For each arc between so many blocks, whether it lies on a cycle that is forbidden."""
 
+    @abstractmethod
+    def merged(self, count: int, tails: Ints, heads: Ints) -> Ints:
+        """A label for each of so many nodes, after merging forbidden cycles until none is left."""
+
     def closure(self, instance: Instance, label: Ints) -> Ints:
-        """The classes on a forbidden cycle must share a block, which may close another cycle."""
+        """The classes on a forbidden cycle must share a block."""
         drivers, sinks = arcs_of(instance.graph)
-        while True:
-            count, tails, heads = int(label.max()) + 1, label[drivers], label[sinks]
-            if not (offends := self.on_cycle(count, tails, heads)).any():
-                return label
-            label = renumbered(strong_components(count, tails[offends], heads[offends])[label])
+        return renumbered(self.merged(int(label.max()) + 1, label[drivers], label[sinks])[label])
 
     def stated(self, instance: Instance) -> bool:
         return True
@@ -73,6 +73,9 @@ class OneWay(FeedingLimit):
 
     def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
         return mutual(tails, heads)
+
+    def merged(self, count: int, tails: Ints, heads: Ints) -> Ints:
+        return mutual_classes(count, tails, heads)
 
     def add_to(self, model: CompactModel) -> None:
         """A variable for each pair of blocks says which of the two may feed the other."""
@@ -124,6 +127,9 @@ class Acyclic(FeedingLimit):
     def on_cycle(self, count: int, tails: Ints, heads: Ints) -> Bools:
         component = strong_components(count, tails, heads)
         return np.asarray((component[tails] == component[heads]) & (tails != heads))
+
+    def merged(self, count: int, tails: Ints, heads: Ints) -> Ints:
+        return strong_components(count, tails, heads)
 
     def ordered(self, instance: Instance, assignment: Ints) -> Ints:
         if len(assignment) > instance.size:
