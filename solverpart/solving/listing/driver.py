@@ -57,6 +57,7 @@ class ListingDriver(PartitionDriver):
     def new_incumbent(self, budget: Budget, start: Blocks | None) -> Incumbent:
         best = super().new_incumbent(budget.portion(), start)  # a proof must not end the run
         room = self._most + self._all_optima  # one optimum too many shows that there are more
+        assert self.problem.then != "moves"  # refused above
         self._pool = Pool(self.instance, self.problem.then, room, self._all_optima, best)
         return best
 
@@ -129,7 +130,7 @@ class ListingDriver(PartitionDriver):
     def _provers(self, sweep: Sweep, target: int) -> Iterator[Subsolver]:
         split, floor = self.instance, self._pool.best.bound
         if split.k is None:
-            split, floor = split.as_split(target - 1, self.problem.then or "cut"), 0
+            split, floor = split.as_split(target - 1, self._pool.then or "cut"), 0
         assert split.k is not None
         is_auto = self._method == "auto"
         fits = split.k * (split.size + len(split.graph.members)) <= p.LISTING_TREE_CELLS
