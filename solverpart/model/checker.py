@@ -60,8 +60,15 @@ def types_named(instance: Instance, devices: Sequence[str] | None) -> Ints | Non
 
 
 def _device_flaws(instance: Instance, assignment: Ints, devices: Sequence[str] | None) -> list[str]:
-    if devices is None or not instance.is_catalogue:
+    if devices is None:
         return []
+    if not instance.is_catalogue:
+        board = instance.types.names
+        return [
+            f"block {block} is on {name}, but that is block {board.index(name)} of the board"
+            for block, name in enumerate(devices)
+            if name in board and board.index(name) != block
+        ]
     bare = [b for b in distinct(assignment).tolist() if b >= len(devices) or not devices[b]]
     faults = {
         "unknown devices": sorted(set(filter(None, devices)) - set(instance.types.names)),

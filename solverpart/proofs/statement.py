@@ -86,8 +86,8 @@ def warn_of_other_capacity(circuit: Circuit, instance: Instance) -> None:
         )
 
 
-def has_rule(instance: Instance, rule: Relation) -> bool:
-    """Whether the stated problem includes that rule."""
+def has_rule(instance: Instance, rule: Relation, devices: object) -> bool:
+    """Whether the stated problem includes that rule. `devices` is the header's entry, if any."""
     elements = rule.elements
     inside = np.isin(np.arange(instance.size), elements)
     match rule.kind:
@@ -98,5 +98,7 @@ def has_rule(instance: Instance, rule: Relation) -> bool:
         case "allowed":
             return any((allowed == inside).all() for allowed in instance.allowed)
         case "fix":
-            return bool((instance.fixed[elements] == rule.block).all())
+            names = devices if isinstance(devices, list) else []
+            block = names.index(rule.device) if rule.device in names else rule.block
+            return bool(((instance.fixed[elements] == block) & (block >= 0)).all())
     return False

@@ -93,7 +93,8 @@ def _verify(circuit: Circuit, stream: Stream, rules: Sequence[Relation]) -> Prov
         if version < 3:
             warn_of_other_capacity(circuit, instance)
     for rule in (rule for rule in rules if rule.kind != "single"):  # a certificate has no copies
-        is_included = isinstance(instance, Instance) and has_rule(instance, rule)
+        devices = header.get("devices")
+        is_included = isinstance(instance, Instance) and has_rule(instance, rule, devices)
         require(is_included, f"it was made without this rule: {rule.origin}")
 
     bound: Any = header.get("bound")

@@ -107,7 +107,7 @@ def sweep(
     def solved(at: int, seconds: float | None) -> Result:
         problem = problems[at]
         run = Run(problem, method, seconds, workers, seed, options, None, None)
-        donor, strongest = _best_for(problem, results), _strongest_for(problem, results)
+        donor, strongest = _best_for(problem, results)[1], _strongest_for(problem, results)
         start = None if donor is None else blocks_from(results[donor], problem)
         floor = None
         if strongest is not None:
@@ -125,8 +125,8 @@ def sweep(
         if progress:
             progress(values[at], results[at])
     for at, own in results.items():  # earlier runs learn from later ones
-        donor, strongest = _best_for(own.problem, results), _strongest_for(own.problem, results)
-        if donor is not None and _cutoff(results[donor]) < _cutoff(own):
+        least, strongest = _best_for(own.problem, results)[0], _strongest_for(own.problem, results)
+        if least < _cutoff(own):
             results[at] = replace(solved(at, 0), seconds=own.seconds, interrupted=own.interrupted)
         elif strongest is not None and _floor(results[strongest]) > _floor(own):
             results[at] = _with_bound(own, results[strongest].bound, f"{name} {values[strongest]}")
@@ -142,11 +142,14 @@ def _ends_first(count: int) -> Iterator[int]:
         done = sorted(done + middles)
 
 
-def _best_for(problem: Partition, results: Mapping[int, Result]) -> int | None:
-    """The best result whose solution is valid for this problem."""
-    ranked = sorted((one.objective, at) for at, one in results.items() if one.objective is not None)
+def _best_for(problem: Partition, results: Mapping[int, Result]) -> tuple[float, int | None]:
+    """The least objective that any result's solution has in this problem, and which has it."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return next((at for _, at in ranked if check(problem, results[at])), None)
+        checked = {at: check(problem, one) for at, one in results.items() if one.blocks}
+    valid = [
+        (one.objective, at) for at, one in checked.items() if one.objective is not None and one
+    ]
+    return min(valid) if valid else (math.inf, None)
 
 
 def _strongest_for(problem: Partition, results: Mapping[int, Result]) -> int | None:

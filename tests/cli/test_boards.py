@@ -83,3 +83,30 @@ def test_the_picture_has_each_link_s_load(tmp_path):
     result = sp.solve(sp.Split(CIRCUIT, devices=sp.read_devices(tmp_path / "board.toml")))
     texts = {text.get_text() for text in result.plot(tmp_path / "b.svg").axes[0].texts}
     assert "1 / 7" in texts and {text[:4] for text in texts} >= {"0: L", "1: R"}
+
+
+def test_a_certificate_must_have_a_rule_that_names_a_device(split, tmp_path):
+    rules, proof = tmp_path / "rules.toml", tmp_path / "proof"
+    rules.write_text('[[fix]]\nname = "a"\ndevice = "L"')
+    for flags, status in [([], 1), (["--fix", "a=R"], 1), (["--rules", rules], 0)]:
+        split(line("LR", 3), "--objective", "cut", "--certificate", proof, *flags)
+        assert run("verify", tmp_path / "c.json", proof, "--rules", rules).status == status
+
+
+def test_a_solution_for_the_devices_in_another_order_is_invalid(split, tmp_path):
+    saved = tmp_path / "saved.json"
+    split(line("LMR", 2), "-o", saved)
+    assert split(line("LMR", 2), verb=("check", saved)).status == 0
+    told = split(line("MLR", 2), verb=("check", saved))
+    assert told.status == 1
+    assert "block 0 is on L, but that is block 1 of the board" in told.out
+
+
+def test_a_list_is_refused_under_links_without_limits(split):
+    assert "listed under: links" in split(line("LR", 3), "--objective", "cut", "--best", 2).err
+
+
+def test_the_reason_names_the_elements_that_may_have_no_copy(split):
+    flags = line("LR", 3, "max_inputs = 0"), "--replicate", "--json"
+    assert split(*flags).json["status"] == "optimal"
+    assert "no copy of x" in split(*flags, "--fix", "x=L").json["reason"]

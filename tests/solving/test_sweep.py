@@ -149,3 +149,13 @@ def test_the_manual(folder):
     for path in INSTANCES.glob("dimmer.*"):
         shutil.copy(path, folder)
     assert_examples_hold("docs/changes.md", folder)
+
+
+def test_a_solution_that_was_cheaper_elsewhere_does_not_displace_an_optimum():
+    def pose(case):
+        nets = {"p": ["a", "c"], "q": ["b", "d"], "r": ["a", "b"]}
+        weights = {"p": 5, "q": 5, "r": 4} if case == 1 else {"p": 1, "q": 1, "r": 3}
+        return sp.Split(sp.Circuit(nets, elements=list("abcd"), net_weights=weights), 2)
+
+    first, second = sp.sweep(pose, [1, 2], workers=1).results
+    assert (first.status, first.objective, second.objective) == ("optimal", 4, 2)

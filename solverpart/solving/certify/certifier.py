@@ -59,6 +59,8 @@ class Certifier:
                 raise UnsupportedError("there are no certificates for the objective hops")
             if problem.k:
                 self._header |= {"k": problem.k, "minimised": problem.objective}
+            if problem.devices:
+                self._header["devices"] = problem.devices.names
             self._header["limits"] = problem.limits.to_dict()
             self._instance = instance_of(problem)
         else:

@@ -28,6 +28,8 @@ def subset_in_words(
     limits = [words for part in parts if (words := part.wording(instance, among))]
     if len(limits) > _MOST_LIMITS:
         limits[_MOST_LIMITS:] = [f"and {len(limits) - _MOST_LIMITS} more"]
+    if instance.copiable is not None and not instance.copiable.all():
+        limits.append(f"no copy of {names_of(instance, np.flatnonzero(~instance.copiable))}")
     text = "this cannot hold" if len(limits) == 1 else "these cannot hold together"
     if instance.k is not None and instance.types.names:
         text += f" on {some_of(instance.types.names)}"

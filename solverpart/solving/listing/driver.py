@@ -48,7 +48,8 @@ class ListingDriver(PartitionDriver):
         if method not in _METHODS:
             raise UnsupportedError(f"method {method} lists no solutions: use {', '.join(_METHODS)}")
         second = {f"objective {problem.then}"} if problem.then else set()
-        if refused := sorted((self.features | second) - _SUPPORTED):
+        links = {"links"} if problem.devices and problem.devices.links else set()
+        if refused := sorted((self.features | second | links) - _SUPPORTED):
             raise UnsupportedError(f"solutions cannot be listed under: {', '.join(refused)}")
         usual = max(2, min(MOST_OPTIMA, _MOST_NAMES // self.instance.size))
         self._most = usual if most is None else whole(most, "best", least=1)
