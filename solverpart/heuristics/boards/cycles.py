@@ -51,7 +51,7 @@ class Cycles:
         shares[-1] = 1 if parents else p.COARSE_SHARE
         heat = np.exp(generator.uniform(*np.log(p.HEATS[bool(parents)])))
         # Coarse copies can fill the room that a good placement needs, so they often start later.
-        copying = generator.integers(2 * len(levels))
+        copying = generator.integers(3 * len(levels))
         for depth in reversed(range(len(levels))):
             level, copiable = levels[depth], self._copiable[leaders[depth]] & (depth <= copying)
             yield from annealer.load(level, layout, copiable)

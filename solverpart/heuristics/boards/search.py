@@ -42,7 +42,7 @@ class _Search:
         instance, best, generator = self._instance, self._best, self._generator
         operators = {Task(str(parents), share): parents for parents, share in enumerate(p.SHARES)}
         population: list[Outcome] = []
-        known = None
+        known, least = None, self._least_seconds
         while self._has_room(k):
             if instance.objective == "max-pins" and best.cutoff <= instance.max_pins.max():
                 pins = MaxPins(np.minimum(instance.max_pins, best.cutoff - 1))
@@ -54,7 +54,9 @@ class _Search:
             if operators[operator] and given is not known and given is not None:
                 parents, known = [self._layout(given, k), *parents[1:]], given
             spent = sum(one.spent for one in operators)
-            seconds = max(self._least_seconds, p.GROWTH * spent) * p.LENGTHS[len(parents)]
+            seconds = (
+                max(least, min(spent, p.RAMP * least), p.GROWTH * spent) * p.LENGTHS[len(parents)]
+            )
             work = self._cycles.run(setting_for(instance, k), parents, seconds)
             outcome = yield from operator.charged(work)
             if best.offer(self._solution(outcome.layout), NAME):
