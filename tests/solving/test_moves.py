@@ -110,6 +110,16 @@ def test_with_a_catalogue(seed):
     )
 
 
+def test_with_a_catalogue_on_a_circuit_that_is_annealed():
+    size = parameters.TINY_ELEMENTS + 2
+    devices = [{"name": "a", "max_weight": size // 2, "max_pins": 2}, {"name": "b", "cost": 5}]
+    problem = sp.Pack(ring(size), devices=sp.read_devices({"devices": devices}), then="moves")
+    start = [0] * (size // 2) + [1] * (size // 2)
+    start[4], start[-4] = 1, 0
+    result = sp.solve(problem, start=start, workers=1)
+    assert (result.objective, result.details["then"]["objective"]) == (2, 2)
+
+
 def ring(size):
     return sp.Circuit([[v, (v + 1) % size] for v in range(size)])
 

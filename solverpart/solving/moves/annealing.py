@@ -25,7 +25,7 @@ def steps(instance: Instance, homes: Homes, budget: Budget, best: Incumbent, str
 
     While a run from the start ends invalid, another follows in which the nets count for more.
     """
-    generator, level = budget.generator(_STREAM, stream), finest_level(instance)
+    generator = budget.generator(_STREAM, stream)
     is_summed = instance.objective not in ("blocks", "max-pins")
     ladder = p.OBJECTIVE_AGAINST_MOVES if is_summed else p.PINS_AGAINST_MOVES
     sweeps = p.RETURNING.sweeps
@@ -35,8 +35,10 @@ def steps(instance: Instance, homes: Homes, budget: Budget, best: Incumbent, str
         current = instance.listed(best.solution)[: instance.size]
         count = instance.k or int(current.max()) + 1
         home, staying = _homes_among(instance, homes, current, count)
-        found = with_fixed(level, completed(instance, home)) if is_repair else current
-        plain = formulate(_with_devices(instance, current, found), count)
+        found = completed(instance, home) if is_repair else current
+        typed = _with_devices(instance, current, found)  # the devices decide which resources count
+        level, plain = finest_level(typed), formulate(typed, count)
+        found = with_fixed(level, found)
         schedule = p.RETURNING if is_repair or generator.random() < 0.3 else p.RETURNING_VALID
         warmth = np.exp(generator.uniform(-0.7 if is_repair else -2.5, 0.3))
         schedule = schedule._replace(sweeps=sweeps, acceptance=schedule.acceptance * warmth)
