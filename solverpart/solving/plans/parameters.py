@@ -26,7 +26,7 @@ FIRST_OBJECTIVE_SHARE = 0.6
 # Up to this size CP-SAT has its share. Beyond, it starts after the delay if there is no solution.
 SMALL_BOARD, BOARD_CPSAT_SHARE, BOARD_CPSAT_DELAY = 120, 2.0, 5.0
 # The shares of each bound, and of annealing with copies beside all the engines of a pack.
-BOARD_BOUND_SHARE, COPYING_PACK_SHARE = 0.06, 3.0
+BOARD_BOUND_SHARE, COPYING_PACK_SHARE = 0.06, 1.0
 # Annealing's time for each connection: as R0, and as a method.
 BOARD_R0_SECONDS, BOARD_ANNEALING_SECONDS = 5e-5, 1e-3
 
