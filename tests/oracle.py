@@ -38,8 +38,8 @@ class Case:
     k: int | None
     objective: str
     limits: dict
-    drivers: dict = field(default_factory=dict)
-    then: str | None = None
+    drivers: dict = field(default_factory=dict, kw_only=True)
+    then: str | None = field(default=None, kw_only=True)
 
     @cached_property
     def problem(self):

@@ -83,6 +83,13 @@ def _pack_numbers() -> None:
     weights = {element: draw.randint(250, 500) for element in range(60)}
     problem = sp.Pack(sp.Circuit(weights=weights), max_weight=1000, apart=[[0, 1]])
     _solve(problem, only="packing")
+    _solve(problem, only="branch-and-price", r0=False)
+
+
+def _price_narrow_circuit() -> None:
+    """Its exact pricing takes long enough for the frontier programme to take over."""
+    problem = sp.Pack(_circuit(200, reach=4), max_weight=30, max_pins=14)
+    _solve(problem, only="branch-and-price", r0=False, work_limit=1.5)
 
 
 def _list_fragments() -> None:
@@ -120,6 +127,7 @@ EXAMPLES: dict[str, Callable[[], None]] = {
     "boards": _split_over_board,
     "subset pricing": lambda: _pack_under_nets("branch-and-price", r0=False),
     "pin pricing": lambda: _pack_under_pins("branch-and-price", r0=False),
+    "frontier pricing": _price_narrow_circuit,
     "diving": lambda: _pack_under_pins("diving,branch-and-price"),
     "packing": lambda: _pack_under_nets("packing"),
     "direction": lambda: _solve(

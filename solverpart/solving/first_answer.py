@@ -6,6 +6,8 @@ import numpy as np
 
 from solverpart.heuristics.balancing import balanced
 from solverpart.heuristics.in_order import breadth_first, cut_in_order, topological
+from solverpart.model.constraints.feeding import Acyclic
+from solverpart.model.contraction import contract
 from solverpart.model.instance import FEEDING_LIMITS, UNDIRECTED_LIMITS, Instance
 from solverpart.papers.tree_search.method import search_briefly
 from solverpart.runtime.budget import Budget
@@ -40,6 +42,10 @@ def _cut_orders(instance: Instance, budget: Budget, best: Incumbent) -> None:
     kinds = range(len(instance.types.cost)) if instance.is_catalogue else ()
     for plain in list(map(instance.of_type, kinds)) or [instance]:
         best.offer(cut_in_order(plain, order), "in-order")
+    if instance.k and "one-way" in instance.features and best.solution is None:
+        label = Acyclic().closure(instance, np.arange(instance.size))  # keeps each cycle whole
+        acyclic = contract(instance.relaxed_to({"max-weight", "min-weight"}), label)
+        best.offer(cut_in_order(acyclic, topological(acyclic))[label], "in-order")
     if instance.k and best.solution is None and budget.roster.allows("balancing"):
         each, in_all = p.BALANCING_SECONDS
         run_steps(balancing(instance, budget, best, min(each * instance.size, in_all)), budget)

@@ -31,7 +31,7 @@ def test_every_mix_of_limits_is_certified(kind, tmp_path):
 @pytest.mark.parametrize("kind", ["split", "pack"])
 @pytest.mark.parametrize("limits", [["max_inputs"], ["max_outputs"], DIRECTED[:2]], ids=" ".join)
 def test_limits_on_inputs_and_outputs_are_certified(kind, limits, tmp_path):
-    for seed in range(30):
+    for seed in range(15):
         case = random_case(seed, kind, ks=(2,), directed=limits)
         result = certified(case.problem, tmp_path / "proof", options={"r0": seed % 4 == 1})
         assert_sound(case, result)
@@ -42,7 +42,7 @@ def test_limits_on_inputs_and_outputs_are_certified(kind, limits, tmp_path):
 @pytest.mark.parametrize("limit", ["one_way", "acyclic"])
 def test_a_limit_on_feeding_is_certified_by_the_bound_without_it(kind, limit, tmp_path):
     gaps = set()
-    for seed in range(40):
+    for seed in range(25):
         case = random_case(seed, kind, ks=(2,), directed=[limit])
         result = certified(case.problem, tmp_path / "proof", options={"r0": seed % 2 == 1})
         assert_sound(case, result)

@@ -167,3 +167,13 @@ def test_a_second_objective_does_not_cost_the_first_answer():
     result = sp.solve(problem, time_limit=0)
     assert (result.status, result.objective) == ("optimal", 2)
     assert result.to_dict()["then"]["objective"] == 1
+
+
+def test_a_first_one_way_split_keeps_each_cycle_whole():
+    """Twelve rings of three in a row. Their elements are numbered across the rings."""
+    arcs = [(ring + 12 * i, ring + 12 * ((i + 1) % 3)) for ring in range(12) for i in range(3)]
+    arcs += [(ring + 1, ring) for ring in range(11)]
+    circuit = wires(*arcs, elements=range(36))
+    problem = sp.Split(circuit, 3, one_way=True, max_weight=14)
+    result = sp.solve(problem, options={"only": "in-order", "work_limit": 1e-9}, workers=1)
+    assert (result.objective, result.found_by) == (2, "in-order")

@@ -80,7 +80,7 @@ def _child(context: Context, branch: Branch) -> Relaxation:
 def _pair_for(relaxation: Relaxation) -> Pair | None:
     master, node = relaxation.master, relaxation.node
     is_whole = np.abs(master.usage - np.round(master.usage)).max(initial=0) < 1e-3
-    if is_whole and node.instance.features & DIRECTED_LIMITS:
+    if is_whole and node.instance.net_count and node.instance.features & DIRECTED_LIMITS:
         cover = node.items_of(master.blocks.where(master.usage > 0.5))
         if pair := offending_pair(node.instance, cover):
             return pair

@@ -46,6 +46,8 @@ def neighbourhoods(
         while best.solution is not None and not best.settled and size < instance.size:
             solution, cutoff = best.solution, best.cutoff
             moved = homes.elements[homes.moved(instance, solution)]
+            if not len(moved):  # another worker has just got there
+                return
             is_free = _region(instance, generator.permutation(moved), int(size), generator)
             columns = model.columns_of(solution)
             program = copy(model.program)

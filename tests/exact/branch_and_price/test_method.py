@@ -62,7 +62,8 @@ def test_the_optimum_is_proven_without_any_one_part(part, monkeypatch):
     best = incumbent_for(instance, budget)
     run_steps(method.steps(instance, budget, best), budget)
     assert best.settled and best.objective == run_alone(instance, 0).objective
-    assert set(budget.roster.statistics()["parts"]) == parameters.PARTS.keys() - {part}
+    undirected = parameters.PARTS.keys() - {"diving/mending"}
+    assert set(budget.roster.statistics()["parts"]) == undirected - {part}
 
 
 def test_diving_keeps_its_pricers_when_the_bound_is_left_out():
