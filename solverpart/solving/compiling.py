@@ -87,9 +87,18 @@ def _pack_numbers() -> None:
 
 
 def _price_narrow_circuit() -> None:
-    """Its exact pricing takes long enough for the frontier programme to take over."""
-    problem = sp.Pack(_circuit(200, reach=4), max_weight=30, max_pins=14)
-    _solve(problem, only="branch-and-price", r0=False, work_limit=1.5)
+    """Directly: in a run, the frontier programme starts only once exact pricing has been slow."""
+    import numpy as np
+
+    from solverpart.exact.branch_and_price.pricers.frontier.search import build
+    from solverpart.model.problems import instance_of
+
+    def pricing() -> Iterator[float]:
+        instance = instance_of(sp.Pack(_circuit(20, reach=3), max_weight=6, max_pins=8))
+        if programme := (yield from build(instance, np.random.default_rng(0))):
+            yield from programme.search(np.ones(instance.size, dtype=np.int64), 1)
+
+    list(pricing())
 
 
 def _list_fragments() -> None:
