@@ -133,7 +133,8 @@ def test_only_linked_devices_share_a_wire(tmp_path):
 
 
 def test_ports_are_the_pins_of_a_result_and_the_nets_that_it_hands_on(tmp_path):
-    text = "INPUT(i)\nOUTPUT(z)\nx = NOT(i)\ny = NOT(x)\nw = NOT(x)\nm = NOT(w)\nz = AND(x, y, m)"
+    text = "INPUT(i)\nOUTPUT(z)\nx = NOT(i)\nv = BUFF(i)\n"  # copies of both cut one net, not two
+    text += "y = AND(x, v)\nw = NOT(x)\nm = NOT(w)\nz = AND(x, v, y, m)"
     circuit = opened(tmp_path, "a.bench", text)
     (tmp_path / "board.toml").write_text(
         'devices = [{name = "a"}, {name = "b"}, {name = "c"}]\n'
