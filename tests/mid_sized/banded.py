@@ -136,6 +136,7 @@ def _fewest_blocks(case):
     if len(set().union(*blocks)) < len(case.order):
         return None
     entries = np.transpose([(v, column) for column, block in enumerate(blocks) for v in block])
+    entries = entries.astype(np.int32)  # as SciPy 1.14 requires
     once = optimize.LinearConstraint(sparse.coo_array((np.ones(entries.shape[1]), entries)), 1, 1)
     found = optimize.milp(np.ones(len(blocks)), integrality=1, constraints=once)
     assert found.status in (0, 2), found.message
