@@ -17,7 +17,6 @@ from solverpart.exact.branch_and_price.pricers.by_device import heuristic_pricer
 from solverpart.exact.branch_and_price.relaxation import Context, Relaxation
 from solverpart.exact.branch_and_price.separation import Pair, forced_pair, offending_pair
 from solverpart.model.arrays import ints, row_numbers
-from solverpart.model.instance import DIRECTED_LIMITS
 from solverpart.runtime.portfolio import Work
 
 
@@ -80,7 +79,8 @@ def _child(context: Context, branch: Branch) -> Relaxation:
 def _pair_for(relaxation: Relaxation) -> Pair | None:
     master, node = relaxation.master, relaxation.node
     is_whole = np.abs(master.usage - np.round(master.usage)).max(initial=0) < 1e-3
-    if is_whole and node.instance.net_count and node.instance.features & DIRECTED_LIMITS:
+    uncrosses = all(limit.uncrossable for limit in node.instance.constraints)
+    if is_whole and node.instance.net_count and not uncrosses:
         cover = node.items_of(master.blocks.where(master.usage > 0.5))
         if pair := offending_pair(node.instance, cover):
             return pair

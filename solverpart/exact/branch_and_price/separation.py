@@ -7,7 +7,7 @@ which two columns feed each other. Ryan and Foster's rule settles both, given th
 import numpy as np
 
 from solverpart.exact.branch_and_price.blocks import Blocks
-from solverpart.model.arrays import arcs_of, distinct, row_numbers
+from solverpart.model.arrays import Ints, arcs_of, distinct, row_numbers
 from solverpart.model.constraints.feeding import FeedingLimit
 from solverpart.model.instance import Instance
 
@@ -19,8 +19,7 @@ def forced_pair(instance: Instance) -> Pair | None:
     for limit in _feeding_limits(instance):
         label = limit.closure(instance, np.arange(instance.size))
         if label.max() + 1 < instance.size:
-            first, second = np.flatnonzero(label == np.bincount(label).argmax())[:2].tolist()
-            return first, second
+            return _two_alike(np.arange(instance.size), label)
     return None
 
 
@@ -43,11 +42,14 @@ def offending_pair(instance: Instance, cover: Blocks) -> Pair | None:
         offends = limit.on_cycle(cover.total, block_of[drivers], block_of[sinks])
         ends = distinct(np.append(drivers[offends], sinks[offends]))
         if len(ends):
-            first, second = ends[block_of[ends] == np.bincount(block_of[ends]).argmax()][
-                :2
-            ].tolist()
-            return first, second
+            return _two_alike(ends, block_of[ends])
     return None
+
+
+def _two_alike(elements: Ints, label: Ints) -> Pair:
+    """The first two elements that have the commonest label."""
+    first, second = elements[label == np.bincount(label).argmax()][:2].tolist()
+    return first, second
 
 
 def _feeding_limits(instance: Instance) -> list[FeedingLimit]:
